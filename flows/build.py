@@ -1,0 +1,93 @@
+"""The main job: the folder that an engineer takes away."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
+from ldpcgen.flows.ber.results import BerReport
+from ldpcgen.flows.ber.sweep import ber
+from ldpcgen.flows.datasheet import datasheet
+from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE, FpgaReport, fpga_tools, measure_fpga
+from ldpcgen.flows.generate import CoreDescription, core_files, describe
+from ldpcgen.flows.output_folder import check_folder, write_folder
+from ldpcgen.flows.report import Progress, Report, silent, subject
+from ldpcgen.flows.verify import VerifyReport, verify
+from ldpcgen.fpga.devices import find_device
+from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.storage import json_text
+
+Flows: TypeAlias = Literal["none", "fpga", "asic", "all"]
+
+DATASHEET, REPORT = "datasheet.html", "report.json"
+CURVE_MAX_BITS = {"native": 3e8, "numpy": 4e6}
+CURVE_FROM_LIMIT = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5)  # dB above the Shannon limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildReport(Report):
+    passed: bool
+    description: CoreDescription
+    verify: VerifyReport
+    ber: BerReport | None
+    """For an encoder, the curve of its code's default decoder."""
+    fpga: FpgaReport | None
+
+
+def _decoder_for(core: Core) -> Decoder | None:
+    if isinstance(core, Decoder):
+        return core
+    try:
+        return make_decoder(default_core("decoder", core.code), code=core.code)
+    except InputError:
+        return None
+
+
+def build(
+    core: CoreLike,
+    output: str | Path,
+    *,
+    flows: Flows = "all",
+    device: str = DEFAULT_DEVICE,
+    route: bool = False,
+    ebn0: Ebn0Like | None = None,
+    max_bits: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> BuildReport:
+    """Generate, verify, simulate the BER curve and run the flows; then write all of it, with a datasheet."""
+    core, folder = make_core(core, **options), Path(output)
+    if flows not in get_args(Flows):
+        raise InputError(f"--flows is {flows!r}; give one of {', '.join(get_args(Flows))}.")
+    # What can be refused is refused before the long steps.
+    chip = find_device(device)
+    with_fpga = flows in ("fpga", "all")
+    if with_fpga:
+        fpga_tools(chip, route)
+    nearest_quarter = round(4 * shannon_limit(float(core.code.rate))) / 4
+    points = ebn0_values([nearest_quarter + step for step in CURVE_FROM_LIMIT] if ebn0 is None else ebn0)
+    require_range("--max-bits", 1 if max_bits is None else max_bits, 1, 1e18)
+    files = core_files(core, seed)
+    check_folder(folder, [*files, DATASHEET, REPORT])
+
+    verified = verify(core, seed=seed, progress=progress)
+    curve = None
+    if decoder := _decoder_for(core):
+        progress(f"Simulating the BER of {decoder.name}")
+        limit = max_bits or CURVE_MAX_BITS[decoder.link.engine]
+        curve = ber(decoder, ebn0=points, max_bits=limit, seed=seed, jobs=jobs)
+    report = BuildReport(
+        **subject(core),
+        passed=verified.passed,
+        description=describe(core),
+        verify=verified,
+        ber=curve,
+        fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
+    )
+    write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})
+    return report

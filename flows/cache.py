@@ -1,0 +1,56 @@
+"""Results named by the hash of their inputs and tools, so that nothing is built twice."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from ldpcgen.models.errors import InputError
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("LDPCGEN_CACHE") or platformdirs.user_cache_dir("ldpcgen")).absolute()
+
+
+def digest(inputs: object) -> str:
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:32]
+
+
+@contextmanager
+def work_folder() -> Iterator[Path]:
+    """A temporary folder whose path is safe in a Makefile: Verilator cannot build under a name with a space."""
+    usual = tempfile.gettempdir()
+    with tempfile.TemporaryDirectory(prefix="ldpcgen-", dir="/tmp" if " " in usual else usual) as folder:
+        yield Path(folder)
+
+
+def cached(kind: str, inputs: object, build: Callable[[Path], Iterable[str]]) -> Path:
+    """The folder with the files that `build` makes and names. An entry appears whole or not at all."""
+    entry = cache_root() / kind / digest(inputs)
+    if entry.is_dir():
+        return entry
+    try:
+        entry.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {entry.parent}: {error.strerror}. Set LDPCGEN_CACHE to another folder."
+        ) from None
+    with work_folder() as work:
+        names = list(build(work))
+        with tempfile.TemporaryDirectory(dir=entry.parent, prefix=".") as staging:
+            result = Path(staging, "result")
+            result.mkdir()
+            for name in names:
+                shutil.copy(work / name, result)
+            try:
+                result.rename(entry)
+            except OSError:
+                if not entry.is_dir():  # else another process was first, with the same result
+                    raise
+    return entry

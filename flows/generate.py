@@ -1,0 +1,127 @@
+"""The files of a core: Verilog, its description, a FuseSoC file, constraints and a test bench."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ldpcgen.flows.output_folder import write_folder
+from ldpcgen.flows.report import Report, subject
+from ldpcgen.flows.sim.beats import Beats, patience
+from ldpcgen.flows.templating import render
+from ldpcgen.flows.tools import package_version
+from ldpcgen.flows.verify import port_vectors
+from ldpcgen.hdl.catalog import CoreLike, make_core
+from ldpcgen.hdl.convert import Port
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.shell import BeatFormat
+from ldpcgen.models.codes.code_file import code_text
+from ldpcgen.models.seeds import check_seed
+from ldpcgen.models.storage import json_text
+from ldpcgen.models.version import VERSION
+
+BENCH_FRAMES = 3
+DEFAULT_CLOCK_MHZ = 100.0
+
+
+@dataclass(frozen=True)
+class Memory:
+    module: str
+    depth: int
+    width: int
+    instances: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreDescription(Report):
+    """The content of core.json. docs/formats.md explains the keys."""
+
+    top: str
+    files: list[str]
+    ports: dict[str, Port]
+    lanes_in: int
+    lanes_out: int
+    tuser: dict[str, list[dict[str, Any]]]
+    modes: dict[str, str]
+    tail_beats: int
+    frame_gap_cycles: int
+    info_bits_per_cycle: float
+    storage_bits: int
+    memories: list[Memory]
+    llr_bits: int | None
+    input_step: float | None
+    input_unit: str | None
+    testbench: str
+    constraints: str
+    fusesoc: str
+    code_file: str
+
+
+def describe(core: Core) -> CoreDescription:
+    design, top = core.design, core.top_name
+    decoder = core if isinstance(core, Decoder) else None
+    return CoreDescription(
+        **subject(core),
+        tools={"myhdl": package_version("myhdl")},
+        top=top,
+        files=[f"rtl/{name}" for name in design.files],
+        ports=design.top.ports,
+        lanes_in=core.port_in.lanes,
+        lanes_out=core.port_out.lanes,
+        tuser={"s_axis_tuser": _user_fields(core.port_in), "m_axis_tuser": _user_fields(core.port_out)},
+        modes={str(value): code.name for value, code in enumerate(core.modes)},
+        tail_beats=core.tail_beats,
+        frame_gap_cycles=core.frame_gap_cycles,
+        info_bits_per_cycle=core.info_bits_per_cycle,
+        storage_bits=core.storage_bits,
+        memories=[
+            Memory(ram.name, ram.parameters["depth"], ram.ports["read_data"].width, design.instance_counts[ram.name])
+            for ram in design.modules
+            if ram.block.endswith("_ram")
+        ],
+        llr_bits=decoder.llr_bits if decoder else None,
+        input_step=decoder.quantiser.step if decoder else None,
+        input_unit=decoder.input_unit if decoder else None,
+        testbench=f"tb/{top}_tb.v",
+        constraints=f"{top}.sdc",
+        fusesoc=f"{top}.core",
+        code_file=f"{top}_code.json",
+    )
+
+
+def _user_fields(port: BeatFormat) -> list[dict[str, Any]]:
+    offsets = np.cumsum([0, *(field.width for field in port.user)]).tolist()
+    return [asdict(field) | {"lsb": offset} for field, offset in zip(port.user, offsets, strict=False)]
+
+
+def core_files(core: Core, seed: int) -> dict[str, str]:
+    check_seed(seed)
+    description = describe(core)
+    sent, expected = port_vectors(core, core.stimuli(np.random.default_rng(seed), 1).frames[:BENCH_FRAMES])
+    vectors = {
+        f"tb/{core.top_name}_input.hex": _hex_lines(sent),
+        f"tb/{core.top_name}_expected.hex": _hex_lines(expected),
+    }
+    bench = {"sent": len(sent), "expected": len(expected), "vectors": list(vectors), "patience": patience(core)}
+    return {
+        **{f"rtl/{name}": text for name, text in core.design.files.items()},
+        **vectors,
+        description.testbench: render("testbench.v", core=description, **bench),
+        description.constraints: render("constraints.sdc", period=1000 / DEFAULT_CLOCK_MHZ, user_in=core.port_in.user),
+        description.fusesoc: render("fusesoc.core", core=description, version=VERSION, summary=core.summary, **bench),
+        description.code_file: code_text(core.code),
+        "core.json": json_text(description.as_json()),
+    }
+
+
+def _hex_lines(beats: Beats) -> str:
+    """A beat a line: 32 bits of tuser, a digit for tlast, then tdata."""
+    return "".join(f"{beat['user']:08x}_{beat['last']:x}_{beat['data'][::-1].tobytes().hex()}\n" for beat in beats)
+
+
+def generate(core: CoreLike, output: str | Path, *, seed: int = 0, **options: Any) -> CoreDescription:
+    """Write a core's files into the folder `output`. `seed` draws the test bench's vectors."""
+    core = make_core(core, **options)
+    write_folder(Path(output), core_files(core, seed))
+    return describe(core)

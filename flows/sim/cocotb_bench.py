@@ -1,0 +1,123 @@
+"""The cocotb bench that every core shares. As a program, it builds and starts the simulator for plan.json."""
+
+import json
+import random
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import RisingEdge
+from cocotbext.axi.stream import define_stream
+
+from ldpcgen.flows.sim.records import record_type
+
+# Beat by beat, because the frame-level drivers cannot send a stream that never raises tlast.
+Bus, Beat, Source, Sink, _ = define_stream("Axis", ["tdata", "tvalid", "tready", "tlast"], optional_signals=["tuser"])
+
+
+class StreamFault(Exception):
+    """The core broke a rule of AXI4-Stream."""
+
+
+def _pauses(share: float, seed: int) -> Iterator[bool]:
+    generator = random.Random(seed)
+    while True:
+        yield generator.random() < share
+
+
+def _known(signal: Any) -> int:
+    text = str(signal.value)
+    if text.strip("01"):
+        raise StreamFault(f"{signal._name} is X or Z")
+    return int(text, 2)
+
+
+class Bench:
+    def __init__(self, dut: Any, plan: dict[str, Any]) -> None:
+        self.dut, self.plan = dut, plan
+        self.source = Source(Bus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
+        self.sink = Sink(Bus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+        self.payload = [getattr(dut, name, None) for name in ("m_axis_tuser", "m_axis_tlast", "m_axis_tdata")]
+        self.received: list[tuple[int, ...]] = []
+        self.taken: list[int] = []
+
+    async def run(self, run: dict[str, Any]) -> str | None:
+        beats = np.fromfile(run["source"], record_type(len(self.dut.s_axis_tdata) // 8))
+        self.source.set_pause_generator(_pauses(run["gaps"], run["seed"]))
+        self.sink.set_pause_generator(_pauses(run["stalls"], run["seed"] + 1))
+        fault = None
+        try:
+            if run["reset_after"]:
+                await self._stream(beats[: run["reset_after"]], finish=False)
+            await self._stream(beats, finish=True)
+        except StreamFault as error:
+            fault = str(error)
+        size = len(self.dut.m_axis_tdata) // 8
+        records = [(*marks, list(data.to_bytes(size, "little"))) for *marks, data in self.received]
+        np.array(records, record_type(size)).tofile(run["sink"])
+        np.array(self.taken, "<u8").tofile(run["sink"] + ".taken")
+        return fault
+
+    async def _reset(self) -> None:
+        """One cycle must be enough."""
+        self.dut.rst.value = 1
+        await RisingEdge(self.dut.clk)
+        self.source.clear()
+        self.sink.clear()
+        self.dut.rst.value = 0
+
+    async def _stream(self, beats: Any, finish: bool) -> None:
+        dut, edge = self.dut, RisingEdge(self.dut.clk)
+        await self._reset()
+        for beat in beats:
+            data = int.from_bytes(beat["data"].tobytes(), "little")
+            self.source.send_nowait(Beat(tdata=data, tlast=int(beat["last"]), tuser=int(beat["user"])))
+        received, taken = self.received, self.taken = [], []
+        cycle = idle = 0
+        waiting = None
+        while idle < self.plan["patience"] and (finish or len(taken) < len(beats)):
+            await edge
+            offered = None
+            if _known(dut.m_axis_tvalid):
+                offered = tuple(0 if signal is None else _known(signal) for signal in self.payload)
+            if waiting not in (None, offered):
+                raise StreamFault("the output changed while it waited for tready")
+            waiting, idle = offered, 0 if offered else idle + 1
+            if offered and _known(dut.m_axis_tready):
+                received.append((cycle, *offered))
+                waiting = None
+                if len(received) > (len(taken) + 1) * self.plan["output_limit"]:
+                    raise StreamFault("the output never stops")
+            if _known(dut.s_axis_tready) and _known(dut.s_axis_tvalid):
+                taken.append(cycle)
+                idle = 0
+            cycle += bool(taken)
+        if finish and len(taken) < len(beats):
+            raise StreamFault("the core hangs: it takes no more input")
+
+
+@cocotb.test()
+async def stream_runs(dut: Any) -> None:
+    """Judging is left to the caller, which compares both benches' output in one way."""
+    plan = json.loads(Path("plan.json").read_text())
+    bench = Bench(dut, plan)
+    Clock(dut.clk, 10, "ns").start(start_high=False)
+    Path("faults.json").write_text(json.dumps([await bench.run(run) for run in plan["runs"]]))
+
+
+def _start_simulator() -> None:
+    from cocotb_tools.runner import get_runner
+
+    plan = json.loads(Path("plan.json").read_text())
+    waveform = plan["runs"][0]["waveform"]
+    runner = get_runner("icarus")
+    shared = {"hdl_toplevel": plan["top"], "build_dir": Path.cwd(), "waves": bool(waveform)}
+    runner.build(sources=plan["files"], timescale=("1ns", "1ps"), **shared)
+    runner.test("ldpcgen.flows.sim.cocotb_bench", plusargs=[f"+dumpfile_path={waveform}"], **shared)
+
+
+if __name__ == "__main__":
+    _start_simulator()

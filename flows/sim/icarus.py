@@ -1,0 +1,40 @@
+"""The bench for the protocol on small cores: cocotb with Icarus, which starts every register at X."""
+
+import json
+import os
+import sys
+from dataclasses import asdict
+
+from ldpcgen.flows.cache import work_folder
+from ldpcgen.flows.sim.beats import Run, output_limit, patience
+from ldpcgen.flows.tools import package_version, program_version, require_program, run_tool, tool_failure
+from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.core import Core
+
+
+def versions() -> dict[str, str]:
+    return {"iverilog": program_version("iverilog"), "cocotb": package_version("cocotb")}
+
+
+def simulate(core: Core, design: Design, runs: list[Run]) -> list[str | None]:
+    """For each run, the rule of the stream that the core broke, if any. Only the first can have a waveform."""
+    require_program("iverilog")
+    with work_folder() as folder:
+        design.write(folder)
+        plan = {
+            "top": design.top.name,
+            "files": list(design.files),
+            "runs": [asdict(run) for run in runs],
+            "patience": patience(core),
+            "output_limit": output_limit(core),
+        }
+        (folder / "plan.json").write_text(json.dumps(plan, default=str))
+        env = {
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            "SIM_CMD_SUFFIX": "-vcd" if runs[0].waveform else "",
+        }
+        log = run_tool("cocotb", [sys.executable, "-m", "ldpcgen.flows.sim.cocotb_bench"], folder, env)
+        if not (folder / "faults.json").exists():
+            raise tool_failure("cocotb", "stopped before the end of the bench", log)
+        faults: list[str | None] = json.loads((folder / "faults.json").read_text())
+        return faults

@@ -1,0 +1,31 @@
+"""A user's data through the Verilog, by way of files so that memory stays flat."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ldpcgen.flows.cache import work_folder
+from ldpcgen.flows.sim import verilator
+from ldpcgen.flows.sim.beats import Run, to_beats
+from ldpcgen.flows.sim.records import record_type
+from ldpcgen.hdl.core import Core
+from ldpcgen.models.arrays import Values
+from ldpcgen.models.bit_files import pieces_of
+from ldpcgen.models.errors import ToolError
+
+PIECE_BEATS = 1 << 13
+
+
+def through_verilog(core: Core, pieces: Iterable[Values]) -> Iterator[Values]:
+    """What `core.respond_in_pieces` gives, from the hardware."""
+    verilator.versions()  # a missing tool is told before a long file is read
+    with work_folder() as folder:
+        run = Run(folder / "source", folder / "sink")
+        with run.source.open("wb") as file:
+            for frame in core.frames_in_pieces(pieces):
+                file.write(to_beats([frame], core.port_in).tobytes())
+        if fault := verilator.simulate(core, core.design, [run])[0]:
+            raise ToolError(f"The Verilog of {core.name} failed: {fault}. Run `ldpcgen verify` to learn more.")
+        record = record_type(core.port_out.port_bytes)
+        for data in pieces_of(run.sink, PIECE_BEATS * record.itemsize):
+            yield core.port_out.unpack(np.frombuffer(data, record)["data"])[:, : core.port_out.lanes]

@@ -1,0 +1,61 @@
+"""The bench for full sizes and long runs: the core compiled by Verilator, inside harness.cpp."""
+
+from pathlib import Path
+
+from ldpcgen.flows.cache import cached
+from ldpcgen.flows.sim.beats import Run, output_limit, patience
+from ldpcgen.flows.tools import available_cores, program_version, require_program, run_tool
+from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.core import Core
+
+HARNESS = Path(__file__).with_name("harness.cpp")
+SEPARATE_ABOVE_BITS = 20_000  # below this much storage, compiling a tile apart costs more than it saves
+
+
+def versions() -> dict[str, str]:
+    return {"verilator": program_version("verilator"), "g++": program_version("g++")}
+
+
+def _executable(core: Core, design: Design, trace: bool) -> Path:
+    require_program("make")
+    defines = {
+        "IN_BYTES": core.port_in.port_bytes,
+        "OUT_BYTES": core.port_out.port_bytes,
+        "IN_USER_BITS": core.port_in.user_bits,
+        "OUT_USER_BITS": core.port_out.user_bits,
+    }
+    harness = "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS.read_text()
+    large = core.storage_bits > SEPARATE_ABOVE_BITS
+    tiles = [tile.name for tile in design.tiles if large and design.instance_counts[tile.name] > 1]
+    files = design.files | {
+        "harness.cpp": harness,
+        "tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles),
+    }
+    options = [
+        *("--cc", "--exe", "--build", "--prefix", "Vcore", "--top-module", design.top.name, "-o", "harness"),
+        *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
+        *("-MAKEFLAGS", "OPT_FAST=-O1", "-MAKEFLAGS", "OPT_GLOBAL=-O0"),
+        *(["--hierarchical"] if tiles else []),
+        *(["--trace", "--trace-max-width", "65536"] if trace else []),
+    ]
+
+    def build(folder: Path) -> list[str]:
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        sources = ["tiles.vlt", *design.files, str(folder / "harness.cpp")]
+        run_tool("verilator", ["verilator", *options, "-j", str(available_cores()), *sources], folder)
+        return ["obj_dir/harness"]
+
+    return cached("verilator", [files, options, versions()], build) / "harness"
+
+
+def simulate(core: Core, design: Design, runs: list[Run]) -> list[str | None]:
+    """For each run, the rule of the stream that the core broke, if any."""
+    faults: list[str | None] = []
+    for run in runs:
+        numbers = [run.gaps, run.stalls, run.reset_after, run.seed, patience(core), output_limit(core)]
+        executable = _executable(core, design, trace=run.waveform is not None)
+        command = [executable, run.source, run.sink, *map(str, numbers), run.waveform or ""]
+        output = run_tool("harness", command, run.sink.parent)
+        faults.append(output.partition("FAULT: ")[2].strip() or None)
+    return faults

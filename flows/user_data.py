@@ -1,0 +1,196 @@
+"""A user's own files through an encoder, a noisy channel and a decoder, in flat memory."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ldpcgen.flows.report import Report, subject
+from ldpcgen.flows.sim.rtl_stream import through_verilog
+from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.bit_files import BitFormat, BitOrder, bit_format, in_rows, read_bits, write_bits
+from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
+from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.seeds import check_seed
+from ldpcgen.models.soft_files import SoftFormat, read_soft, soft_format, write_soft
+from ldpcgen.models.storage import require_file, whole_file
+
+BYTE = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class CodingReport(Report):
+    engine: str
+    """`model` or `rtl`."""
+    info_bits: int
+    coded_bits: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelReport(Report):
+    ebn0: float
+    seed: int
+    bits: int
+    bit_errors: int
+    """Samples with the wrong sign."""
+
+
+class _Tally:
+    """Counts the elements of the pieces that pass."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def __call__(self, pieces: Iterable[Values]) -> Iterator[Values]:
+        for piece in pieces:
+            self.count += piece.size
+            yield piece
+
+
+def _paths(source: str | Path, output: str | Path) -> tuple[Path, Path]:
+    source, output = Path(source), Path(output)
+    require_file(source)
+    if output.exists() and output.samefile(source):
+        raise InputError(f"-o {output} is the input; give another name.")
+    return source, output
+
+
+def _through(core: Core, beats: Iterable[Values], rtl: bool) -> Iterator[Values]:
+    if not core.framed or core.lanes_in or core.lanes_out:
+        raise InputError("A file is one frame of whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
+    return through_verilog(core, beats) if rtl else core.respond_in_pieces(beats)
+
+
+def _empty(source: Path) -> InputError:
+    return InputError(f"{source} holds no data; give a file with some.")
+
+
+def encode(
+    source: str | Path,
+    output: str | Path,
+    *,
+    core: CoreLike | None = None,
+    rtl: bool = False,
+    input_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> CodingReport:
+    """Encode a file, with zeros to fill its last beat. With `rtl` the Verilog does it."""
+    encoder = make_core(core or default_core("encoder", options.get("code")), **options)
+    if isinstance(encoder, Decoder):
+        raise InputError(
+            f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
+        )
+    source, output = _paths(source, output)
+    info, coded, kind = _Tally(), _Tally(), bit_format(output)
+
+    def padded() -> Iterator[Bits]:
+        yield from info(read_bits(source, bit_format(source, input_format), bit_order))
+        if not info.count:
+            raise _empty(source)
+        yield np.zeros(encoder.padded_length(info.count, BYTE if kind == "bytes" else 1) - info.count, np.uint8)
+
+    with whole_file(output) as file:
+        beats = _through(encoder, in_rows(padded(), encoder.beat_in.lanes, []), rtl)
+        write_bits(file, coded(beats), kind, bit_order, encoder.beat_out.lanes)
+    return CodingReport(
+        **subject(encoder), engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count
+    )
+
+
+def channel(
+    source: str | Path,
+    output: str | Path,
+    *,
+    ebn0: float,
+    core: CoreLike | None = None,
+    seed: int = 0,
+    format: SoftFormat | None = None,
+    input_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> ChannelReport:
+    """Send coded bits as ±1 with Gaussian noise. The decoder gives the rate, and the step of an int8 file."""
+    decoder = make_decoder(core or default_core("decoder", options.get("code")), **options)
+    source, output = _paths(source, output)
+    check_seed(seed)
+    sigma, rng, kind = (
+        noise_sigma(ebn0, float(decoder.code.rate)),
+        np.random.default_rng(seed),
+        soft_format(output, format),
+    )
+    bits = sum(map(len, read_bits(source, bit_format(source, input_format), bit_order)))
+    if not bits:
+        raise _empty(source)
+    errors = 0
+
+    def received() -> Iterator[Values]:
+        nonlocal errors
+        for piece in read_bits(source, bit_format(source, input_format), bit_order):
+            samples = transmit(piece, sigma, rng)
+            errors += int(np.count_nonzero((samples < 0) != piece))
+            yield Quantiser(BYTE, decoder.quantiser.step)(samples) if kind == "int8" else samples
+
+    with whole_file(output) as file:
+        write_soft(file, received(), kind, bits)
+    return ChannelReport(**subject(decoder), ebn0=ebn0, seed=seed, bits=bits, bit_errors=errors)
+
+
+def decode(
+    source: str | Path,
+    output: str | Path,
+    *,
+    core: CoreLike | None = None,
+    rtl: bool = False,
+    format: SoftFormat | None = None,
+    scale: float = 1.0,
+    negate: bool = False,
+    length: int | None = None,
+    output_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> CodingReport:
+    """Decode a file of soft values. With `rtl` the Verilog does it.
+
+    After `scale`, int8 values are the core's own lanes, and all others are samples round ±1. `negate` is for files
+    in which positive means bit 1. `length` trims the padding: it counts bytes, or bits for a text output.
+    """
+    decoder = make_decoder(core or default_core("decoder", options.get("code")), **options)
+    source, output = _paths(source, output)
+    require_range("--scale", scale, 1e-12, 1e12)
+    require_range("--length", length or 0, 0, 2**60)
+    kind, width = bit_format(output, output_format), decoder.beat_in.lanes
+    wanted = None if length is None else length * (BYTE if kind == "bytes" else 1)
+    coded, info = _Tally(), _Tally()
+
+    def lanes() -> Iterator[Values]:
+        for piece in coded(read_soft(source, soft_format(source, format))):
+            step = 1.0 if piece.dtype == np.int8 else decoder.quantiser.step
+            with np.errstate(over="ignore"):
+                yield Quantiser(BYTE, step)(piece.astype(np.float64) * (-scale if negate else scale))
+        if not coded.count:
+            raise _empty(source)
+        if coded.count % width:
+            raise InputError(
+                f"{source} is cut short, or is for another code: its {coded.count} values are no multiple of {width}."
+                " Give the whole file, with the --code that encoded it."
+            )
+
+    def trimmed(pieces: Iterable[Values]) -> Iterator[Values]:
+        held = 0
+        for piece in pieces:
+            yield piece.reshape(-1)[: None if wanted is None else max(0, wanted - held)]
+            held += piece.size
+        if wanted is not None and held < wanted:
+            raise InputError(f"--length asks for {wanted} bits and {source} holds {held}; it may be cut short.")
+
+    with whole_file(output) as file:
+        decided = _through(decoder, in_rows(lanes(), width, []), rtl)
+        write_bits(file, info(trimmed(decided)), kind, bit_order, decoder.beat_out.lanes)
+    return CodingReport(
+        **subject(decoder), engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count
+    )

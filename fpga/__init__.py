@@ -1,0 +1,1 @@
+"""FPGA devices, synthesis scripts and the harness for place and route."""

@@ -1,0 +1,93 @@
+"""FPGA families and devices: how to synthesise for them, and what they hold."""
+
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, fields
+
+from ldpcgen.models.errors import unknown_name
+
+
+@dataclass(frozen=True)
+class Resources:
+    luts: int = 0
+    ffs: int = 0
+    brams: int = 0
+
+    def __add__(self, other: "Resources") -> "Resources":
+        return Resources(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
+
+    def __mul__(self, count: int) -> "Resources":
+        return Resources(*(count * amount for amount in astuple(self)))
+
+    def beyond(self, capacity: "Resources") -> dict[str, int]:
+        """How much of each kind is missing."""
+        excess = {each.name: getattr(self, each.name) - getattr(capacity, each.name) for each in fields(self)}
+        return {kind: amount for kind, amount in excess.items() if amount > 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    synth_command: str
+    cells: Mapping[str, Resources]
+    """What a cell takes, by the start of its type's name. The longest match counts."""
+
+    def resources(self, cell_counts: Mapping[str, int]) -> Resources:
+        total = Resources()
+        for cell, count in cell_counts.items():
+            if matches := [prefix for prefix in self.cells if cell.startswith(prefix)]:
+                total += self.cells[max(matches, key=len)] * count
+        return total
+
+
+_LUT, _FF, _BRAM = Resources(luts=1), Resources(ffs=1), Resources(brams=1)
+
+ECP5 = Family(
+    "ecp5",
+    "synth_ecp5 -nodsp -nowidelut",
+    {
+        "LUT4": _LUT,
+        "CCU2C": _LUT * 2,
+        "TRELLIS_DPR16X4": _LUT * 6,
+        "TRELLIS_FF": _FF,
+        "DP16KD": _BRAM,
+        "PDPW16KD": _BRAM,
+    },
+)
+ICE40 = Family("ice40", "synth_ice40", {"SB_LUT4": _LUT, "SB_DFF": _FF, "SB_RAM40_4K": _BRAM})
+XC7 = Family(
+    "xilinx",
+    "synth_xilinx -family xc7 -flatten -nodsp -noiopad -noclkbuf -nowidelut -abc9",
+    {
+        **dict.fromkeys(["LUT", "INV", "SRL", "RAM32X1S", "RAM64X1S"], _LUT),
+        **dict.fromkeys(["RAM32X1D", "RAM64X1D", "RAM128X1S"], _LUT * 2),
+        **dict.fromkeys(["RAM32M", "RAM64M", "RAM128X1D", "RAM256X1S"], _LUT * 4),
+        "FD": _FF,
+        "RAMB18": _BRAM,
+        "RAMB36": _BRAM * 2,
+    },
+)
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    family: Family
+    capacity: Resources | None = None
+    """None for a family that is only synthesised."""
+    nextpnr_options: tuple[str, ...] = ()
+
+
+DEVICES = {
+    device.name: device
+    for device in (
+        Device("ecp5-85k", ECP5, Resources(83_640, 83_640, 208), ("--85k", "--package", "CABGA381", "--speed", "6")),
+        Device("ice40-hx8k", ICE40, Resources(7_680, 7_680, 32), ("--hx8k", "--package", "ct256")),
+        Device("xc7", XC7),
+    )
+}
+
+
+def find_device(name: str) -> Device:
+    if name.lower() not in DEVICES:
+        raise unknown_name("device", name, DEVICES, f"The devices are {', '.join(DEVICES)}.")
+    return DEVICES[name.lower()]

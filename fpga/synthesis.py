@@ -1,0 +1,36 @@
+"""The Yosys script for an FPGA, and what its statistics mean."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from ldpcgen.fpga.devices import Family
+from ldpcgen.hdl.convert import Design
+
+NETLIST = "netlist.json"
+STATISTICS = "stat.json"
+
+
+def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
+    """`kept` modules are mapped once and counted apart. YoWASP's Yosys has no Tcl."""
+    lines = [
+        f"read_verilog {' '.join(design.files)}",
+        f"hierarchy -top {design.top.name}",
+        *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in kept),
+        f"{family.synth_command} -top {design.top.name}",
+        f"tee -q -o {STATISTICS} stat -json",
+        f"write_json {NETLIST}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def cell_counts(statistics: dict[str, Any], module: str) -> Counter[str]:
+    """The cells of a module and of all that it holds."""
+    modules = {name.removeprefix("\\"): content for name, content in statistics["modules"].items()}
+    counts = Counter[str]()
+    for cell, count in modules[module]["num_cells_by_type"].items():
+        if cell in modules:
+            counts.update({inner: count * each for inner, each in cell_counts(statistics, cell).items()})
+        elif not cell.startswith("$scopeinfo"):
+            counts[cell] += count
+    return counts

@@ -1,0 +1,74 @@
+"""Conversions between number formats.
+
+Vectors are unsigned and every extension is written out, because MyHDL's signed arithmetic can lose a carry in Verilog.
+"""
+
+from myhdl import always_comb, concat, modbv
+
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, join, part
+
+
+def sign_extended(value: Net, width: int) -> Wires:
+    return join([value, *[part(value, len(value) - 1, 1)] * (width - len(value))])
+
+
+@module
+def saturate(value: Sig, result: Sig) -> Logic:
+    """Two's complement, clipped to the result's symmetric range."""
+    wide, top = len(value), len(result) - 1
+    largest, least = (1 << top) - 1, (1 << top) + 1
+    negative_fit = (1 << wide - top) - 1
+
+    @always_comb
+    def clip() -> None:
+        if not value[wide - 1]:
+            result.next = value[top + 1 :] if value[wide:top] == 0 else largest
+        elif value[wide:top] == negative_fit and value[top:] != 0:
+            result.next = value[top + 1 :]
+        else:
+            result.next = least
+
+    return clip
+
+
+@module
+def from_message(message: Sig, value: Sig) -> Logic:
+    """Sign and magnitude to two's complement of the same width."""
+    top = len(message) - 1
+
+    @always_comb
+    def negate() -> None:
+        magnitude = modbv(0)[top + 1 :]
+        magnitude[top:] = message[top:]
+        value.next = ~magnitude + 1 if message[top] else magnitude
+
+    return negate
+
+
+@module
+def to_message(value: Sig, message: Sig, dropped_bits: int) -> Logic:
+    """Two's complement to sign and magnitude. The magnitude loses its low bits, and is clipped."""
+    wide, top = len(value), len(message) - 1
+    kept, largest = top + dropped_bits, (1 << top) - 1
+
+    @always_comb
+    def clip() -> None:
+        magnitude = modbv(0)[wide:]
+        clipped = modbv(0)[top:]
+        magnitude[:] = ~value + 1 if value[wide - 1] else value
+        clipped[:] = magnitude[kept:dropped_bits] if magnitude >> kept == 0 else largest
+        message.next = concat(value[wide - 1], clipped)
+
+    return clip
+
+
+@module
+def add(first: Sig, second: Sig, total: Sig) -> Logic:
+    """All three have one width, which the caller makes wide enough."""
+
+    @always_comb
+    def adder() -> None:
+        total.next = first + second
+
+    return adder

@@ -1,0 +1,63 @@
+"""Every core, by name. The tests walk this table."""
+
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias
+
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.options import flag_of, options_of
+from ldpcgen.hdl.pncc.encoders import PnccEncV2
+from ldpcgen.hdl.pncc.flooding_decoders import PnccDecV6
+from ldpcgen.models.codes import CodeLike, load_code
+from ldpcgen.models.errors import InputError, unknown_name
+
+CoreLike: TypeAlias = Core | str
+
+_CORES: list[type[Core]] = [
+    PnccEncV2,
+    PnccDecV6,
+]
+CATALOG = {core.name: core for core in _CORES}
+_DEFAULTS: dict[str, dict[str, type[Core]]] = {"pncc": {"encoder": PnccEncV2, "decoder": PnccDecV6}}
+
+
+def core_class(name: str) -> type[Core]:
+    if name.lower() not in CATALOG:
+        raise unknown_name("core", name, CATALOG, "`ldpcgen cores` lists them all.")
+    return CATALOG[name.lower()]
+
+
+def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> Core:
+    """A core from its name or from another core, then a preset, then options. None leaves an option as it is."""
+    kind = core_class(core) if isinstance(core, str) else type(core)
+    if preset is not None and preset not in kind.presets:
+        raise InputError(f"{kind.name} has no preset {preset!r}; it has {', '.join(kind.presets)}.")
+    known = ["code", *(each.name for each in options_of(kind))]
+    for name in options.keys() - known:
+        raise InputError(f"{kind.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")
+    chosen = {**(kind.presets[preset] if preset else {}), **{k: v for k, v in options.items() if v is not None}}
+    if isinstance(core, str):
+        return kind(**chosen)
+    return replace(core, **chosen) if chosen else core
+
+
+def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = None) -> str:
+    """The core that users should choose for a code."""
+    return _DEFAULTS[load_code(code).kind if code else "pncc"][role].name
+
+
+def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:
+    made = make_core(core, **options)
+    if not isinstance(made, Decoder):
+        raise InputError(f"{made.name} is an encoder; give a decoder, such as {default_core('decoder', made.code)}.")
+    return made
+
+
+def cores() -> list[type[Core]]:
+    """Every architecture. Calling one with options gives a core."""
+    return list(CATALOG.values())
+
+
+def switches() -> set[str]:
+    """The command-line flags, of any core, that take no value."""
+    names = {each.name for core in cores() for each in options_of(core) if each.kind is bool}
+    return {flag_of(prefix + name) for name in names for prefix in ("", "no_")}

@@ -1,0 +1,69 @@
+"""Converted hardware: a set of Verilog modules."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Port:
+    direction: Literal["in", "out"]
+    width: int
+
+
+@dataclass(frozen=True, eq=False)
+class VerilogModule:
+    name: str
+    block: str
+    """The name of the MyHDL function that it came from."""
+    ports: dict[str, Port]
+    text: str
+    children: dict[str, int]
+    """How many instances it holds of each other module."""
+    tile: bool
+    """A large unit that repeats. Tools build it once, and keep its boundary."""
+    parameters: dict[str, int]
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.name}.v"
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    modules: tuple[VerilogModule, ...]
+    """In compile order: the top is last."""
+
+    @property
+    def top(self) -> VerilogModule:
+        return self.modules[-1]
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {module.file_name: module.text for module in self.modules}
+
+    @cached_property
+    def instance_counts(self) -> Counter[str]:
+        """How often each module occurs in the whole design."""
+        counts = Counter({self.top.name: 1})
+        for module in reversed(self.modules):
+            for child, count in module.children.items():
+                counts[child] += count * counts[module.name]
+        return counts
+
+    @property
+    def tiles(self) -> list[VerilogModule]:
+        return [module for module in self.modules if module.tile]
+
+    def below(self, top: VerilogModule) -> "Design":
+        """The design that has one of these modules as its top."""
+        counts = Design(self.modules[: self.modules.index(top) + 1]).instance_counts
+        return Design(tuple(module for module in self.modules if counts[module.name]))
+
+    def write(self, folder: Path) -> list[Path]:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in self.files.items():
+            (folder / name).write_bytes(text.encode())
+        return [folder / name for name in self.files]

@@ -1,0 +1,129 @@
+"""Signals, and the plain wiring between module instances: parts, concatenations and fixed rotations.
+
+MyHDL's shadow signals cannot be sliced twice or driven. Wiring can, and it becomes the expression in a port map.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from myhdl import Signal, SignalType, modbv
+
+Sig: TypeAlias = SignalType
+
+
+def flag() -> Sig:
+    """One control bit. An array of instances shares a flag, and splits everything else."""
+    return Signal(False)
+
+
+def bits(width: int) -> Sig:
+    """An unsigned vector that wraps round, as Verilog's do."""
+    return Signal(modbv(0)[width:])
+
+
+def counter(largest: int) -> Sig:
+    return bits(max(1, largest.bit_length()))
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    source: Sig | int
+    """A signal, or a constant's value."""
+    offset: int
+    width: int
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.width
+
+    @property
+    def value(self) -> int:
+        """Of a constant."""
+        return int(self.source) >> self.offset & (1 << self.width) - 1
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Signals compare by value and do not hash."""
+        return (("value", self.source) if isinstance(self.source, int) else id(self.source), self.offset, self.width)
+
+
+@dataclass(frozen=True, eq=False)
+class Wires:
+    pieces: tuple[Piece, ...]
+    """Lowest bits first."""
+    is_flag: bool = False
+
+    def __len__(self) -> int:
+        return sum(piece.width for piece in self.pieces)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for the same wires in the same order."""
+        return tuple(piece.key for piece in self.pieces)
+
+
+Net: TypeAlias = Sig | Wires
+
+
+def wires(net: Net) -> Wires:
+    if isinstance(net, Wires):
+        return net
+    return Wires((Piece(net, 0, len(net)),), isinstance(net.val, bool))
+
+
+def constant(width: int, value: int = 0) -> Wires:
+    return Wires((Piece(value, 0, width),) if width else ())
+
+
+def tied(value: bool) -> Wires:
+    """A flag that never changes."""
+    return Wires(constant(1, int(value)).pieces, is_flag=True)
+
+
+def join(nets: Iterable[Net]) -> Wires:
+    """The first net takes the lowest bits."""
+    pieces: list[Piece] = []
+    for piece in (piece for net in nets for piece in wires(net).pieces):
+        last = pieces[-1] if pieces else None
+        if last and isinstance(piece.source, SignalType) and last.source is piece.source and last.end == piece.offset:
+            pieces[-1] = Piece(last.source, last.offset, last.width + piece.width)
+        elif last and isinstance(last.source, int) and isinstance(piece.source, int):
+            pieces[-1] = Piece(last.value | piece.value << last.width, 0, last.width + piece.width)
+        else:
+            pieces.append(piece)
+    return Wires(tuple(pieces))
+
+
+def part(net: Net, offset: int, width: int) -> Wires:
+    if offset < 0 or offset + width > len(net):
+        raise IndexError(f"bits {offset} to {offset + width - 1} are not in a net of {len(net)} bits")
+    pieces, start = [], 0
+    for piece in wires(net).pieces:
+        low, high = max(offset, start), min(offset + width, start + piece.width)
+        if low < high:
+            pieces.append(Piece(piece.source, piece.offset + low - start, high - low))
+        start += piece.width
+    return Wires(tuple(pieces))
+
+
+def bit(net: Net, index: int) -> Wires:
+    """One bit, as a flag."""
+    return Wires(part(net, index, 1).pieces, is_flag=True)
+
+
+def split(net: Net, count: int) -> list[Wires]:
+    """Equal parts, lowest first."""
+    width = len(net) // count
+    return [part(net, index * width, width) for index in range(count)]
+
+
+def rotated(net: Net, shift: int, lanes: int) -> Wires:
+    """Lane i of the result is lane (i + shift) mod `lanes`."""
+    cut = shift % lanes * (len(net) // lanes)
+    return join([part(net, cut, len(net) - cut), part(net, 0, cut)])
+
+
+def widened(net: Net, width: int) -> Wires:
+    """With zeros on top."""
+    return join([net, constant(width - len(net))])

@@ -1,0 +1,205 @@
+"""A core: one frozen dataclass from which come its options, its model, its ports and its hardware."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ldpcgen.hdl.blocks.registers import Target
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.convert import Design, Logic
+from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.identifiers import check_module_name
+from ldpcgen.hdl.options import option, options_of
+from ldpcgen.hdl.shell import BeatFormat, Shell
+from ldpcgen.models.arrays import Values
+from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.frames import Frame, from_port, to_port
+from ldpcgen.models.link import Link
+
+MAX_PORT_LANES = 4096
+MAX_STORAGE_BITS = 8_000_000
+
+
+@dataclass(frozen=True)
+class Stimuli:
+    """Input for co-simulation, in the core's own beats. Each list is sent after a reset of its own."""
+
+    steady: list[Frame]
+    """Sent without stalls, to measure throughput and latency."""
+    frames: list[Frame]
+    """Noisy data in frames of every kind."""
+    extremes: list[Frame]
+    """Full-scale values and malformed frames."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core(ABC):
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    default_code: ClassVar[str]
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    """Named design points. The tests run `small`, which every core has."""
+
+    code: Code = field(default=None)  # type: ignore[assignment]  # a name, a path or None becomes a code below
+    lanes_in: int | None = option(int, None, "Lanes in an input beat; adds a gearbox.", (1, MAX_PORT_LANES))
+    lanes_out: int | None = option(int, None, "Lanes in an output beat; adds a gearbox.", (1, MAX_PORT_LANES))
+    target: Target = option(str, "asic", "Clock gates (asic) or enables (fpga).", choices=("asic", "fpga"))
+    top: str | None = option(str, None, "Name of the top module, and prefix of all others.")
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
+        for each in options_of(self):
+            each.check(getattr(self, each.name))
+        check_module_name(self.top_name)
+        self.check()
+
+    @abstractmethod
+    def check(self) -> None:
+        """Refuse a code or a combination of options that this architecture cannot serve."""
+
+    @property
+    @abstractmethod
+    def beat_in(self) -> BeatFormat:
+        """The data path's own input, before any gearbox."""
+
+    @property
+    @abstractmethod
+    def beat_out(self) -> BeatFormat: ...
+
+    @abstractmethod
+    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        """The hardware, between streams of `beat_in` and `beat_out`."""
+
+    @abstractmethod
+    def respond(self, frame: Frame) -> Frame:
+        """The bit-true model: what the data path gives for a frame."""
+
+    @abstractmethod
+    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+        """Test input, with about `bits` information bits beyond the least that covers every case."""
+
+    @abstractmethod
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
+        """The model on a user's data, in bounded memory: whole beats in, whole beats out."""
+
+    @abstractmethod
+    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        """The same data with its `tuser` and `tlast` marks, for the Verilog."""
+
+    @property
+    @abstractmethod
+    def beats_per_cycle(self) -> float:
+        """Output beats of the data path a cycle, in a steady state."""
+
+    @property
+    @abstractmethod
+    def latency_cycles(self) -> int:
+        """From the first input handshake to the first output beat, without a gearbox."""
+
+    @property
+    @abstractmethod
+    def storage_bits(self) -> int:
+        """Bits of data that the data path stores, control and stream stages aside."""
+
+    @property
+    @abstractmethod
+    def block_diagram(self) -> list[str]:
+        """The data path's stages in order, for the datasheet."""
+
+    @property
+    def framed(self) -> bool:
+        return True
+
+    @property
+    def tail_beats(self) -> int:
+        return 0
+
+    @property
+    def frame_gap_cycles(self) -> int:
+        """The most idle cycles that the input sees between frames sent back to back."""
+        return 0
+
+    @property
+    def modes(self) -> list[Code]:
+        return [self.code]
+
+    @property
+    def info_share(self) -> float:
+        """The share of the output lanes that is information."""
+        return float(self.code.rate)
+
+    @property
+    def top_name(self) -> str:
+        return self.name.replace("-", "_") if self.top is None else self.top
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in options_of(self)}
+
+    @property
+    def port_in(self) -> BeatFormat:
+        return replace(self.beat_in, lanes=self.lanes_in or self.beat_in.lanes)
+
+    @property
+    def port_out(self) -> BeatFormat:
+        return replace(self.beat_out, lanes=self.lanes_out or self.beat_out.lanes)
+
+    @property
+    def info_bits_per_cycle(self) -> float:
+        """The claim that co-simulation checks. A narrow port can set the pace."""
+        pace = min(self.port_in.lanes / self.beat_in.lanes, self.port_out.lanes / self.beat_out.lanes)
+        return min(self.beats_per_cycle, pace) * self.beat_out.lanes * self.info_share
+
+    def padded_length(self, bits: int, multiple: int) -> int:
+        """The least input of an encoder that holds `bits`, and whose coded bits are a multiple of `multiple`."""
+        beats = -(-bits // self.beat_in.lanes)
+        while (beats + self.tail_beats) * self.beat_out.lanes % multiple:
+            beats += 1
+        return beats * self.beat_in.lanes
+
+    def respond_at_ports(self, frame: Frame) -> Frame:
+        """The model of the whole core, with its saturation and gearboxes."""
+        inner = from_port(replace(frame, ended=frame.ended and self.framed), self.beat_in.lanes)
+        return to_port(self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes))), self.port_out.lanes)
+
+    @cached_property
+    def design(self) -> Design:
+        """The Verilog."""
+        if self.storage_bits > MAX_STORAGE_BITS:
+            raise InputError(
+                f"This core would store {self.storage_bits:,} bits, and the limit is {MAX_STORAGE_BITS:,};"
+                " choose a shorter code or fewer processors."
+            )
+        shell = Shell(self.datapath, self.beat_in, self.beat_out, self.port_in, self.port_out, self.framed)
+        return shell.convert(self.top_name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoder(Core):
+    input_unit: ClassVar[str] = "amplitude"
+
+    llr_bits: int = option(int, 4, "Bits of a channel value.", (3, 8))
+    input_step: float | None = option(float, None, "Quantiser step that the input is meant to have.", (1e-3, 100))
+
+    @property
+    @abstractmethod
+    def default_step(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def link(self) -> Link:
+        """Random data through an encoder, noise and this decoder's model."""
+
+    @property
+    def quantiser(self) -> Quantiser:
+        return Quantiser(self.llr_bits, self.input_step or self.default_step)
+
+    @property
+    def info_share(self) -> float:
+        return 1.0

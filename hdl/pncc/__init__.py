@@ -1,0 +1,1 @@
+"""Encoders and decoders for parallel-node convolutional codes."""

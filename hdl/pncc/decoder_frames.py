@@ -1,0 +1,167 @@
+"""The streams round a cascade of processors: frames, flushing and back-pressure.
+
+The whole cascade steps on `advance`, which comes straight from a register because it reaches every clock gate.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from myhdl import always, always_comb, concat
+
+from ldpcgen.hdl.blocks.gates import chosen
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.streams import Stream, credit_queue
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part
+from ldpcgen.models.channel import full_scale
+from ldpcgen.models.codes.pncc import PnccCode
+
+Cascade: TypeAlias = Callable[[Sig, Sig, Sig, Sig, Sig, Sig], Logic]
+"""Takes clk, rst, advance, start, channel and decisions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Registered orders to the cascade, and what to do with its output."""
+
+    advance: Sig
+    start: Sig
+    push: Sig
+
+
+@module
+def endless_control(clk: Sig, rst: Sig, valid: Sig, ready: Sig, room: Sig, steps: Steps, delay: int) -> Logic:
+    """One stream from reset on. Decisions are real once `delay` groups have entered."""
+    entered = counter(delay)
+
+    @always_comb
+    def accept() -> None:
+        ready.next = room
+
+    @always(clk.posedge)
+    def step() -> None:
+        steps.start.next = entered == 0
+        if rst:
+            entered.next = 0
+            steps.advance.next = False
+            steps.push.next = False
+        else:
+            steps.advance.next = valid and room
+            steps.push.next = valid and room and entered == delay
+            if valid and room and entered != delay:
+                entered.next = entered + 1
+
+    return accept, step
+
+
+@module
+def frame_tracker(
+    clk: Sig, rst: Sig, valid: Sig, ready: Sig, last: Sig, tail: Sig, room: Sig,
+    is_start: Sig, is_data: Sig, is_filler: Sig, issue: Sig, phases: int, delay: int,
+) -> Logic:  # fmt: skip
+    """Decides what enters the cascade next: a beat, a filler of zeros, or nothing.
+
+    A frame ends at tlast, or where data follows a tail. Fillers follow, up to phase 0 if another frame is waiting,
+    and else until the frame's last decision is out. Tail beats outside a frame are dropped.
+    """
+    in_frame, after_data, may_start, is_tail = flag(), flag(), flag(), flag()
+    phase, undecided = counter(phases - 1), counter(delay)
+    last_phase = phases - 1
+
+    @always_comb
+    def boundary() -> None:
+        # A group that is not data must part two frames, or the output could not tell where the first ends.
+        may_start.next = not in_frame and phase == 0 and not after_data
+
+    @always_comb
+    def classify() -> None:
+        is_start.next = may_start and valid and not tail
+        is_data.next = valid and not tail and (may_start or (in_frame and after_data))
+        is_tail.next = valid and tail and in_frame
+
+    @always_comb
+    def decide() -> None:
+        is_filler.next = not in_frame and not is_start and (phase != 0 or undecided != 0)
+        ready.next = room and (may_start or (in_frame and (after_data or is_tail)) or (valid and tail))
+
+    @always_comb
+    def order() -> None:
+        issue.next = room and (is_data or is_tail or is_filler)
+
+    @always(clk.posedge)
+    def track() -> None:
+        if rst:
+            in_frame.next = False
+            after_data.next = False
+            phase.next = 0
+            undecided.next = 0
+        else:
+            if issue:
+                in_frame.next = not is_filler and not last
+                after_data.next = is_data
+                phase.next = 0 if phase == last_phase else phase + 1
+                if is_data:
+                    undecided.next = delay
+                elif undecided != 0:
+                    undecided.next = undecided - 1
+            elif room and valid:  # data after a tail that had no tlast
+                in_frame.next = False
+
+    return boundary, classify, decide, order, track
+
+
+@module
+def data_marks(
+    clk: Sig, rst: Sig, issue: Sig, is_start: Sig, is_data: Sig, steps: Steps, last: Sig, delay: int
+) -> Logic:
+    """Follows each group through the cascade with one bit: is it data?"""
+    marks = bits(delay)
+
+    @always(clk.posedge)
+    def step() -> None:
+        steps.start.next = is_start
+        last.next = not marks[delay - 2]
+        if rst:
+            marks.next = 0
+            steps.advance.next = False
+            steps.push.next = False
+        else:
+            steps.advance.next = issue
+            steps.push.next = issue and marks[delay - 1]
+            if issue:
+                marks.next = concat(marks[delay - 1 :], is_data)
+
+    return step
+
+
+@module
+def decoder(
+    clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Cascade, code: PnccCode, delay: int, hold: Hold
+) -> Logic:
+    """Takes a group of soft values, and gives the decisions for the group that entered `delay` steps earlier."""
+    room, steps = flag(), Steps(flag(), flag(), flag())
+    channel, decisions = bits(len(source.tdata)), bits(len(sink.tdata))
+    logic: list[Logic] = []
+    values: Net = source.tdata
+    beat: Net = decisions
+    if source.tlast is None:
+        logic.append(endless_control(clk, rst, source.tvalid, source.tready, room, steps, delay))
+    else:
+        is_start, is_data, is_filler, issue, last = (flag() for _ in range(5))
+        tail = bit(source.marks()[1], 0)
+        tracker = frame_tracker(
+            clk, rst, source.tvalid, source.tready, source.tlast, tail, room,
+            is_start, is_data, is_filler, issue, code.phases, delay,
+        )  # fmt: skip
+        logic += [tracker, data_marks(clk, rst, issue, is_start, is_data, steps, last, delay)]
+        llr_bits = len(channel) // code.group_bits
+        known_zeros = join([constant(llr_bits, full_scale(llr_bits))] * code.info_bits)
+        info = chosen(tail, known_zeros, part(values, 0, len(known_zeros)), logic)
+        parity = part(values, len(info), len(channel) - len(info))
+        values = chosen(is_filler, constant(len(channel)), join([info, parity]), logic)
+        beat = join([decisions, last])
+    entry = register_bank(clk, room, values, channel, hold)
+    processors = cascade(clk, rst, steps.advance, steps.start, channel, decisions)
+    queue = credit_queue(clk, rst, room, steps.push, beat, sink, hold)
+    return logic, entry, processors, queue

@@ -1,0 +1,187 @@
+"""What all convolutional encoders, and all convolutional decoders, have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ldpcgen.hdl.core import Core, Decoder, Stimuli
+from ldpcgen.hdl.options import option
+from ldpcgen.hdl.shell import BeatFormat, UserField
+from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.channel import noise_sigma, transmit
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.frames import Frame
+from ldpcgen.models.pncc_encoder import PnccEncoder, encode_chunks, encode_frame
+from ldpcgen.models.pncc_frames import StreamDecoder, known_tail, mark_last
+from ldpcgen.models.pncc_link import PnccLink
+
+TAIL_MARK = UserField("tail", 1, "The beat is part of a frame's tail.")
+MAX_PROCESSORS = 128
+NOISY_EBN0 = 1.0  # low enough that errors remain, so that a wrong message shows in the decisions
+
+
+@dataclass(frozen=True, kw_only=True)
+class PnccCore(Core):
+    default_code: ClassVar[str] = "pncc-288-24"
+
+    framing: bool = option(bool, True, "Carry frames with tails, and not only one endless stream.")
+
+    @property
+    def framed(self) -> bool:
+        return self.framing
+
+    @property
+    def tail_beats(self) -> int:
+        return self.code.tail_groups if self.framing else 0
+
+    @property
+    def tail_mark(self) -> tuple[UserField, ...]:
+        return (TAIL_MARK,) if self.framing else ()
+
+    @property
+    def beats_per_cycle(self) -> float:
+        return 1.0
+
+    def random_info(self, rng: np.random.Generator, groups: int) -> Bits:
+        return rng.integers(0, 2, (groups, self.code.info_bits), np.uint8)
+
+    def frame_lengths(self, rng: np.random.Generator) -> list[int]:
+        """From one group up, ending in every phase; of a long period, in the first, the last and a sample."""
+        phases, most = self.code.phases, 16
+        inner = rng.permutation(np.arange(2, phases))[: most - 2].tolist()
+        return [phases + 1, 1, phases, *(length + phases * (length % 3 == 0) for length in inner)]
+
+    def steady_groups(self, bits: int) -> int:
+        """Enough to fill wide gearboxes several times too."""
+        widest = max(self.port_in.lanes / self.beat_in.lanes, self.port_out.lanes / self.beat_out.lanes)
+        return max(bits // self.code.info_bits + 1, 4 * self.code.phases, int(48 * widest))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PnccEncoderCore(PnccCore):
+    presets: ClassVar = {"small": {"code": "pncc-56-7"}}
+
+    @property
+    def beat_in(self) -> BeatFormat:
+        return BeatFormat(self.code.info_bits)
+
+    @property
+    def beat_out(self) -> BeatFormat:
+        return BeatFormat(self.code.group_bits, user=self.tail_mark)
+
+    @property
+    def latency_cycles(self) -> int:
+        return 1
+
+    @property
+    def storage_bits(self) -> int:
+        return self.code.period
+
+    def respond(self, frame: Frame) -> Frame:
+        if frame.ended:
+            return Frame.of(encode_frame(self.code, frame.lanes), marked_from=len(frame))
+        return Frame.of(PnccEncoder(self.code).encode(frame.lanes), ended=False)
+
+    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+        endless = Frame.of(self.random_info(rng, self.steady_groups(bits)), ended=False)
+        lengths = self.frame_lengths(rng) if self.framing else [6 * self.code.phases]
+        ones = np.ones((2 * self.code.phases + 1, self.code.info_bits), np.uint8)
+        return Stimuli([endless], [Frame.of(self.random_info(rng, length)) for length in lengths], [Frame.of(ones)])
+
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
+        return encode_chunks(self.code, pieces)
+
+    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        return mark_last(pieces, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PnccDecoderCore(PnccCore, Decoder):
+    presets: ClassVar = {"small": {"code": "pncc-56-7", "processors": 2}}
+
+    processors: int = option(int, 16, "Processors in the cascade; each does one iteration.", (1, MAX_PROCESSORS))
+
+    @property
+    @abstractmethod
+    def model(self) -> StreamDecoder: ...
+
+    @property
+    @abstractmethod
+    def delay(self) -> int:
+        """Steps from a group's entering the cascade to its decision."""
+
+    def check(self) -> None:
+        if self.framing and self.port_in.lanes > self.code.group_bits:
+            raise InputError(
+                f"--lanes-in {self.lanes_in} is wider than a group, so tuser could not show where a tail starts;"
+                f" give {self.code.group_bits} or fewer, or --no-framing."
+            )
+
+    @property
+    def beat_in(self) -> BeatFormat:
+        return BeatFormat(self.code.group_bits, self.llr_bits, self.tail_mark)
+
+    @property
+    def beat_out(self) -> BeatFormat:
+        return BeatFormat(self.code.info_bits)
+
+    @property
+    def latency_cycles(self) -> int:
+        return self.delay + 2  # the input register and the output queue
+
+    @property
+    def frame_gap_cycles(self) -> int:
+        return self.code.phases - 1 if self.framing else 0
+
+    @property
+    def link(self) -> PnccLink:
+        return PnccLink(self.model, self.quantiser)
+
+    def respond(self, frame: Frame) -> Frame:
+        """Takes at most one run of data and then one of tail."""
+        data = int(np.count_nonzero(frame.user == 0))
+        decisions = self.model.decode(known_tail(self.code, frame, self.quantiser.limit))
+        count = data if frame.ended else min(data, max(0, len(frame) - self.delay))
+        return Frame.of(decisions[:count], ended=frame.ended)
+
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
+        frames = self.frames_in_pieces(pieces)
+        values = (known_tail(self.code, frame, self.quantiser.limit) for frame in frames)
+        decided = mark_last(self.model.decode_chunks(map(self.beat_in.clip, values)), self.tail_beats)
+        return (frame.lanes[frame.user == 0] for frame in decided)
+
+    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        return mark_last(pieces, self.tail_beats)
+
+    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+        code = self.code
+
+        def received(groups: int, tail: int = self.tail_beats, ebn0: float = NOISY_EBN0) -> Frame:
+            coded = encode_frame(code, self.random_info(rng, groups))[: groups + tail]
+            samples = transmit(coded, noise_sigma(ebn0, float(code.rate)), rng)
+            samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
+            lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
+            return Frame.of(lanes, marked_from=groups)
+
+        def endless(groups: int, ebn0: float = NOISY_EBN0) -> Frame:
+            return replace(received(groups + self.delay, 0, ebn0), ended=False)
+
+        def at_full_scale(frame: Frame) -> Frame:
+            return replace(frame, lanes=np.where(frame.lanes < 0, -128, 127).astype(np.int8))
+
+        steady = [endless(self.steady_groups(bits), 1.75)]
+        if not self.framing:
+            return Stimuli(steady, [received(6 * code.phases + self.delay)], [at_full_scale(endless(4 * code.phases))])
+        any_bytes = received(code.phases)
+        extremes = [
+            at_full_scale(received(2 * code.phases, ebn0=5)),
+            received(code.phases, tail=0),
+            received(code.phases + 1, tail=code.phases - 1),
+            replace(any_bytes, lanes=rng.integers(-128, 128, any_bytes.lanes.shape, np.int8)),
+            received(1, tail=0),
+            endless(2 * code.phases),
+        ]
+        return Stimuli(steady, [received(length) for length in self.frame_lengths(rng)], extremes)

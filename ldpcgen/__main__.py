@@ -1,0 +1,3 @@
+from ldpcgen.cli import main
+
+main()

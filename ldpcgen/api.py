@@ -1,0 +1,44 @@
+"""The public names. Use them as `ldpcgen.<name>`."""
+
+from ldpcgen.flows.ber.results import BerPoint, BerReport
+from ldpcgen.flows.ber.sweep import ber
+from ldpcgen.flows.build import BuildReport, build
+from ldpcgen.flows.codes import CodeInfo, code_design, code_export, code_info, code_list
+from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
+from ldpcgen.flows.generate import CoreDescription, generate
+from ldpcgen.flows.user_data import ChannelReport, CodingReport, channel, decode, encode
+from ldpcgen.flows.verify import VerifyReport, verify
+from ldpcgen.hdl.catalog import cores, make_core
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.models.codes import load_code
+from ldpcgen.models.codes.pncc import PnccCode
+
+__all__ = [
+    "BerPoint",
+    "BerReport",
+    "BuildReport",
+    "ChannelReport",
+    "CodeInfo",
+    "CodingReport",
+    "Core",
+    "CoreDescription",
+    "Decoder",
+    "FpgaReport",
+    "PnccCode",
+    "VerifyReport",
+    "ber",
+    "build",
+    "channel",
+    "code_design",
+    "code_export",
+    "code_info",
+    "code_list",
+    "cores",
+    "decode",
+    "encode",
+    "generate",
+    "load_code",
+    "make_core",
+    "measure_fpga",
+    "verify",
+]

@@ -1,0 +1,67 @@
+"""The command line. A command only parses, calls the API function of its name, and prints; it imports late."""
+
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from ldpcgen.cli import ber, codes, cores, data, flows
+from ldpcgen.models.errors import InputError, LdpcgenError, unknown_name
+from ldpcgen.models.version import VERSION
+
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.commands and not args[0].startswith("-") and not ctx.resilient_parsing:
+            raise unknown_name("command", args[0], self.commands, "`ldpcgen --help` lists them all.")
+        return super().resolve_command(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(VERSION, prog_name="ldpcgen")
+def cli() -> None:
+    """LDPC cores in Verilog, proven against bit-true models and measured with open tools.
+
+    Start with `ldpcgen cores`, then `ldpcgen build CORE -o DIR`. `ldpcgen build CORE --help` shows a core's options.
+    """
+
+
+for _command in (*cores.COMMANDS, codes.code, *ber.COMMANDS, *data.COMMANDS, *flows.COMMANDS):
+    cli.add_command(_command)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """The exit status: 0 done, 1 a check or a tool failed, 2 bad input."""
+
+    def fail(message: str, status: int) -> int:
+        click.echo(f"ldpcgen: {message}", err=True)
+        return status
+
+    try:
+        return int(cli.main(arguments, "ldpcgen", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return InputError.exit_status
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "ldpcgen"
+        return fail(f"{error.format_message()} See `{command} --help`.", InputError.exit_status)
+    except LdpcgenError as error:
+        return fail(str(error), error.exit_status)
+    except OSError as error:
+        if error.filename is None:
+            return fail(f"{error.strerror or error}.", 1)
+        return fail(f"{error.filename}: {error.strerror}. Check the path and its permissions.", InputError.exit_status)
+    except click.Abort:
+        return fail("interrupted.", INTERRUPTED)
+
+
+def main() -> NoReturn:
+    for ending in (signal.SIGTERM, signal.SIGHUP):  # unwind, so that tools stop and partial files go
+        if signal.getsignal(ending) == signal.SIG_DFL:
+            signal.signal(ending, signal.default_int_handler)
+    sys.exit(run())

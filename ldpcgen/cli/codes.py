@@ -1,0 +1,81 @@
+"""`ldpcgen code`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ldpcgen.cli.common import PATH, json_option, output_option, print_json, print_table, seed_option
+
+if TYPE_CHECKING:
+    from ldpcgen.models.codes import Code
+
+
+@click.group()
+def code() -> None:
+    """List, inspect, export and construct codes."""
+
+
+@code.command("list")
+@json_option
+def list_codes(as_json: bool) -> None:
+    """List the built-in codes."""
+    from ldpcgen.flows.codes import code_list
+    from ldpcgen.flows.tables import Table
+
+    codes = code_list()
+    if as_json:
+        print_json({"codes": [{"name": each.name, "kind": each.kind, "rate": float(each.rate)} for each in codes]})
+    else:
+        print_table(Table([(each.name, each.kind, str(each.rate)) for each in codes], ("Code", "Kind", "Rate")))
+
+
+@code.command()
+@click.argument("name", metavar="CODE")
+@click.option("--plot", type=PATH, help="Draw the parity-check matrix into a .png or .svg file.")
+@json_option
+def info(name: str, plot: Path | None, as_json: bool) -> None:
+    """Sizes, degrees and girth."""
+    _print_info(name, as_json, plot)
+
+
+def _print_info(described: "Code | str", as_json: bool, plot: Path | None = None) -> None:
+    from ldpcgen.flows.codes import code_info
+    from ldpcgen.flows.tables import Table
+
+    facts = code_info(described, plot=plot).as_json()
+    if as_json:
+        print_json(facts)
+    else:
+        print_table(Table([(key.replace("_", " "), str(value)) for key, value in facts.items()]))
+
+
+@code.command()
+@click.argument("name", metavar="CODE")
+@output_option("The file; its extension gives the format.")
+@json_option
+def export(name: str, output: Path, as_json: bool) -> None:
+    """Write a code to a file."""
+    from ldpcgen.flows.codes import code_export
+
+    code_export(name, output)
+    if as_json:
+        print_json({"code": name, "file": str(output)})
+
+
+@code.group()
+def design() -> None:
+    """Construct a code."""
+
+
+@design.command()
+@click.option("--period", type=int, required=True, help="The period, in checks.")
+@click.option("--rho", type=int, required=True, help="Checks in a group; it divides the period.")
+@seed_option()
+@output_option("The .json file to write.")
+@json_option
+def pncc(as_json: bool, **parameters: Any) -> None:
+    """A parallel-node convolutional code with few short cycles."""
+    from ldpcgen.flows.codes import code_design
+
+    _print_info(code_design("pncc", **parameters), as_json)

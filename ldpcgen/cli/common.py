@@ -1,0 +1,116 @@
+"""Options and printing that the commands share."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+if TYPE_CHECKING:
+    from ldpcgen.flows.tables import Table
+    from ldpcgen.hdl.options import Option
+
+PATH = click.Path(path_type=Path, readable=False)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
+core_argument = click.argument("core")
+jobs_option = click.option("--jobs", type=int, help="Work done at once.  [default: every processor core]")
+
+
+def seed_option(default: int = 0) -> Callable[[Any], Any]:
+    return click.option("--seed", type=int, default=default, show_default=True, help="Seed of every random choice.")
+
+
+def output_option(what: str) -> Callable[[Any], Any]:
+    return click.option("-o", "--output", type=PATH, required=True, help=what)
+
+
+def click_option(option: "Option") -> click.Option:
+    """An option that is not given stays None, so that a preset or the core can fill it in."""
+    text = option.help if option.default is None else f"{option.help}  [default: {option.default}]"
+    if option.kind is bool:
+        return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=text)
+    return click.Option([option.flag], type=click.Choice(option.choices) if option.choices else option.kind, help=text)
+
+
+class CoreCommand(click.Command):
+    """A command that also takes the options of the core that its arguments name."""
+
+    role: Literal["encoder", "decoder"] | None = None
+    """Set where the core is named by --core, and has a default."""
+
+    def _named_core(self, args: list[str]) -> Any:
+        from ldpcgen.hdl.catalog import core_class, default_core
+
+        values = self._split(args)
+        name = (values.get("--core") or default_core(self.role, values.get("--code"))) if self.role else values.get("")
+        return name and core_class(name)
+
+    def _split(self, args: list[str]) -> dict[str, str]:
+        """Options with their values, and under "" the first argument that is neither."""
+        from ldpcgen.hdl.catalog import switches
+
+        bare = {"-h", "--help", *switches()}
+        bare |= {
+            name for each in self.params if getattr(each, "is_flag", False) for name in each.opts + each.secondary_opts
+        }
+        values: dict[str, str] = {}
+        rest = iter(args)
+        for word in rest:
+            if not word.startswith("-"):
+                values.setdefault("", word)
+            elif "=" in word:
+                values.update([word.partition("=")[::2]])
+            elif word not in bare and (word.startswith("--") or len(word) == 2):
+                values[word] = next(rest, "")
+        return values
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["core options"] = []
+        if (self.role or args not in ([], ["-h"], ["--help"])) and (kind := self._named_core(args)):
+            ctx.meta["core options"] = self.options_of(kind)
+        return super().parse_args(ctx, args)
+
+    @staticmethod
+    def options_of(kind: Any) -> list[click.Option]:
+        from ldpcgen.hdl.options import options_of
+
+        return [
+            click.Option(["--code"], help=f"A built-in code, or a file.  [default: {kind.default_code}]"),
+            click.Option(["--preset"], help=f"A named design point: {', '.join(kind.presets)}."),
+            *map(click_option, options_of(kind)),
+        ]
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), *ctx.meta.get("core options", [])]
+
+
+def tell(message: str) -> None:
+    """Progress goes to standard error."""
+    click.echo(message, err=True)
+
+
+def print_json(document: object) -> None:
+    from ldpcgen.models.storage import json_text
+
+    click.echo(json_text(document), nl=False)
+
+
+def rich_table(table: "Table") -> Any:
+    from rich import box
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    result = RichTable(
+        *table.header, show_header=bool(table.header), box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False
+    )
+    for row in table.rows:
+        result.add_row(*map(Text, row))
+    return result
+
+
+def print_table(table: "Table") -> None:
+    from rich.console import Console
+
+    Console(width=None if os.isatty(1) else 200).print(rich_table(table))

@@ -1,0 +1,101 @@
+"""Commands that take a user's own files through a code."""
+
+from typing import Any
+
+import click
+
+from ldpcgen.cli.common import PATH, CoreCommand, json_option, output_option, print_json, seed_option
+
+
+class _WithEncoder(CoreCommand):
+    role = "encoder"
+
+
+class _WithDecoder(CoreCommand):
+    role = "decoder"
+
+
+BIT_FORMAT = click.Choice(["bytes", "text"])
+
+source_argument = click.argument("source", metavar="IN", type=PATH)
+core_option = click.option("--core", help="The core.  [default: the best for the code]")
+rtl_option = click.option("--rtl", is_flag=True, help="Run the Verilog, and not the model.")
+input_format_option = click.option("--input-format", type=BIT_FORMAT, help="[default: text for .txt, else bytes]")
+order_option = click.option(
+    "--bit-order", type=click.Choice(["lsb", "msb"]), default="lsb", show_default=True, help="A byte's first bit."
+)
+format_option = click.option(
+    "--format",
+    type=click.Choice(["text", "npy", "float32", "int8"]),
+    help="Of the soft values.  [default: text for .txt and .csv, npy for .npy, int8 for .i8, else float32]",
+)
+
+
+@click.command(cls=_WithEncoder)
+@source_argument
+@output_option("The coded bits: 0 and 1 in a .txt file, else packed.")
+@core_option
+@rtl_option
+@input_format_option
+@order_option
+@json_option
+def encode(as_json: bool, **options: Any) -> None:
+    """Encode a file."""
+    from ldpcgen.flows.user_data import encode
+
+    report = encode(**options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        whole_bytes = f"--length {report.info_bits // 8} (bytes) or " if report.info_bits % 8 == 0 else ""
+        click.echo(
+            f"Encoded {report.info_bits:,} bits into {report.coded_bits:,} with {report.code}."
+            f" To trim the padding, decode with {whole_bytes}--length {report.info_bits} (into .txt)."
+        )
+
+
+@click.command(cls=_WithDecoder)
+@source_argument
+@output_option("The received samples.")
+@click.option("--ebn0", type=float, required=True, help="In dB, at the code's rate.")
+@core_option
+@format_option
+@input_format_option
+@order_option
+@seed_option()
+@json_option
+def channel(as_json: bool, **options: Any) -> None:
+    """Send coded bits through BPSK and Gaussian noise."""
+    from ldpcgen.flows.user_data import channel
+
+    report = channel(**options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        click.echo(f"Sent {report.bits:,} bits; {report.bit_errors:,} arrived with the wrong sign.")
+
+
+@click.command(cls=_WithDecoder)
+@source_argument
+@output_option("The decoded bits: 0 and 1 in a .txt file, else packed.")
+@core_option
+@rtl_option
+@format_option
+@click.option("--scale", type=float, default=1.0, help="Factor that brings samples to ±1, or int8 values to lanes.")
+@click.option("--negate", is_flag=True, help="In the file, positive means bit 1.")
+@click.option("--length", type=int, help="Trim the padding: keep this many bytes, or bits of a text output.")
+@click.option("--output-format", type=BIT_FORMAT, help="[default: text for .txt, else bytes]")
+@order_option
+@json_option
+def decode(as_json: bool, **options: Any) -> None:
+    """Decode a file of soft values."""
+    from ldpcgen.flows.user_data import decode
+
+    report = decode(**options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        click.echo(f"Decoded {report.coded_bits:,} values into {report.info_bits:,} bits with {report.core}.")
+
+
+COMMANDS = [encode, channel, decode]

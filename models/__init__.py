@@ -1,0 +1,1 @@
+"""Codes, arithmetic, encoders, decoders and the channel, in NumPy."""

@@ -1,0 +1,25 @@
+"""What BPSK can do without a code, and at best with one."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from ldpcgen.models.arrays import Values
+from ldpcgen.models.channel import noise_sigma
+
+
+def uncoded_ber(ebn0: Values) -> Values:
+    errors: Values = ndtr(-np.sqrt(2 * 10 ** (ebn0 / 10)))
+    return errors
+
+
+def shannon_limit(rate: float) -> float:
+    """The least Eb/N0, in dB, at which the capacity of BPSK reaches `rate`."""
+    noise, weights = np.polynomial.hermite_e.hermegauss(101)
+
+    def spare_capacity(ebn0: float) -> float:
+        sigma = noise_sigma(ebn0, rate)
+        loss = np.logaddexp(0, -2 * (1 + sigma * noise) / sigma**2) / np.log(2)
+        return float(1 - np.average(loss, weights=weights) - rate)
+
+    return float(brentq(spare_capacity, -2, 15))

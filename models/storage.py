@@ -1,0 +1,72 @@
+"""Reading and writing users' files: versioned JSON, and outputs that appear whole or not at all."""
+
+import json
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from ldpcgen.models.errors import InputError
+
+MAX_JSON_BYTES = 64 << 20
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """Write beside `path` and rename at the end, so that a failure leaves an earlier file as it was."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file.")
+    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+        with path.open("wb") as device:
+            yield device
+        return
+    path = path.resolve()
+    partial = path.with_name(f".ldpcgen-{secrets.token_hex(6)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = partial.open("xb")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give a path in a writable folder.") from None
+    try:
+        with file:
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with whole_file(path) as file:
+        file.write(text.encode())
+
+
+def json_text(document: object) -> str:
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def require_file(path: Path) -> None:
+    if not path.is_file():
+        problem = "is not a regular file" if path.exists() else "does not exist"
+        raise InputError(f"{path} {problem}; give the path of a file.")
+
+
+def read_json(path: Path, what: str, newest_version: int) -> dict[str, Any]:
+    """Read a stored JSON object. One without `format_version` is version 1."""
+    require_file(path)
+    if path.stat().st_size > MAX_JSON_BYTES:
+        raise InputError(f"{path} is over {MAX_JSON_BYTES >> 20} MB, too large for {what}; check the path.")
+    try:
+        document = json.loads(path.read_bytes())
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Give {what}.") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is not JSON text. Give {what}.") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path} holds no JSON object. Give {what}.")
+    version = document.get("format_version", 1)
+    if version not in range(1, newest_version + 1):
+        raise InputError(
+            f"{path} has format_version {version!r}, and this release reads 1 to {newest_version}. Upgrade ldpcgen."
+        )
+    return document

@@ -1,0 +1,34 @@
+#!/bin/sh
+# Installs the system tools that are missing, through apt. Elsewhere it prints the command to run.
+set -eu
+PYTHON=${PYTHON:-python3}
+
+missing=""
+need() { command -v "$1" >/dev/null 2>&1 || missing="$missing $2"; }
+python_has() { "$PYTHON" -c "$1" >/dev/null 2>&1 || missing="$missing $2"; }
+
+need g++ g++
+need iverilog iverilog
+need verilator verilator
+need "$PYTHON" python3
+python_has 'import ensurepip' python3-venv
+python_has 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' python3-dev
+
+if [ -n "$missing" ]; then
+    if ! command -v apt-get >/dev/null 2>&1; then
+        echo "These tools are missing:$missing. Install them, then run make again:" >&2
+        echo "  Fedora: sudo dnf install gcc-c++ iverilog verilator python3-devel" >&2
+        echo "  macOS:  brew install icarus-verilog verilator python" >&2
+        exit 1
+    fi
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    echo "Installing with${as_root:+ $as_root} apt-get:$missing"
+    $as_root apt-get update -qq
+    # shellcheck disable=SC2086  # one word for each package
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+fi
+
+if ! "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+    echo "ldpcgen needs Python 3.11 or newer. Install one, then run: make PYTHON=python3.11" >&2
+    exit 1
+fi
