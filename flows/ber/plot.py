@@ -18,9 +18,8 @@ def ber_figure(reports: Sequence[BerReport]) -> Figure:
         points = sorted(report.points, key=lambda point: point.ebn0)
         seen, unseen = [p for p in points if p.bit_errors], [p for p in points if not p.bit_errors]
         spread = [[p.ber - p.ber_low for p in seen], [p.ber_high - p.ber for p in seen]]
-        style = {"color": f"C{index}", "markersize": 4}
         x, y = [p.ebn0 for p in seen], [p.ber for p in seen]
-        axes.errorbar(x, y, np.maximum(spread, 0), fmt="o-", capsize=2, label=plain(report.label), **style)
+        axes.errorbar(x, y, np.maximum(spread, 0), fmt="o-", capsize=2, label=plain(report.label), color=f"C{index}")
         axes.plot([p.ebn0 for p in unseen], [p.ber_high for p in unseen], "v", color=f"C{index}", fillstyle="none")
     limits = {rate: shannon_limit(rate) for rate in sorted({report.rate for report in reports})}
     for rate, limit in limits.items():

@@ -75,7 +75,8 @@ class Bench:
         for beat in beats:
             data = int.from_bytes(beat["data"].tobytes(), "little")
             self.source.send_nowait(Beat(tdata=data, tlast=int(beat["last"]), tuser=int(beat["user"])))
-        received, taken = self.received, self.taken = [], []
+        self.received, self.taken = [], []
+        received, taken = self.received, self.taken
         cycle = idle = 0
         waiting = None
         while idle < self.plan["patience"] and (finish or len(taken) < len(beats)):

@@ -28,14 +28,19 @@ class Bench {
           taken(fopen((std::string(arguments[2]) + ".taken").c_str(), "wb")),
           gap(atof(arguments[3])), stall(atof(arguments[4])), random(atoll(arguments[6])),
           patience(atoll(arguments[7])), output_limit(atoll(arguments[8])) {
+        drive(noise(), false);
+        core.rst = core.m_axis_tready = 0;
 #if VM_TRACE
         core.trace(&trace, 99);
         trace.open(arguments[9]);
 #endif
+        // A tile that was compiled apart has its own random copy of clk until the clock has moved.
+        settle();
+        rise();
     }
 
     void reset() {
-        core.rst = 1;
+        core.rst = 1;  // one cycle must be enough
         core.s_axis_tvalid = 0;
         settle();
         rise();

@@ -75,7 +75,8 @@ class Module:
         return Instance(conversion.by_arguments[key], connections, count)
 
     def _define(self, conversion: _Conversion, arguments: dict[str, Any]) -> VerilogModule:
-        conversion.scopes.append((self, frames := []))
+        frames: list[FrameType] = []
+        conversion.scopes.append((self, frames))
         logic = list(_flatten(self.function(**arguments)))
         conversion.scopes.pop()
         instances = [item for item in logic if isinstance(item, Instance)]

@@ -1,6 +1,7 @@
 """Everything that depends on the internals of MyHDL 0.11.52: converting one module, without flattening its children."""
 
 import inspect
+import re
 import sys
 import tempfile
 import types
@@ -94,4 +95,6 @@ def _run_converter(name: str, convert: Callable[[], object]) -> str:
             convert()
         finally:
             settings.__init__()
-        return Path(folder, f"{name}.v").read_text()
+        text = Path(folder, f"{name}.v").read_text()
+    # MyHDL keeps a sensitivity list in a set, whose order changes from run to run.
+    return re.sub(r"(?<=^always @\()[^)]*", lambda match: ", ".join(sorted(match[0].split(", "))), text, flags=re.M)

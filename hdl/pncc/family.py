@@ -100,7 +100,7 @@ class PnccEncoderCore(PnccCore):
 
 @dataclass(frozen=True, kw_only=True)
 class PnccDecoderCore(PnccCore, Decoder):
-    presets: ClassVar = {"small": {"code": "pncc-56-7", "processors": 2}}
+    presets: ClassVar = {"small": {"code": "pncc-56-7", "processors": 3}}  # longer than a tail, so it flushes
 
     processors: int = option(int, 16, "Processors in the cascade; each does one iteration.", (1, MAX_PROCESSORS))
 

@@ -37,9 +37,9 @@ def syndrome_buffer(clk: Sig, clear: Sig, advance: Sig, info: Sig, parity: Sig, 
     """One node for each phase. Nothing shifts and nothing rotates: the phase picks among fixed wirings."""
     phase, step = bits(code.phases), bits(code.phases)
     syndrome = [bits(code.rho) for _ in range(code.phases)]
-    logic = [phase_ring(clk, clear, advance, phase), choose(advance, phase, constant(code.phases), step)]
+    logic: list[Logic] = [phase_ring(clk, clear, advance, phase), choose(advance, phase, constant(code.phases), step)]
 
-    words = [*split(info, code.info_streams), parity]
+    words: list[Net] = [*split(info, code.info_streams), parity]
     at_once: list[dict[int, Net]] = [{} for _ in words]  # terms of delay 0 go straight to the parity output
     for check in range(code.phases):
         gated = [bits(code.rho) for _ in words]
@@ -51,7 +51,7 @@ def syndrome_buffer(clk: Sig, clear: Sig, advance: Sig, info: Sig, parity: Sig, 
         update = bits(code.rho)
         logic += [xor_words(join(gated), update), encoder_node(clk, clear, bit(step, check), update, syndrome[check])]
 
-    sources = [dict(enumerate(syndrome)), *filter(None, at_once)]
+    sources: list[dict[int, Net]] = [dict(enumerate(syndrome)), *filter(None, at_once)]
     share = [bits(code.rho) for _ in sources]
     logic += [by_phase(phase, choices, result) for choices, result in zip(sources, share, strict=True)]
     return logic, xor_words(join(share), parity)

@@ -109,8 +109,8 @@ def _swap_away_short_cycles(
         for phase in checks:
             for weight, walks in zip((10, 1), closed_walks(delays, phase, 6), strict=True):
                 steps = shifts.ravel()[walks]
-                total += weight * np.count_nonzero((steps[:, ::2] - steps[:, 1::2]).sum(axis=1) % rho == 0)
-        return int(total)
+                total += weight * int(np.count_nonzero((steps[:, ::2] - steps[:, 1::2]).sum(axis=1) % rho == 0))
+        return total
 
     for _ in range(SWAP_SWEEPS):
         troubled = [phase for phase in range(phases) if cost(phase)]

@@ -1,0 +1,35 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from ldpcgen.flows.cache import cache_root, cached
+
+
+def test_a_failed_build_leaves_nothing_in_the_cache():
+    def fail(folder):
+        (folder / "half").touch()
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        cached("failing", 1, fail)
+    assert not list((cache_root() / "failing").iterdir())
+
+
+def test_an_interrupt_stops_the_tools_children(tmp_path):
+    program = (
+        "from pathlib import Path; from ldpcgen.flows.tools import run_tool;"
+        "run_tool('sh', ['sh', '-c', 'mkfifo alive; sleep 100 >alive & wait'], Path.cwd())"
+    )
+    process = subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, stderr=subprocess.DEVNULL)
+    while not (tmp_path / "alive").exists() and process.poll() is None:
+        time.sleep(0.05)
+    pipe = os.open(tmp_path / "alive", os.O_RDONLY)
+    process.send_signal(signal.SIGINT)
+    process.wait()
+    os.set_blocking(pipe, False)
+    time.sleep(0.5)
+    assert os.read(pipe, 1) == b""  # raises while the writer lives

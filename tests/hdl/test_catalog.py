@@ -1,0 +1,53 @@
+"""What every core must pass, in its small configuration."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from ldpcgen import make_core, verify
+from ldpcgen.flows.cache import digest
+from ldpcgen.hdl.catalog import CATALOG
+
+every_core = pytest.mark.parametrize("name", CATALOG)
+
+
+@every_core
+def test_verilog_equals_the_model_and_keeps_its_claims(name):
+    core = make_core(name, preset="small")
+    report = verify(core, simulator="icarus")
+    assert [each.problem for each in report.scenarios] == [None] * 5
+    assert all(each.bits_compared for each in report.scenarios)
+    assert report.info_bits_per_cycle == pytest.approx(core.info_bits_per_cycle, rel=1e-3)
+    assert report.latency_cycles == core.latency_cycles
+
+
+@every_core
+@pytest.mark.parametrize("target", ["asic", "fpga"])
+def test_verilog_is_clean(name, target, lint):
+    design = make_core(name, preset="small", target=target, top="my_core").design
+    text = "".join(design.files.values())
+    assert not lint(design)
+    assert all(module.name.startswith("my_core") for module in design.modules)
+    assert set(re.findall(r"lint_off (\w+)", text)) <= ({"LATCH"} if target == "asic" else set())
+    assert not re.search(r"^\s*initial\b|^\s*reg [^;]*=", text, re.MULTILINE)
+
+
+def test_verilog_is_the_same_in_every_process():
+    program = (
+        "from ldpcgen import cores, make_core; from ldpcgen.flows.cache import digest;"
+        "print(*[digest(make_core(core.name, preset='small').design.files) for core in cores()[::-1]][::-1])"
+    )
+    env = os.environ | {"PYTHONHASHSEED": "123"}
+    there = subprocess.run([sys.executable, "-c", program], env=env, capture_output=True, text=True, check=True)
+    assert there.stdout.split() == [digest(make_core(name, preset="small").design.files) for name in CATALOG]
+
+
+@pytest.mark.full
+@every_core
+def test_the_default_size_in_verilator(name):
+    report = verify(name, simulator="verilator", bits=1e6)
+    assert report.passed
+    assert report.bits_compared >= 1e6
