@@ -2,17 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FILE ?= README.md
-export FILE
+CORE ?= pncc-dec-v6
+CODE ?=
+OPTIONS ?=
+export FILE CORE CODE
 
-.PHONY: demo test test-full lint setup system-tools clean
+.PHONY: demo asic test test-full lint setup system-tools clean
 
 demo: setup  ## A file through encoder Verilog, noise and decoder Verilog; then the decoder's datasheet
 	$(BIN)/python -P -m ldpcgen.flows.demo "$$FILE" out/demo
 
+asic: setup .venv/asic.done  ## SkyWater 130 nm figures: make asic CORE=... CODE=... OPTIONS='--clock-mhz 100'
+	@$(BIN)/ldpcgen pdk install 2>/dev/null || echo "No PDK could be fetched; 'ldpcgen pdk install' says why."
+	$(BIN)/ldpcgen asic "$$CORE" $${CODE:+--code "$$CODE"} --energy -o out/asic $(OPTIONS)
+
 test: setup .venv/test.done  ## The tests, in small configurations
 	$(BIN)/pytest -n auto --dist worksteal
 
-test-full: setup .venv/test.done  ## The tests at full size
+test-full: setup .venv/test.done .venv/test-full.done  ## The tests at full size
 	$(BIN)/pytest -m full
 
 lint: setup .venv/dev.done
@@ -22,6 +29,8 @@ lint: setup .venv/dev.done
 	$(BIN)/lint-imports
 
 setup: .venv/fpga.done
+
+.venv/fpga.done: $(wildcard models/native/*.[ch])
 
 system-tools:
 	@PYTHON="$(PYTHON)" sh scripts/system-tools.sh

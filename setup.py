@@ -1,6 +1,8 @@
 """Installs the top-level source folders as subpackages of ldpcgen. The links in ldpcgen/ serve only the tools."""
 
-from setuptools import find_namespace_packages, setup
+from pathlib import Path
+
+from setuptools import Extension, find_namespace_packages, setup
 
 FOLDERS = ["models", "hdl", "asic", "fpga", "flows"]
 
@@ -9,9 +11,18 @@ for folder in FOLDERS:
     inner = find_namespace_packages(folder, exclude=["*__pycache__"])
     packages += [f"ldpcgen.{folder}", *(f"ldpcgen.{folder}.{name}" for name in inner)]
 
+kernel = Extension(
+    "ldpcgen.models.native._kernel",
+    sources=sorted(map(str, Path("models/native").glob("*.c"))),
+    depends=sorted(map(str, Path("models/native").glob("*.h"))),
+    extra_compile_args=["-O3", "-std=gnu11"],
+    optional=True,  # without a compiler, `ber` runs the NumPy models and says so
+)
+
 setup(
+    ext_modules=[kernel],
     packages=packages,
     package_dir={"ldpcgen": "ldpcgen"} | {f"ldpcgen.{folder}": folder for folder in FOLDERS},
-    package_data={"": ["py.typed", "*.json", "*.j2", "*.cpp"]},
+    package_data={"": ["py.typed", "*.json", "*.j2", "*.cpp", "*.h", "*.lib", "*.pyi"]},
     include_package_data=False,
 )

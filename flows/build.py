@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
+from ldpcgen.asic.pdk import find_liberty
+from ldpcgen.flows.asic_flow import AsicReport, Stage, asic_tools, measure_asic
 from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
 from ldpcgen.flows.ber.results import BerReport
 from ldpcgen.flows.ber.sweep import ber
@@ -35,6 +37,7 @@ class BuildReport(Report):
     ber: BerReport | None
     """For an encoder, the curve of its code's default decoder."""
     fpga: FpgaReport | None
+    asic: AsicReport | None
 
 
 def _decoder_for(core: Core) -> Decoder | None:
@@ -66,7 +69,10 @@ def build(
         raise InputError(f"--flows is {flows!r}; give one of {', '.join(get_args(Flows))}.")
     # What can be refused is refused before the long steps.
     chip = find_device(device)
-    with_fpga = flows in ("fpga", "all")
+    with_fpga, with_asic = flows in ("fpga", "all"), flows in ("asic", "all")
+    if with_asic:
+        asic_tools()
+        find_liberty()
     if with_fpga:
         fpga_tools(chip, route)
     nearest_quarter = round(4 * shannon_limit(float(core.code.rate))) / 4
@@ -81,6 +87,7 @@ def build(
         progress(f"Simulating the BER of {decoder.name}")
         limit = max_bits or CURVE_MAX_BITS[decoder.link.engine]
         curve = ber(decoder, ebn0=points, max_bits=limit, seed=seed, jobs=jobs)
+    stage: Stage = "auto" if route else "synthesis"
     report = BuildReport(
         **subject(core),
         passed=verified.passed,
@@ -88,6 +95,7 @@ def build(
         verify=verified,
         ber=curve,
         fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
+        asic=measure_asic(core, stage=stage, energy=True, seed=seed, progress=progress) if with_asic else None,
     )
     write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})
     return report

@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -28,6 +28,11 @@ def work_folder() -> Iterator[Path]:
     usual = tempfile.gettempdir()
     with tempfile.TemporaryDirectory(prefix="ldpcgen-", dir="/tmp" if " " in usual else usual) as folder:
         yield Path(folder)
+
+
+def write_files(folder: Path, files: Mapping[str, str]) -> None:
+    for name, text in files.items():
+        (folder / name).write_text(text)
 
 
 def cached(kind: str, inputs: object, build: Callable[[Path], Iterable[str]]) -> Path:

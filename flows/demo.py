@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ldpcgen.flows.asic_flow import measure_asic
 from ldpcgen.flows.build import DATASHEET, build
 from ldpcgen.flows.cache import work_folder
 from ldpcgen.flows.fpga_flow import measure_fpga
-from ldpcgen.flows.tools import stop_all_tools
+from ldpcgen.flows.tools import stopping_tools
 from ldpcgen.flows.user_data import channel, decode, encode
 from ldpcgen.hdl.catalog import default_core, make_decoder
 from ldpcgen.hdl.core import Decoder
@@ -41,14 +42,12 @@ def send(source: Path, decoder: Decoder) -> bool:
 
 
 def demo(source: Path, output: Path, decoder: Decoder) -> bool:
-    with ThreadPoolExecutor(1) as background:
-        try:
-            synthesis = background.submit(measure_fpga, decoder, route=False)  # fills the cache for the build
-            recovered = send(source, decoder)
-            _say("Waiting for synthesis")
-            synthesis.result()
-        finally:
-            stop_all_tools()
+    with ThreadPoolExecutor(1) as background, stopping_tools():
+        synthesis = background.submit(measure_fpga, decoder, route=False)  # fills the cache for the build
+        recovered = send(source, decoder)
+        _say("Synthesising for SkyWater 130 nm and for an FPGA")
+        measure_asic(decoder, stage="synthesis")
+        synthesis.result()
     report = build(decoder, output, progress=_say)
     _say(f"Verification {'passed' if report.passed else 'FAILED'}. The datasheet is {output / DATASHEET}")
     return recovered and report.passed

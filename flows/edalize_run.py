@@ -2,12 +2,13 @@
 
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from edalize.flows.generic import Generic
 
+from ldpcgen.flows import edalize_tools  # noqa: F401  # registers them
 from ldpcgen.flows.tools import require_program, run_tool
 
 LAUNCHER = Path(__file__).with_name("yowasp_launcher.py")
@@ -32,4 +33,10 @@ def run_edalize(
     }
     Generic(edam=edam, work_root=str(folder)).configure()
     launcher = shlex.join([sys.executable, "-P", str(LAUNCHER)]).replace("$", "$$")
-    run_tool(tool, ["make", "--silent"], folder, {"EDALIZE_LAUNCHER": launcher}, own_logs)
+    run_tool(tool.removeprefix("ldpcgen_"), ["make", "--silent"], folder, {"EDALIZE_LAUNCHER": launcher}, own_logs)
+
+
+def run_yosys(folder: Path, top: str, sources: Iterable[str], script: str) -> None:
+    """The script does all the work, and writes netlist.json."""
+    options = {"arch": "generic", "output_format": "json", "yosys_template": script}
+    run_edalize("yosys", folder, top, dict.fromkeys(sources, "verilogSource"), options, ["yosys.log"])

@@ -6,14 +6,7 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ldpcgen.models.errors import InputError
-from ldpcgen.models.storage import whole_file
-
-
-def picture_format(path: Path) -> str:
-    if path.suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"Cannot draw into {path}; give a name that ends in .png or .svg.")
-    return path.suffix.lower()[1:]
+from ldpcgen.models.storage import picture_format, whole_file
 
 
 def figure_bytes(figure: Figure, kind: str) -> bytes:

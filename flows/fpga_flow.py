@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ldpcgen.flows.cache import cached
-from ldpcgen.flows.edalize_run import run_edalize
+from ldpcgen.flows.cache import cached, write_files
+from ldpcgen.flows.edalize_run import run_edalize, run_yosys
 from ldpcgen.flows.report import Progress, Report, silent, subject
 from ldpcgen.flows.tools import package_version
 from ldpcgen.fpga.devices import Device, Resources, find_device
@@ -68,12 +68,8 @@ def synthesise(design: Design, device: Device, kept: list[str]) -> _Synthesis:
     files = design.files | {"synth.ys": synthesis_script(design, device.family, kept)}
 
     def build(folder: Path) -> list[str]:
-        for name, text in files.items():
-            (folder / name).write_text(text)
-        options = {"arch": device.family.name, "output_format": "json", "yosys_template": "synth.ys"}
-        run_edalize(
-            "yosys", folder, design.top.name, dict.fromkeys(design.files, "verilogSource"), options, ["yosys.log"]
-        )
+        write_files(folder, files)
+        run_yosys(folder, design.top.name, design.files, "synth.ys")
         return [NETLIST, STATISTICS]
 
     return _Synthesis(cached("fpga-synthesis", [files, fpga_tools(device, route=False)], build), design.top.name)
@@ -141,7 +137,7 @@ def measure_fpga(
     whole = _in_harness(design, chip)
     cells = whole.cells(design.top.name)
     used = chip.family.resources(cells)
-    tile = max(design.tiles, key=lambda each: design.instance_counts[each.name], default=None)
+    tile = design.processor
     processor = tile if tile and design.instance_counts[tile.name] > 1 else None
 
     if route and chip.capacity:

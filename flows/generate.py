@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ldpcgen.asic.timing import constraints
 from ldpcgen.flows.output_folder import write_folder
 from ldpcgen.flows.report import Report, subject
 from ldpcgen.flows.sim.beats import Beats, patience
@@ -78,7 +79,7 @@ def describe(core: Core) -> CoreDescription:
         memories=[
             Memory(ram.name, ram.parameters["depth"], ram.ports["read_data"].width, design.instance_counts[ram.name])
             for ram in design.modules
-            if ram.block.endswith("_ram")
+            if ram.is_memory
         ],
         llr_bits=decoder.llr_bits if decoder else None,
         input_step=decoder.quantiser.step if decoder else None,
@@ -108,7 +109,7 @@ def core_files(core: Core, seed: int) -> dict[str, str]:
         **{f"rtl/{name}": text for name, text in core.design.files.items()},
         **vectors,
         description.testbench: render("testbench.v", core=description, **bench),
-        description.constraints: render("constraints.sdc", period=1000 / DEFAULT_CLOCK_MHZ, user_in=core.port_in.user),
+        description.constraints: constraints(core.design.top, f"{1000 / DEFAULT_CLOCK_MHZ:g}", sky130=False),
         description.fusesoc: render("fusesoc.core", core=description, version=VERSION, summary=core.summary, **bench),
         description.code_file: code_text(core.code),
         "core.json": json_text(description.as_json()),

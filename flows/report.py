@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
 from ldpcgen.flows.cache import digest
-from ldpcgen.hdl.core import Core
+from ldpcgen.hdl.options import Configured
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.version import VERSION
 
@@ -34,7 +34,7 @@ class Report:
         return asdict(self)
 
 
-def subject(core: Core) -> dict[str, Any]:
+def subject(core: Configured) -> dict[str, Any]:
     """The fields of a report that say what it is about."""
     return {
         "core": core.name,

@@ -1,10 +1,16 @@
 """Reports as tables of text, which the terminal and the datasheet both show."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from ldpcgen.flows.ber.results import BerPoint
-from ldpcgen.flows.fpga_flow import FpgaReport
-from ldpcgen.flows.verify import VerifyReport
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ldpcgen.flows.asic_flow import AsicReport
+    from ldpcgen.flows.ber.results import BerPoint, Trial
+    from ldpcgen.flows.fpga_flow import FpgaReport
+    from ldpcgen.flows.verify import VerifyReport
 
 
 @dataclass(frozen=True)
@@ -17,7 +23,7 @@ def tools_text(tools: dict[str, str]) -> str:
     return ", ".join(version if version[:1].isalpha() else f"{name} {version}" for name, version in tools.items())
 
 
-def ber_table(points: list[BerPoint] | tuple[BerPoint, ...]) -> Table:
+def ber_table(points: Sequence[BerPoint]) -> Table:
     rows: list[tuple[str, ...]] = [
         (
             f"{point.ebn0:g}",
@@ -31,6 +37,14 @@ def ber_table(points: list[BerPoint] | tuple[BerPoint, ...]) -> Table:
         for point in points
     ]
     return Table(rows, ("Eb/N0", "BER", "95% interval", "Bits", "Errors", "Bad frames", "Mb/s"))
+
+
+def trial_table(trials: Sequence[Trial]) -> Table:
+    table = ber_table([trial.point for trial in trials])
+    if not any(trial.processors for trial in trials):
+        return table
+    rows = [(str(trial.processors), *row) for trial, row in zip(trials, table.rows, strict=True)]
+    return Table(rows, ("Iterations", *table.header))
 
 
 def verify_table(report: VerifyReport) -> Table:
@@ -59,4 +73,44 @@ def fpga_table(report: FpgaReport) -> Table:
     if report.fmax_mhz:
         alone = " (one processor alone)" if report.stage == "routed-one-processor" else ""
         rows += [("fmax", f"{report.fmax_mhz:.1f} MHz{alone}"), ("Throughput", f"{report.throughput_mbps:,.0f} Mb/s")]
+    return Table([*rows, ("Tools", tools_text(report.tools))])
+
+
+def asic_table(report: AsicReport) -> Table:
+    def shares(parts: dict[str, float], unit: str) -> str:
+        return ", ".join(f"{name} {value:.3g}" for name, value in parts.items()) + f" {unit}"
+
+    estimate = " (bundled estimate; `ldpcgen pdk install` gets SkyWater's)" * report.library_is_estimate
+    path = report.critical_path
+    rows: list[tuple[str, ...]] = [
+        ("Stage", "placed and routed" if report.layout else f"synthesis only; wire load {report.wire_load}"),
+        ("Library", report.library + estimate),
+        ("Cell area", f"{report.area_mm2:.4g} mm², {report.gate_equivalents:,} gate equivalents"),
+        ("By kind", shares(report.area_by_kind_mm2, "mm²")),
+        ("By block", "\n".join(f"{each.instances} × {each.area_mm2:.4g} mm² {each.name}" for each in report.blocks)),
+    ]
+    if any(each.is_memory for each in report.blocks):
+        rows.append(("Without memories", f"{report.area_without_memories_mm2:.4g} mm²"))
+    if report.clock_mhz:
+        rows.append(("Clock", f"{report.clock_mhz:g} MHz is {'met' if report.clock_met else 'NOT MET'}"))
+    rows += [
+        ("fmax", f"{report.fmax_mhz:.1f} MHz"),
+        ("Critical path", f"from {path.start}\nto {path.end}, through {path.cells} cells"),
+        ("Throughput", f"{report.throughput_mbps:,.0f} Mb/s, {report.throughput_mbps_per_mm2:,.0f} Mb/s per mm²"),
+    ]
+    if energy := report.energy:
+        rows += [
+            ("Energy", f"{energy.pj_per_bit:.4g} pJ a bit at Eb/N0 = {energy.ebn0:g} dB. {energy.method}"),
+            (
+                "Power",
+                f"{energy.power_mw:.4g} mW at {energy.clock_mhz:.1f} MHz: {shares(energy.power_mw_by_kind, 'mW')}",
+            ),
+        ]
+    if layout := report.layout:
+        rows += [
+            ("Die", f"{layout.die_area_mm2:.4g} mm²; {layout.power_mw:.4g} mW at default activities"),
+            ("Worst slack", f"setup {layout.worst_setup_slack_ns:.3f} ns, hold {layout.worst_hold_slack_ns:.3f} ns"),
+            ("Violations", f"{layout.drc_errors} DRC, {layout.lvs_errors} LVS"),
+            ("GDS", layout.gds),
+        ]
     return Table([*rows, ("Tools", tools_text(report.tools))])

@@ -6,7 +6,7 @@ import os
 import shutil
 import signal
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -20,6 +20,7 @@ LOG_TAIL_LINES = 12
 PROGRAMS = {
     "iverilog": ("iverilog", "-V"),
     "verilator": ("verilator", "--version"),
+    "sta": ("opensta", "-version"),
     "make": ("make", "--version"),
     "g++": ("g++", "--version"),
 }
@@ -102,6 +103,16 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     _running.discard(process)
+
+
+@contextlib.contextmanager
+def stopping_tools() -> Iterator[None]:
+    """For work in other threads: when this one fails or is interrupted, their tools stop, and they unwind."""
+    try:
+        yield
+    except BaseException:
+        stop_all_tools()
+        raise
 
 
 @atexit.register

@@ -1,10 +1,9 @@
 """Every core, by name. The tests walk this table."""
 
-from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
-from ldpcgen.hdl.options import flag_of, options_of
+from ldpcgen.hdl.options import configure, flag_of, options_of
 from ldpcgen.hdl.pncc.encoders import PnccEncV2
 from ldpcgen.hdl.pncc.flooding_decoders import PnccDecV6
 from ldpcgen.models.codes import CodeLike, load_code
@@ -28,16 +27,7 @@ def core_class(name: str) -> type[Core]:
 
 def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> Core:
     """A core from its name or from another core, then a preset, then options. None leaves an option as it is."""
-    kind = core_class(core) if isinstance(core, str) else type(core)
-    if preset is not None and preset not in kind.presets:
-        raise InputError(f"{kind.name} has no preset {preset!r}; it has {', '.join(kind.presets)}.")
-    known = ["code", *(each.name for each in options_of(kind))]
-    for name in options.keys() - known:
-        raise InputError(f"{kind.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")
-    chosen = {**(kind.presets[preset] if preset else {}), **{k: v for k, v in options.items() if v is not None}}
-    if isinstance(core, str):
-        return kind(**chosen)
-    return replace(core, **chosen) if chosen else core
+    return configure(core_class(core) if isinstance(core, str) else core, preset, **options)
 
 
 def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = None) -> str:

@@ -1,10 +1,10 @@
 """A core: one frozen dataclass from which come its options, its model, its ports and its hardware."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Design, Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.identifiers import check_module_name
-from ldpcgen.hdl.options import option, options_of
+from ldpcgen.hdl.options import Configured, option
 from ldpcgen.hdl.shell import BeatFormat, Shell
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes import Code
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame, from_port, to_port
 from ldpcgen.models.link import Link
@@ -39,29 +39,19 @@ class Stimuli:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Core(ABC):
-    name: ClassVar[str]
-    summary: ClassVar[str]
-    default_code: ClassVar[str]
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
-    """Named design points. The tests run `small`, which every core has."""
+class Core(Configured):
+    """The tests run the preset `small`, which every core has."""
 
-    code: Code = field(default=None)  # type: ignore[assignment]  # a name, a path or None becomes a code below
+    summary: ClassVar[str]
+
     lanes_in: int | None = option(int, None, "Lanes in an input beat; adds a gearbox.", (1, MAX_PORT_LANES))
     lanes_out: int | None = option(int, None, "Lanes in an output beat; adds a gearbox.", (1, MAX_PORT_LANES))
     target: Target = option(str, "asic", "Clock gates (asic) or enables (fpga).", choices=("asic", "fpga"))
     top: str | None = option(str, None, "Name of the top module, and prefix of all others.")
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
-        for each in options_of(self):
-            each.check(getattr(self, each.name))
+        super().__post_init__()
         check_module_name(self.top_name)
-        self.check()
-
-    @abstractmethod
-    def check(self) -> None:
-        """Refuse a code or a combination of options that this architecture cannot serve."""
 
     @property
     @abstractmethod
@@ -83,6 +73,10 @@ class Core(ABC):
     @abstractmethod
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
         """Test input, with about `bits` information bits beyond the least that covers every case."""
+
+    @abstractmethod
+    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
+        """Ordinary input that keeps the core busy while at least `bits` information bits come out."""
 
     @abstractmethod
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
@@ -139,10 +133,6 @@ class Core(ABC):
         return self.name.replace("-", "_") if self.top is None else self.top
 
     @property
-    def options(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in options_of(self)}
-
-    @property
     def port_in(self) -> BeatFormat:
         return replace(self.beat_in, lanes=self.lanes_in or self.beat_in.lanes)
 
@@ -155,6 +145,10 @@ class Core(ABC):
         """The claim that co-simulation checks. A narrow port can set the pace."""
         pace = min(self.port_in.lanes / self.beat_in.lanes, self.port_out.lanes / self.beat_out.lanes)
         return min(self.beats_per_cycle, pace) * self.beat_out.lanes * self.info_share
+
+    def shortened(self, processors: int) -> Self:
+        """A cascade cut to at most this many processors. Any other core is returned as it is."""
+        return self
 
     def padded_length(self, bits: int, multiple: int) -> int:
         """The least input of an encoder that holds `bits`, and whose coded bits are a multiple of `multiple`."""

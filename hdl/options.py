@@ -1,9 +1,12 @@
 """Options of a core: dataclass fields that carry their own help and limits."""
 
 import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
+from ldpcgen.models.codes import Code, load_code
 from ldpcgen.models.errors import InputError, require_range
 
 
@@ -45,3 +48,45 @@ def option(
 def options_of(core_class: Any) -> list[Option]:
     fields = dataclasses.fields(core_class)
     return [dataclasses.replace(field.metadata["option"], name=field.name) for field in fields if field.metadata]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configured(ABC):
+    """A code and options, which check themselves."""
+
+    name: ClassVar[str]
+    default_code: ClassVar[str]
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    """Named design points."""
+
+    code: Code = dataclasses.field(default=None)  # type: ignore[assignment]  # a name, a path or None is loaded below
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
+        for each in options_of(self):
+            each.check(getattr(self, each.name))
+        self.check()
+
+    @abstractmethod
+    def check(self) -> None:
+        """Refuse a code or a combination of options that cannot be served."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in options_of(self)}
+
+
+Kind = TypeVar("Kind", bound=Configured)
+
+
+def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any) -> Kind:
+    """Defaults or an earlier configuration, then a preset, then options. None leaves an option as it is."""
+    if preset is not None and preset not in base.presets:
+        raise InputError(f"{base.name} has no preset {preset!r}; it has {', '.join(base.presets) or 'none'}.")
+    known = ["code", *(each.name for each in options_of(base))]
+    for name in options.keys() - known:
+        raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")
+    chosen = {**(base.presets[preset] if preset else {}), **{k: v for k, v in options.items() if v is not None}}
+    if isinstance(base, type):
+        return base(**chosen)
+    return dataclasses.replace(base, **chosen) if chosen else base

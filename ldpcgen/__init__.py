@@ -7,7 +7,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ldpcgen import fpga
+from ldpcgen import asic, fpga
 from ldpcgen.models.errors import InputError, LdpcgenError, ToolError
 from ldpcgen.models.version import VERSION
 
@@ -37,4 +37,4 @@ class _Command(ModuleType):
         return __getattr__(f"measure_{self.__name__.rpartition('.')[2]}")(*args, **kwargs)
 
 
-fpga.__class__ = _Command
+asic.__class__ = fpga.__class__ = _Command

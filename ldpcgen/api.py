@@ -1,11 +1,14 @@
 """The public names. Use them as `ldpcgen.<name>`."""
 
+from ldpcgen.flows.asic_flow import AsicReport, measure_asic
+from ldpcgen.flows.ber.outputs import plot, read_run
 from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.build import BuildReport, build
 from ldpcgen.flows.codes import CodeInfo, code_design, code_export, code_info, code_list
 from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
 from ldpcgen.flows.generate import CoreDescription, generate
+from ldpcgen.flows.sky130.layout_run import pdk_install
 from ldpcgen.flows.user_data import ChannelReport, CodingReport, channel, decode, encode
 from ldpcgen.flows.verify import VerifyReport, verify
 from ldpcgen.hdl.catalog import cores, make_core
@@ -14,6 +17,7 @@ from ldpcgen.models.codes import load_code
 from ldpcgen.models.codes.pncc import PnccCode
 
 __all__ = [
+    "AsicReport",
     "BerPoint",
     "BerReport",
     "BuildReport",
@@ -39,6 +43,10 @@ __all__ = [
     "generate",
     "load_code",
     "make_core",
+    "measure_asic",
     "measure_fpga",
+    "pdk_install",
+    "plot",
+    "read_run",
     "verify",
 ]

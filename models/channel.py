@@ -10,6 +10,7 @@ from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.errors import require_range
 
 EBN0_RANGE = (-50.0, 50.0)
+EBN0_DIGITS = 4
 
 
 def noise_sigma(ebn0: float, rate: float) -> float:

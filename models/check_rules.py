@@ -1,11 +1,13 @@
 """Check-node rules: from a check's incoming messages to its outgoing ones, with the edges along axis 0."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from ldpcgen.models.arrays import Values
+
+FLOAT_LIMIT = 60.0  # as a log-likelihood ratio: certain, and still finite in single precision
 
 
 def _of_the_others(combine: np.ufunc, values: Values) -> Values:
@@ -37,10 +39,45 @@ class MinSum:
     offset: int = 0
     dropped_bits: int = 0
 
+    @property
+    def top(self) -> int:
+        """Magnitudes from here up all count as certain."""
+        return self.limit + self.offset
+
+    def shape(self, least: Values) -> Values:
+        clipped: Values = np.clip(least - self.offset, 0, self.limit)
+        return clipped >> self.dropped_bits << self.dropped_bits
+
+    def __call__(self, incoming: Values) -> Values:
+        return _with_signs(self.shape(_of_the_others(np.minimum, np.abs(incoming))), incoming)
+
+
+@dataclass(frozen=True)
+class FloatMinSum:
+    """Min-sum on log-likelihood ratios: plain, normalised by `scale`, or with an `offset`."""
+
+    top: ClassVar[float] = FLOAT_LIMIT
+
+    scale: float = 1.0
+    offset: float = 0.0
+
     def __call__(self, incoming: Values) -> Values:
         least = _of_the_others(np.minimum, np.abs(incoming))
-        magnitudes = np.clip(least - self.offset, 0, self.limit) >> self.dropped_bits << self.dropped_bits
-        return _with_signs(magnitudes, incoming)
+        return _with_signs(np.clip(self.scale * least - self.offset, 0, FLOAT_LIMIT), incoming)
 
 
-CheckRule: TypeAlias = MinSum
+@dataclass(frozen=True)
+class SumProduct:
+    """The exact rule, through Gallager's function −log tanh(x / 2), which is its own inverse."""
+
+    top: ClassVar[float] = FLOAT_LIMIT
+
+    def __call__(self, incoming: Values) -> Values:
+        def gallager(magnitudes: Values) -> Values:
+            result: Values = np.log1p(2 / np.expm1(np.clip(magnitudes, 2 * np.exp(-FLOAT_LIMIT).item(), FLOAT_LIMIT)))
+            return result
+
+        return _with_signs(gallager(_of_the_others(np.add, gallager(np.abs(incoming)))), incoming)
+
+
+CheckRule: TypeAlias = MinSum | FloatMinSum | SumProduct

@@ -1,7 +1,8 @@
 """What BPSK can do without a code, and at best with one."""
 
+from functools import cache
+
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from ldpcgen.models.arrays import Values
@@ -13,6 +14,7 @@ def uncoded_ber(ebn0: Values) -> Values:
     return errors
 
 
+@cache
 def shannon_limit(rate: float) -> float:
     """The least Eb/N0, in dB, at which the capacity of BPSK reaches `rate`."""
     noise, weights = np.polynomial.hermite_e.hermegauss(101)
@@ -22,4 +24,5 @@ def shannon_limit(rate: float) -> float:
         loss = np.logaddexp(0, -2 * (1 + sigma * noise) / sigma**2) / np.log(2)
         return float(1 - np.average(loss, weights=weights) - rate)
 
-    return float(brentq(spare_capacity, -2, 15))
+    grid = np.arange(-1.6, 10, 0.02)
+    return float(np.interp(0, [spare_capacity(ebn0) for ebn0 in grid], grid))

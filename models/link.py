@@ -5,6 +5,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ldpcgen.models.channel import EBN0_DIGITS, EBN0_RANGE
+
 
 class Link(Protocol):
     @property
@@ -28,3 +30,9 @@ class Link(Protocol):
 
     def trial(self, ebn0: float, seed: np.random.SeedSequence) -> NDArray[np.int64]:
         """The bit errors in each frame of one batch."""
+
+
+def run_batch(link: Link, ebn0: float, seed: int, batch: int) -> NDArray[np.int64]:
+    """Every point and batch has noise of its own, whichever other points are run."""
+    point = round((ebn0 - EBN0_RANGE[0]) * 10**EBN0_DIGITS)
+    return link.trial(ebn0, np.random.SeedSequence(seed, spawn_key=(point, batch)))

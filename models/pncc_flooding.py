@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.check_rules import CheckRule
-from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.pncc_frames import Cascade
 
 
 def decide(totals: Values, channel: Values) -> Bits:
@@ -16,21 +16,10 @@ def decide(totals: Values, channel: Values) -> Bits:
 
 
 @dataclass(frozen=True)
-class FloodingDecoder:
-    code: PnccCode
-    processors: int
-    rule: CheckRule
-
-    @property
-    def reach(self) -> int:
-        """A decision depends on no group further away than this."""
-        return self.processors * self.code.phases
+class FloodingDecoder(Cascade):
+    layered: ClassVar[bool] = False
 
     def decode(self, values: Values) -> Bits:
-        """[group, soft value] to [group, decided information bit], for a frame from its group 0.
-
-        Checks after the last group say nothing, which is what flushing the hardware with zeros does.
-        """
         code = self.code
         lead = code.phases * code.group_bits  # room for the zero groups before the frame
         channel = np.pad(values.reshape(-1), (lead, 0)).astype(np.result_type(values, np.int16))
@@ -38,7 +27,7 @@ class FloodingDecoder:
         from_checks = np.zeros(places.shape, channel.dtype)
         totals = channel.copy()
         for _ in range(self.processors):
-            totals[:lead] = 2 * self.rule.limit  # still certain after a message is taken off
+            totals[:lead] = 2 * self.rule.top  # still certain after a message is taken off
             from_checks = self.rule(totals[places] - from_checks)
             totals = channel.copy()
             for edge in range(code.edges):
@@ -46,7 +35,7 @@ class FloodingDecoder:
         return decide(totals, channel)[lead:].reshape(values.shape)[:, : code.info_bits]
 
     def decode_chunks(self, chunks: Iterable[Values]) -> Iterator[Bits]:
-        """The same for a frame given in pieces, in bounded memory: windows that overlap by the reach are exact."""
+        """Flooding reaches no further back than ahead, so windows that overlap by the reach are exact."""
         window = np.empty((0, self.code.group_bits), np.int8)
         done = 0  # groups at the window's start that are already decided
         for chunk in chunks:

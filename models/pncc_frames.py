@@ -1,27 +1,49 @@
 """Frames of a convolutional code: the tail, and what a decoder's model must offer."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Protocol
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.check_rules import CheckRule
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
 
 
-class StreamDecoder(Protocol):
-    @property
-    def code(self) -> PnccCode: ...
+@dataclass(frozen=True)
+class Cascade(ABC):
+    """Processors in a row, each of which does one iteration. A subclass gives the schedule."""
+
+    layered: ClassVar[bool]
+
+    code: PnccCode
+    processors: int
+    rule: CheckRule
 
     @property
     def reach(self) -> int:
-        """Groups further than this from both ends of a frame are decoded as in an endless stream."""
+        """A decision depends on no later group than this many ahead."""
+        return self.processors * self.code.phases
 
-    def decode(self, values: Values) -> Bits: ...
+    @property
+    def lead_groups(self) -> int:
+        """Zero groups before a frame that are only received as certain, and are decoded with it."""
+        return 0
 
-    def decode_chunks(self, chunks: Iterable[Values]) -> Iterator[Bits]: ...
+    @abstractmethod
+    def decode(self, values: Values) -> Bits:
+        """[group, soft value] to [group, decided information bit], for a frame from its group 0.
+
+        Checks after the last group say nothing, which is what flushing the hardware with zeros does.
+        """
+
+    @abstractmethod
+    def decode_chunks(self, chunks: Iterable[Values]) -> Iterator[Bits]:
+        """The same for a frame given in pieces, in bounded memory."""
 
 
 def known_tail(code: PnccCode, frame: Frame, certain: float) -> Values:

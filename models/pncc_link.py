@@ -5,29 +5,41 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ldpcgen.models import native
 from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
+from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.pncc_encoder import PnccEncoder
-from ldpcgen.models.pncc_frames import StreamDecoder
+from ldpcgen.models.pncc_frames import Cascade
 
 SEGMENT_PERIODS = 32  # long against a burst of errors, so that segments are close to independent
 
 
 @dataclass(frozen=True)
 class PnccLink:
-    decoder: StreamDecoder
-    quantiser: Quantiser
+    """An endless stream, cut into segments. Groups within the decoder's reach of either end are not counted."""
+
+    decoder: Cascade
+    quantiser: Quantiser | None
+    """None gives the decoder log-likelihood ratios in floating point."""
 
     @property
     def rate(self) -> float:
         return float(self.decoder.code.rate)
 
     @property
+    def segment_groups(self) -> int:
+        return SEGMENT_PERIODS * self.decoder.code.phases
+
+    @property
     def frame_bits(self) -> int:
-        return SEGMENT_PERIODS * self.decoder.code.phases * self.decoder.code.info_bits
+        return self.segment_groups * self.decoder.code.info_bits
 
     @property
     def batch_frames(self) -> int:
-        return 16
+        """Long enough that the uncounted ends cost little."""
+        if self.engine == "native":
+            return native.STREAMS * max(32, self.decoder.processors)
+        return max(8, self.decoder.processors // 2)
 
     @property
     def unseen_burst(self) -> int:
@@ -35,13 +47,30 @@ class PnccLink:
 
     @property
     def engine(self) -> str:
-        return "numpy"
+        return "native" if isinstance(self.decoder.rule, MinSum) and native.paths() else "numpy"
 
     def trial(self, ebn0: float, seed: np.random.SeedSequence) -> NDArray[np.int64]:
-        code, margin, segments = self.decoder.code, self.decoder.reach, self.batch_frames
-        rng = np.random.default_rng(seed)
-        info = rng.integers(0, 2, (segments * SEGMENT_PERIODS * code.phases + 2 * margin, code.info_bits), np.uint8)
-        samples = transmit(PnccEncoder(code).encode(info), noise_sigma(ebn0, self.rate), rng)
-        wrong = (self.decoder.decode(self.quantiser(samples)) != info)[margin:-margin]
-        errors: NDArray[np.int64] = wrong.reshape(segments, -1).sum(axis=1)
+        sigma = noise_sigma(ebn0, self.rate)
+        if self.quantiser is None or self.engine == "numpy":
+            return self._numpy_trial(sigma, np.random.default_rng(seed))
+        from ldpcgen.models.native.pncc import run_streams
+
+        batch = run_streams(
+            self.decoder,
+            self.quantiser,
+            sigma,
+            seed,
+            segments=self.batch_frames // native.STREAMS,
+            segment_groups=self.segment_groups,
+            skipped_groups=self.decoder.reach,
+        )
+        return batch.errors.reshape(-1)  # neighbours are different streams, so a short run is independent too
+
+    def _numpy_trial(self, sigma: float, rng: np.random.Generator) -> NDArray[np.int64]:
+        code, margin = self.decoder.code, self.decoder.reach
+        info = rng.integers(0, 2, (self.batch_frames * self.segment_groups + 2 * margin, code.info_bits), np.uint8)
+        samples = transmit(PnccEncoder(code).encode(info), sigma, rng)
+        values = self.quantiser(samples) if self.quantiser else (2 / sigma**2 * samples).astype(np.float32)
+        wrong = (self.decoder.decode(values) != info)[margin:-margin]
+        errors: NDArray[np.int64] = wrong.reshape(self.batch_frames, -1).sum(axis=1)
         return errors

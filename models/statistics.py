@@ -45,4 +45,4 @@ class ErrorCounts:
 
         burst = max(self.largest_burst, unseen_burst)
         low = quantile(tail, total, variance) if total else 0.0
-        return low, min(1.0, quantile(1 - tail, total + burst, variance + burst**2))
+        return min(low, total / bits), min(1.0, quantile(1 - tail, total + burst, variance + burst**2))

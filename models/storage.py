@@ -1,6 +1,7 @@
 """Reading and writing users' files: versioned JSON, and outputs that appear whole or not at all."""
 
 import json
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,6 +50,19 @@ def require_file(path: Path) -> None:
     if not path.is_file():
         problem = "is not a regular file" if path.exists() else "does not exist"
         raise InputError(f"{path} {problem}; give the path of a file.")
+
+
+def picture_format(path: Path) -> str:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"Cannot draw into {path}; give a name that ends in .png or .svg.")
+    return path.suffix.lower()[1:]
+
+
+def require_writable(path: Path) -> None:
+    """For a check before long work. Missing folders are made when the file is written."""
+    nearest = next(each for each in (path, *path.absolute().parents) if each.exists())
+    if path.is_dir() or (nearest != path and not nearest.is_dir()) or not os.access(nearest, os.W_OK):
+        raise InputError(f"Cannot write {path}; give the name of a file in a writable folder.")
 
 
 def read_json(path: Path, what: str, newest_version: int) -> dict[str, Any]:

@@ -10,6 +10,7 @@ python_has() { "$PYTHON" -c "$1" >/dev/null 2>&1 || missing="$missing $2"; }
 need g++ g++
 need iverilog iverilog
 need verilator verilator
+need sta opensta
 need "$PYTHON" python3
 python_has 'import ensurepip' python3-venv
 python_has 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' python3-dev
@@ -17,8 +18,8 @@ python_has 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Pyth
 if [ -n "$missing" ]; then
     if ! command -v apt-get >/dev/null 2>&1; then
         echo "These tools are missing:$missing. Install them, then run make again:" >&2
-        echo "  Fedora: sudo dnf install gcc-c++ iverilog verilator python3-devel" >&2
-        echo "  macOS:  brew install icarus-verilog verilator python" >&2
+        echo "  Fedora: sudo dnf install gcc-c++ iverilog verilator python3-devel, and OpenSTA from its source" >&2
+        echo "  macOS:  brew install icarus-verilog verilator python, and OpenSTA from its source" >&2
         exit 1
     fi
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from ldpcgen.models.channel import EBN0_RANGE
+from ldpcgen.models.channel import EBN0_DIGITS, EBN0_RANGE
 from ldpcgen.models.errors import InputError, require_range
 
 Ebn0Like: TypeAlias = str | float | Iterable[float]
 
 MAX_POINTS = 1000
-DIGITS = 4
 
 
 def ebn0_values(given: Ebn0Like) -> list[float]:
@@ -23,7 +22,7 @@ def ebn0_values(given: Ebn0Like) -> list[float]:
         require_range("--ebn0", value, *EBN0_RANGE)
     if not 1 <= len(values) <= MAX_POINTS:
         raise InputError(f"--ebn0 gives {len(values)} points; give 1 to {MAX_POINTS}.")
-    return list(dict.fromkeys(round(value, DIGITS) + 0.0 for value in values))
+    return list(dict.fromkeys(round(value, EBN0_DIGITS) + 0.0 for value in values))
 
 
 def _parse(text: str) -> list[float]:

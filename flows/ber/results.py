@@ -37,9 +37,45 @@ class BerPoint:
             round(seconds, 3),
         )
 
+    def reaches(self, ber: float) -> bool:
+        """By the count; without errors, by the upper bound."""
+        return (self.ber or self.ber_high) <= ber
+
+    def settles(self, ber: float) -> bool:
+        """Whether the whole interval is on one side."""
+        return not self.ber_low <= ber < self.ber_high
+
     @property
     def ber_text(self) -> str:
         return f"{self.ber:.2e}" if self.bit_errors else f"< {self.ber_high:.1e}"
+
+
+@dataclass(frozen=True)
+class Trial:
+    processors: int | None
+    """Or iterations, where a search varies them."""
+    point: BerPoint
+
+
+@dataclass(frozen=True)
+class Target:
+    ber: float
+    find: str
+    value: float | None
+    """The least that reaches the BER, or None if nothing does."""
+    settled: bool
+    """The intervals of this value and of the one below it lie on their own sides of the target."""
+    trials: tuple[Trial, ...]
+
+    @property
+    def text(self) -> str:
+        doubt = (
+            "" if self.settled else " An interval spans the target; more --frame-errors and --max-bits may settle it."
+        )
+        if self.value is None:
+            return f"Nothing in the search reaches BER {self.ber:g}.{doubt}"
+        needs = f"Eb/N0 = {self.value:g} dB" if self.find == "ebn0" else f"{self.value} {self.find}"
+        return f"BER {self.ber:g} needs {needs}.{doubt}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +85,7 @@ class BerReport(Report):
     rate: float
     frame_bits: int
     points: tuple[BerPoint, ...]
+    target: Target | None = None
 
     @property
     def label(self) -> str:

@@ -1,107 +1,185 @@
-"""The error-rate sweep. Batches are numbered and counted in order, so the counts never depend on who ran them."""
+"""`ber`: a sweep of Eb/N0, or a search for what reaches a target."""
 
-import time
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ldpcgen.flows.ber.ranges import DIGITS, Ebn0Like, ebn0_values
-from ldpcgen.flows.ber.results import BerPoint, BerReport
+from ldpcgen.flows.ber.checkpoint import Checkpoint
+from ldpcgen.flows.ber.outputs import Outputs
+from ldpcgen.flows.ber.pools import open_pool
+from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
+from ldpcgen.flows.ber.reference import Reference
+from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
+from ldpcgen.flows.ber.search import least_that
+from ldpcgen.flows.ber.simulation import Limits, Simulation
+from ldpcgen.flows.cache import cache_root, digest
 from ldpcgen.flows.report import silent, subject
-from ldpcgen.flows.tools import available_cores
 from ldpcgen.hdl.catalog import CoreLike, make_decoder
-from ldpcgen.models.channel import EBN0_RANGE
-from ldpcgen.models.errors import require_range
-from ldpcgen.models.link import Link
+from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.options import configure, options_of
+from ldpcgen.models.codes import fingerprint
+from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.limits import shannon_limit
 from ldpcgen.models.seeds import check_seed
-from ldpcgen.models.statistics import ErrorCounts
+from ldpcgen.models.version import VERSION
+
+Simulated: TypeAlias = Decoder | Reference
+Watch: TypeAlias = Callable[[list[Trial]], None]
 
 DEFAULT_EBN0 = "1.5:2.5:0.25"
-DEFAULT_MAX_BITS = {"native": 10**9, "numpy": 10**7}
-MAX_JOBS = 1024
-
-
-@dataclass(frozen=True)
-class Limits:
-    """A point stops at the first frame that reaches either."""
-
-    max_bits: int
-    frame_errors: int
-
-    def frames_to_take(self, link: Link, counts: ErrorCounts, errors: NDArray[np.int64]) -> int:
-        enough = np.searchsorted(np.cumsum(errors != 0), self.frame_errors - counts.frame_errors) + 1
-        return min(int(enough), self.max_frames(link) - counts.frames)
-
-    def max_frames(self, link: Link) -> int:
-        return -(-self.max_bits // link.frame_bits)
-
-    def reached(self, link: Link, counts: ErrorCounts) -> bool:
-        return counts.frames >= self.max_frames(link) or counts.frame_errors >= self.frame_errors
-
-
-def run_batch(link: Link, ebn0: float, seed: int, batch: int) -> NDArray[np.int64]:
-    point = round((ebn0 - EBN0_RANGE[0]) * 10**DIGITS)
-    return link.trial(ebn0, np.random.SeedSequence(seed, spawn_key=(point, batch)))
-
-
-def count_errors(
-    link: Link, ebn0: float, seed: int, limits: Limits, counts: ErrorCounts, pool: Executor, width: int
-) -> Iterator[ErrorCounts]:
-    """Go on from `counts`, with `width` batches under way, and give the new counts after each batch."""
-    batch, counted = divmod(counts.frames, link.batch_frames)
-    pending: deque[Future[NDArray[np.int64]]] = deque()
-    try:
-        while not limits.reached(link, counts):
-            while len(pending) < width and batch * link.batch_frames < limits.max_frames(link):
-                pending.append(pool.submit(run_batch, link, ebn0, seed, batch))
-                batch += 1
-            errors, counted = pending.popleft().result()[counted:], 0
-            counts = counts.plus(errors[: limits.frames_to_take(link, counts, errors)])
-            yield counts
-    finally:
-        for future in pending:
-            future.cancel()
+DEFAULT_MAX_BITS = {"native": 1e9, "numpy": 1e7}
+TARGET_ERRORS = 500  # a search's default --max-bits gives this many bit errors at the target
+SEARCH_STEP, SEARCH_SPAN = 0.05, 10.0  # in dB, from the Shannon limit up
 
 
 def ber(
-    core: CoreLike,
+    core: CoreLike | Reference,
     *,
-    ebn0: Ebn0Like = DEFAULT_EBN0,
+    ebn0: Ebn0Like | None = None,
     max_bits: float | None = None,
     frame_errors: int = 100,
+    target_ber: float | None = None,
+    find: Literal["processors", "ebn0"] | None = None,
     seed: int = 0,
     jobs: int | None = None,
-    watch: Callable[[list[BerPoint]], None] = silent,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    output: str | Path | None = None,
+    csv: str | Path | None = None,
+    plot: str | Path | None = None,
+    overlay: Sequence[str | Path] = (),
+    watch: Watch = silent,
     **options: Any,
 ) -> BerReport:
-    """Bit-true error rates on random data. `watch` sees the points so far after every batch."""
-    decoder = make_decoder(core, **options)
-    link, values = decoder.link, ebn0_values(ebn0)
-    max_bits = DEFAULT_MAX_BITS[link.engine] if max_bits is None else max_bits
-    jobs = available_cores() if jobs is None else jobs
+    """Error rates on random data, of a decoder's bit-true model or of `"reference"`. docs/ber.md has the method.
+
+    `watch` sees the points so far after every batch.
+    """
+    decoder: Simulated
+    if isinstance(core, Reference) or (isinstance(core, str) and core.lower() == Reference.name):
+        decoder = configure(core if isinstance(core, Reference) else Reference, **options)
+    else:
+        decoder = make_decoder(core, **options)
+    link, outputs = decoder.link, Outputs.checked(output, csv, plot, overlay, checkpoint)
+    values = None if ebn0 is None else ebn0_values(ebn0)
+    if target_ber is not None:
+        require_range("--target-ber", target_ber, 1e-15, 0.4)
+        find = _what_to_find(find, values)
+    elif find is not None:
+        raise InputError("--find needs a --target-ber; give one, such as 1e-6.")
+    if max_bits is None:
+        max_bits = DEFAULT_MAX_BITS[link.engine] if target_ber is None else max(1e7, TARGET_ERRORS / target_ber)
     require_range("--max-bits", max_bits, 1, 1e18)
     require_range("--frame-errors", frame_errors, 1, 1e18)
-    require_range("--jobs", jobs, 1, MAX_JOBS)
     check_seed(seed)
     limits = Limits(int(max_bits), int(frame_errors))
-    points: list[BerPoint] = []
-    with ThreadPoolExecutor(jobs) as pool:
-        for value in values:
-            start, done = time.monotonic(), points
-            for counts in count_errors(link, value, seed, limits, ErrorCounts(), pool, 2 * jobs):
-                points = [*done, BerPoint.of(link, value, counts, time.monotonic() - start)]
-                watch(points)
-    return BerReport(
-        **subject(decoder),
-        tools={"numpy": np.__version__},
-        engine=link.engine,
-        seed=seed,
-        rate=link.rate,
-        frame_bits=link.frame_bits,
-        points=tuple(points),
-    )
+
+    settings = {"core": decoder.name, "code_hash": fingerprint(decoder.code), "seed": seed, "engine": link.engine}
+    settings |= {"frame_bits": link.frame_bits, "batch_frames": link.batch_frames} | decoder.options
+    question = [VERSION, repr(link), values, limits.max_bits, limits.frame_errors, target_ber, find]
+    with _checkpoint(checkpoint, settings, question) as saved, open_pool(jobs, scheduler) as pool:
+        run = _Run(Simulation(pool, seed, limits, saved), watch)
+        target = None
+        if target_ber is None:
+            points = [run.point(decoder, value) for value in values or ebn0_values(DEFAULT_EBN0)]
+        elif find == "ebn0":
+            points, target = _find_ebn0(run, decoder, target_ber, values)
+        else:
+            decoder, points, target = _find_processors(run, decoder, target_ber, (values or [])[0])
+        report = BerReport(
+            **subject(decoder),
+            tools={"numpy": np.__version__},
+            engine=link.engine,
+            seed=seed,
+            rate=link.rate,
+            frame_bits=link.frame_bits,
+            points=tuple(points),
+            target=target,
+        )
+        outputs.write(report)
+    return report
+
+
+@contextmanager
+def _checkpoint(given: str | Path | None, settings: dict[str, Any], question: object) -> Iterator[Checkpoint]:
+    """Without a name, an unfinished run is kept in the cache, where the same command finds it."""
+    unnamed = cache_root() / "ber" / f"{digest([settings, question])}.json"
+    checkpoint = Checkpoint(unnamed if given is None else Path(given), settings)
+    if given is not None:
+        checkpoint.save()  # a path that cannot be written is told now
+    try:
+        yield checkpoint
+    except BaseException:
+        checkpoint.save()
+        raise
+    if given is None:
+        unnamed.unlink(missing_ok=True)
+    else:
+        checkpoint.save()
+
+
+class _Run:
+    def __init__(self, simulation: Simulation, watch: Watch) -> None:
+        self._simulation, self._watch = simulation, watch
+        self.trials: list[Trial] = []
+
+    def point(
+        self, decoder: Simulated, ebn0: float, count: int | None = None, against: float | None = None
+    ) -> BerPoint:
+        def show(point: BerPoint) -> None:
+            self._watch([*self.trials, Trial(count, point)])
+
+        point = self._simulation.point(decoder.link, ebn0, show, f"{count} at " if count else "", against)
+        self.trials.append(Trial(count, point))
+        return point
+
+    def target(self, ber: float, find: str, value: float | None, neighbours: list[BerPoint]) -> Target:
+        return Target(ber, find, value, all(point.settles(ber) for point in neighbours), tuple(self.trials))
+
+
+def _what_to_find(find: str | None, values: list[float] | None) -> Literal["processors", "ebn0"]:
+    one_point = values is not None and len(values) == 1
+    if find not in (None, "processors", "ebn0") or (find == "processors" and not one_point):
+        raise InputError("--find takes processors, with one --ebn0, or ebn0.")
+    return "processors" if one_point and find != "ebn0" else "ebn0"
+
+
+def _find_ebn0(
+    run: _Run, decoder: Simulated, target: float, values: list[float] | None
+) -> tuple[list[BerPoint], Target]:
+    if values is None or len(values) == 1:
+        first = int(shannon_limit(decoder.link.rate) / SEARCH_STEP)
+        values = ebn0_values((first + step) * SEARCH_STEP for step in range(round(SEARCH_SPAN / SEARCH_STEP)))
+    grid, seen = sorted(values), dict[int, BerPoint]()
+
+    def passes(index: int) -> bool:
+        seen[index] = run.point(decoder, grid[index], against=target)
+        return seen[index].reaches(target)
+
+    index = least_that(passes, len(grid) // 8, 0, len(grid) - 1)
+    near = [point for at, point in seen.items() if at in ((len(grid) - 1,) if index is None else (index - 1, index))]
+    return [seen[at] for at in sorted(seen)], run.target(target, "ebn0", None if index is None else grid[index], near)
+
+
+def _find_processors(
+    run: _Run, decoder: Simulated, target: float, ebn0: float
+) -> tuple[Simulated, list[BerPoint], Target]:
+    knob = next(each for each in options_of(decoder) if each.name in ("processors", "iterations"))
+    low, high = map(int, knob.limits or (1, 1))
+    seen: dict[int, BerPoint] = {}
+
+    def with_count(count: int) -> Simulated:
+        changes: dict[str, Any] = {knob.name: count}
+        return replace(decoder, **changes)
+
+    def passes(count: int) -> bool:
+        seen[count] = run.point(with_count(count), ebn0, count, against=target)
+        return seen[count].reaches(target)
+
+    count = least_that(passes, getattr(decoder, knob.name), low, high)
+    near = [point for at, point in seen.items() if at in ((high,) if count is None else (count - 1, count))]
+    return with_count(count or high), [seen[count or high]], run.target(target, knob.name, count, near)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ldpcgen.flows.cache import cached
+from ldpcgen.flows.cache import cached, write_files
 from ldpcgen.flows.sim.beats import Run, output_limit, patience
 from ldpcgen.flows.tools import available_cores, program_version, require_program, run_tool
 from ldpcgen.hdl.convert import Design
@@ -40,8 +40,7 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
     ]
 
     def build(folder: Path) -> list[str]:
-        for name, text in files.items():
-            (folder / name).write_text(text)
+        write_files(folder, files)
         sources = ["tiles.vlt", *design.files, str(folder / "harness.cpp")]
         run_tool("verilator", ["verilator", *options, "-j", str(available_cores()), *sources], folder)
         return ["obj_dir/harness"]

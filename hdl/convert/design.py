@@ -27,6 +27,11 @@ class VerilogModule:
     parameters: dict[str, int]
 
     @property
+    def is_memory(self) -> bool:
+        """A RAM that a macro could replace. It has the parameter `depth` and the port `read_data`."""
+        return self.block.endswith("_ram")
+
+    @property
     def file_name(self) -> str:
         return f"{self.name}.v"
 
@@ -56,6 +61,12 @@ class Design:
     @property
     def tiles(self) -> list[VerilogModule]:
         return [module for module in self.modules if module.tile]
+
+    @property
+    def processor(self) -> VerilogModule | None:
+        """The module that a cascade repeats most."""
+        processors = [module for module in self.modules if module.block.endswith("processor")]
+        return max(processors, key=lambda module: self.instance_counts[module.name], default=None)
 
     def below(self, top: VerilogModule) -> "Design":
         """The design that has one of these modules as its top."""

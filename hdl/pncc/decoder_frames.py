@@ -17,7 +17,7 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, fl
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.codes.pncc import PnccCode
 
-Cascade: TypeAlias = Callable[[Sig, Sig, Sig, Sig, Sig, Sig], Logic]
+Processors: TypeAlias = Callable[[Sig, Sig, Sig, Sig, Sig, Sig], Logic]
 """Takes clk, rst, advance, start, channel and decisions."""
 
 
@@ -137,7 +137,7 @@ def data_marks(
 
 @module
 def decoder(
-    clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Cascade, code: PnccCode, delay: int, hold: Hold
+    clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processors, code: PnccCode, delay: int, hold: Hold
 ) -> Logic:
     """Takes a group of soft values, and gives the decisions for the group that entered `delay` steps earlier."""
     room, steps = flag(), Steps(flag(), flag(), flag())

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel import noise_sigma, transmit
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
+from ldpcgen.models.limits import shannon_limit
 from ldpcgen.models.pncc_encoder import PnccEncoder, encode_chunks, encode_frame
-from ldpcgen.models.pncc_frames import StreamDecoder, known_tail, mark_last
+from ldpcgen.models.pncc_frames import Cascade, known_tail, mark_last
 from ldpcgen.models.pncc_link import PnccLink
 
 TAIL_MARK = UserField("tail", 1, "The beat is part of a frame's tail.")
 MAX_PROCESSORS = 128
-NOISY_EBN0 = 1.0  # low enough that errors remain, so that a wrong message shows in the decisions
+NOISY_MARGIN = 0.8  # dB above the Shannon limit: errors remain, so a wrong message shows in the decisions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,11 +86,14 @@ class PnccEncoderCore(PnccCore):
             return Frame.of(encode_frame(self.code, frame.lanes), marked_from=len(frame))
         return Frame.of(PnccEncoder(self.code).encode(frame.lanes), ended=False)
 
+    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
+        return [Frame.of(self.random_info(rng, self.steady_groups(bits)), ended=False)]
+
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
-        endless = Frame.of(self.random_info(rng, self.steady_groups(bits)), ended=False)
         lengths = self.frame_lengths(rng) if self.framing else [6 * self.code.phases]
         ones = np.ones((2 * self.code.phases + 1, self.code.info_bits), np.uint8)
-        return Stimuli([endless], [Frame.of(self.random_info(rng, length)) for length in lengths], [Frame.of(ones)])
+        frames = [Frame.of(self.random_info(rng, length)) for length in lengths]
+        return Stimuli(self.traffic(rng, bits, 0), frames, [Frame.of(ones)])
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
         return encode_chunks(self.code, pieces)
@@ -106,7 +110,7 @@ class PnccDecoderCore(PnccCore, Decoder):
 
     @property
     @abstractmethod
-    def model(self) -> StreamDecoder: ...
+    def model(self) -> Cascade: ...
 
     @property
     @abstractmethod
@@ -156,28 +160,38 @@ class PnccDecoderCore(PnccCore, Decoder):
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         return mark_last(pieces, self.tail_beats)
 
-    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+    def shortened(self, processors: int) -> Self:
+        return replace(self, processors=processors) if processors < self.processors else self
+
+    def _received(self, rng: np.random.Generator, groups: int, tail: int, ebn0: float) -> Frame:
         code = self.code
+        coded = encode_frame(code, self.random_info(rng, groups))[: groups + tail]
+        samples = transmit(coded, noise_sigma(ebn0, float(code.rate)), rng)
+        samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
+        lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
+        return Frame.of(lanes, marked_from=groups)
 
-        def received(groups: int, tail: int = self.tail_beats, ebn0: float = NOISY_EBN0) -> Frame:
-            coded = encode_frame(code, self.random_info(rng, groups))[: groups + tail]
-            samples = transmit(coded, noise_sigma(ebn0, float(code.rate)), rng)
-            samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
-            lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
-            return Frame.of(lanes, marked_from=groups)
+    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
+        return [replace(self._received(rng, self.steady_groups(bits) + self.delay, 0, ebn0), ended=False)]
 
-        def endless(groups: int, ebn0: float = NOISY_EBN0) -> Frame:
-            return replace(received(groups + self.delay, 0, ebn0), ended=False)
+    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+        code, limit = self.code, shannon_limit(float(self.code.rate))
+
+        def received(groups: int, tail: int = self.tail_beats, margin: float = NOISY_MARGIN) -> Frame:
+            return self._received(rng, groups, tail, limit + margin)
+
+        def endless(groups: int) -> Frame:
+            return replace(received(groups + self.delay, tail=0), ended=False)
 
         def at_full_scale(frame: Frame) -> Frame:
             return replace(frame, lanes=np.where(frame.lanes < 0, -128, 127).astype(np.int8))
 
-        steady = [endless(self.steady_groups(bits), 1.75)]
+        steady = self.traffic(rng, bits, limit + 2 * NOISY_MARGIN)
         if not self.framing:
             return Stimuli(steady, [received(6 * code.phases + self.delay)], [at_full_scale(endless(4 * code.phases))])
         any_bytes = received(code.phases)
         extremes = [
-            at_full_scale(received(2 * code.phases, ebn0=5)),
+            at_full_scale(received(2 * code.phases, margin=5)),
             received(code.phases, tail=0),
             received(code.phases + 1, tail=code.phases - 1),
             replace(any_bytes, lanes=rng.integers(-128, 128, any_bytes.lanes.shape, np.int8)),

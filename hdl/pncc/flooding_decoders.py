@@ -21,7 +21,7 @@ class PnccDecV6(PnccDecoderCore):
     name: ClassVar[str] = "pncc-dec-v6"
     summary: ClassVar[str] = "Convolutional decoder: flooding, truncated min-sum, clock-gated storage without reset"
     dropped_bits: ClassVar[int] = 1
-    steps: ClassVar[dict[int, float]] = {3: 0.42, 4: 0.21, 5: 0.14, 6: 0.1, 7: 0.08, 8: 0.06}
+    steps: ClassVar[dict[int, float]] = {3: 0.36, 4: 0.22, 5: 0.15, 6: 0.16, 7: 0.16, 8: 0.16}
 
     def check(self) -> None:
         super().check()

@@ -41,11 +41,16 @@ class CoreCommand(click.Command):
     """Set where the core is named by --core, and has a default."""
 
     def _named_core(self, args: list[str]) -> Any:
-        from ldpcgen.hdl.catalog import core_class, default_core
+        from ldpcgen.hdl.catalog import default_core
 
         values = self._split(args)
         name = (values.get("--core") or default_core(self.role, values.get("--code"))) if self.role else values.get("")
-        return name and core_class(name)
+        return name and self.kind_named(name)
+
+    def kind_named(self, name: str) -> Any:
+        from ldpcgen.hdl.catalog import core_class
+
+        return core_class(name)
 
     def _split(self, args: list[str]) -> dict[str, str]:
         """Options with their values, and under "" the first argument that is neither."""

@@ -98,7 +98,7 @@ def verify(as_json: bool, **options: Any) -> int:
 @output_option("The folder to write.")
 @click.option("--flows", type=click.Choice(["none", "fpga", "asic", "all"]), default="all", show_default=True)
 @click.option("--device", default="ecp5-85k", show_default=True, help="The FPGA.")
-@click.option("--route", is_flag=True, help="Also place and route the FPGA design, which can take minutes.")
+@click.option("--route", is_flag=True, help="Also place and route, which can take long.")
 @click.option("--ebn0", help="Points of the BER curve, such as 2:3:0.25.")
 @click.option("--max-bits", type=float, help="Bits after which a point of the curve stops.")
 @seed_option()

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ldpcgen.cli.common import CoreCommand, core_argument, json_option, print_json, print_table, seed_option, tell
+from ldpcgen.cli.common import PATH, CoreCommand, core_argument, json_option, print_json, print_table, seed_option, tell
 
 
 @click.command(cls=CoreCommand)
@@ -26,4 +26,53 @@ def fpga(as_json: bool, **options: Any) -> None:
         print_table(fpga_table(report))
 
 
-COMMANDS = [fpga]
+@click.command(cls=CoreCommand)
+@core_argument
+@click.option(
+    "--stage", type=click.Choice(["auto", "synthesis", "routed"]), default="auto", help="auto: routed if it can."
+)
+@click.option("--clock-mhz", type=float, help="The least area that meets this clock.  [default: as fast as it goes]")
+@click.option("--energy", is_flag=True, help="Also simulate the netlist, for power and energy.")
+@click.option("--ebn0", type=float, default=1.8, show_default=True, help="Of the data for --energy, in dB.")
+@click.option("--simulated-processors", type=int, default=3, show_default=True, help="Of a cascade, for --energy.")
+@click.option("--liberty", help="A Liberty file of sky130_fd_sc_hd, or `bundled`.  [default: the PDK's]")
+@click.option("--corner", help="One of the PDK's, such as ss_100C_1v60.  [default: tt_025C_1v80]")
+@click.option("-o", "--output", type=PATH, help="A folder for the report, the netlist and the GDS.")
+@seed_option()
+@json_option
+def asic(as_json: bool, **options: Any) -> int:
+    """Area, timing and energy on SkyWater 130 nm."""
+    from ldpcgen.flows.asic_flow import measure_asic
+    from ldpcgen.flows.tables import asic_table
+
+    report = measure_asic(options.pop("core"), progress=tell, **options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        print_table(asic_table(report))
+    if report.clock_met is False:
+        tell(f"The clock of {report.clock_mhz:g} MHz is not met: fmax is {report.fmax_mhz:g} MHz.")
+    if report.layout and not report.layout.clean:
+        tell("The layout has DRC, LVS or hold violations.")
+    return 0 if report.passed else 1
+
+
+@click.group()
+def pdk() -> None:
+    """SkyWater's process design kit."""
+
+
+@pdk.command()
+@json_option
+def install(as_json: bool) -> None:
+    """Get the PDK through ciel, into PDK_ROOT or ~/.ciel."""
+    from ldpcgen.flows.sky130.layout_run import pdk_install
+
+    root = pdk_install()
+    if as_json:
+        print_json({"pdk_root": str(root)})
+    else:
+        click.echo(f"The PDK is in {root}")
+
+
+COMMANDS = [fpga, asic, pdk]

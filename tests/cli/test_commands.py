@@ -34,8 +34,9 @@ def test_help_loads_nothing_heavy():
 
 
 def test_every_command_is_a_function_of_the_api():
-    names = [name for name in commands.commands if name != "code"]
-    names += [f"code_{name}" for name in commands.commands["code"].commands]
+    groups = {"code", "pdk"}
+    names = [name for name in commands.commands if name not in groups]
+    names += [f"{group}_{name}" for group in groups for name in commands.commands[group].commands]
     assert all(callable(getattr(ldpcgen, name)) for name in names)
 
 

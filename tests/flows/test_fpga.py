@@ -19,6 +19,7 @@ def test_figures_and_their_cache(cli, monkeypatch, device, stage):
     if stage == "routed":
         assert report["throughput_mbps"] == pytest.approx(7 * report["fmax_mhz"], abs=0.1)
     monkeypatch.setattr(fpga_flow, "run_edalize", None)
+    monkeypatch.setattr(fpga_flow, "run_yosys", None)
     assert cli(command).json == report
 
 

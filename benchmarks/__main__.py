@@ -1,0 +1,18 @@
+"""python -m benchmarks [--fresh] NAME...: measure what the reports lack, then rewrite docs/results.md."""
+
+import argparse
+
+from benchmarks.page import NAMES, PAGE, module_of, page_text
+from benchmarks.record import Record
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+parser.add_argument("--fresh", action="store_true", help="measure every row again")
+arguments = parser.parse_args()
+for name in arguments.names:
+    if name not in NAMES:
+        parser.error(f"unknown benchmark {name}; choose from {', '.join(NAMES)}")
+    record = Record(name, arguments.fresh)
+    module_of(name).measure(record)
+    record.finish()
+PAGE.write_text(page_text())

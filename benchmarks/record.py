@@ -1,0 +1,54 @@
+"""A benchmark's report. Each row is saved as it ends, so that a run can be stopped and resumed."""
+
+import platform
+import re
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ldpcgen.flows.tools import available_cores
+from ldpcgen.models.storage import json_text, read_json, write_text
+
+Row: TypeAlias = dict[str, Any]
+
+REPORTS = Path(__file__).with_name("reports")
+FORMAT_VERSION = 1
+
+
+def _machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.machine()}, {available_cores()} cores"
+
+
+class Record:
+    def __init__(self, name: str, fresh: bool = False) -> None:
+        self.path = REPORTS / f"{name}.json"
+        stored = (
+            read_json(self.path, "a benchmark's report", FORMAT_VERSION) if self.path.exists() and not fresh else {}
+        )
+        self.rows: dict[str, Row] = stored.get("rows", {})
+        self.machine: str = stored.get("machine", _machine())
+        self.complete: bool = stored.get("complete", False)
+        self._asked: list[str] = []
+        self._lock = threading.Lock()
+
+    def row(self, key: str, measure: Callable[..., Row], *arguments: Any, **options: Any) -> Row:
+        self._asked.append(key)
+        if key not in self.rows:
+            print(f"{self.path.stem}: {key}", flush=True)
+            row = measure(*arguments, **options)
+            with self._lock:
+                self.rows[key], self.machine, self.complete = row, _machine(), False
+                self._save()
+        return self.rows[key]
+
+    def finish(self) -> None:
+        """Rows that the benchmark no longer asks for go."""
+        self.rows, self.complete = {key: self.rows[key] for key in self._asked}, True
+        self._save()
+
+    def _save(self) -> None:
+        header = {"format_version": FORMAT_VERSION, "machine": self.machine, "complete": self.complete}
+        write_text(self.path, json_text(header | {"rows": self.rows}))

@@ -1,0 +1,60 @@
+"""The counts of a run, saved every few seconds so that it can go on after a kill."""
+
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.statistics import ErrorCounts
+from ldpcgen.models.storage import json_text, read_json, write_text
+
+FORMAT_VERSION = 1
+KIND = "ber-checkpoint"
+SAVE_SECONDS = 2.0
+
+
+class Checkpoint:
+    def __init__(self, path: Path, settings: dict[str, Any]) -> None:
+        """`settings` is everything that decides the noise and the decoder. Limits and points may change."""
+        self.path, self._settings = path, settings
+        self._entries: dict[str, tuple[ErrorCounts, float]] = {}
+        self._saved_at = time.monotonic()
+        if path.exists():
+            self._load()
+
+    def get(self, key: str) -> tuple[ErrorCounts, float]:
+        """The counts so far, and the seconds that they took."""
+        return self._entries.get(key, (ErrorCounts(), 0.0))
+
+    def put(self, key: str, counts: ErrorCounts, seconds: float) -> None:
+        self._entries[key] = counts, seconds
+        if time.monotonic() - self._saved_at >= SAVE_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        points = {key: asdict(counts) | {"seconds": seconds} for key, (counts, seconds) in self._entries.items()}
+        document = {"format_version": FORMAT_VERSION, "kind": KIND, "settings": self._settings, "points": points}
+        write_text(self.path, json_text(document))
+        self._saved_at = time.monotonic()
+
+    def _load(self) -> None:
+        document = read_json(self.path, "a checkpoint of `ldpcgen ber`, or a new name", FORMAT_VERSION)
+        try:
+            if document["kind"] != KIND:
+                raise ValueError
+            stored = dict(document["settings"])
+            for key, entry in document["points"].items():
+                seconds = float(entry.pop("seconds"))
+                if any(type(count) is not int or count < 0 for count in entry.values()) or not 0 <= seconds < 1e12:
+                    raise ValueError
+                self._entries[key] = ErrorCounts(**{name: entry[name] for name in asdict(ErrorCounts())}), seconds
+        except (KeyError, ValueError, TypeError, AttributeError):
+            raise InputError(f"{self.path} is no checkpoint, or is damaged; give --checkpoint another name.") from None
+        # An option that a later release adds is missing here, and keeps the old behaviour by default.
+        for key in stored.keys() | {"core", "code_hash", "seed", "engine"}:
+            if stored.get(key) != self._settings.get(key):
+                raise InputError(
+                    f"{self.path} is from other settings: {key} was {stored.get(key)!r} and is now"
+                    f" {self._settings.get(key)!r}. Repeat those, or give --checkpoint another name."
+                )

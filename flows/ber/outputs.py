@@ -1,0 +1,89 @@
+"""The files that an error-rate run leaves, and reading a saved run again."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+from ldpcgen.flows.ber.results import BerPoint, BerReport
+from ldpcgen.flows.report import FORMAT_VERSION
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.storage import json_text, picture_format, read_json, require_writable, write_text
+
+
+def read_run(path: str | Path) -> BerReport:
+    """A run that `ber` saved, or the one in a build's report.json. A search's trials are left out."""
+    document = read_json(Path(path), "the JSON of `ldpcgen ber`", FORMAT_VERSION)
+    try:
+        run = document.get("ber") or document
+        points = tuple(
+            BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint)}) for point in run["points"]
+        )
+        known = {each.name: run[each.name] for each in fields(BerReport) if each.name not in ("points", "target")}
+        report = BerReport(**known, points=points)
+        sound = all(abs(p.ebn0) < 100 and 0 <= p.ber_low <= p.ber <= p.ber_high <= 1 and p.ber_high for p in points)
+        if sound and points and 0.001 < report.rate < 0.999 and report.label:
+            return report
+    except (KeyError, TypeError, AttributeError):
+        pass
+    raise InputError(f"{path} holds no BER run; give the JSON of `ldpcgen ber`, or a build's report.json.")
+
+
+def plot(runs: Sequence[BerReport | str | Path], output: str | Path) -> None:
+    """Draw runs, or their saved JSON files, into one PNG or SVG picture."""
+    from ldpcgen.flows.ber.plot import ber_figure
+    from ldpcgen.flows.figures import save_figure
+
+    if not runs:
+        raise InputError("There is nothing to draw; give at least one run.")
+    save_figure(ber_figure([run if isinstance(run, BerReport) else read_run(run) for run in runs]), Path(output))
+
+
+def csv_text(report: BerReport) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, [each.name for each in fields(BerPoint)], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(map(asdict, report.points))
+    return text.getvalue()
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Checked before the run, so that no hour of simulation ends in a wrong file name."""
+
+    json: Path | None
+    csv: Path | None
+    picture: Path | None
+    overlay: tuple[BerReport, ...]
+
+    @classmethod
+    def checked(
+        cls,
+        output: str | Path | None,
+        csv: str | Path | None,
+        picture: str | Path | None,
+        overlay: Sequence[str | Path],
+        checkpoint: str | Path | None,
+    ) -> "Outputs":
+        if output and not csv and Path(output).suffix.lower() == ".csv":
+            output, csv = None, output
+        if overlay and not picture:
+            raise InputError("--overlay needs a --plot to draw into.")
+        if picture:
+            picture_format(Path(picture))
+        paths = [None if name is None else Path(name) for name in (output, csv, picture, checkpoint)]
+        written = [path.resolve() for path in paths if path]
+        if len(set(written)) < len(written):
+            raise InputError("Two of -o, --csv, --plot and --checkpoint name one file; give each its own.")
+        for path in written:
+            require_writable(path)
+        return cls(paths[0], paths[1], paths[2], tuple(map(read_run, overlay)))
+
+    def write(self, report: BerReport) -> None:
+        if self.json:
+            write_text(self.json, json_text(report.as_json()))
+        if self.csv:
+            write_text(self.csv, csv_text(report))
+        if self.picture:
+            plot([report, *self.overlay], self.picture)

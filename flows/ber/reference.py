@@ -1,0 +1,43 @@
+"""`ber reference`: floating-point decoders, which show what quantisation costs."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ldpcgen.hdl.options import Configured, option
+from ldpcgen.models.check_rules import CheckRule, FloatMinSum, SumProduct
+from ldpcgen.models.link import Link
+from ldpcgen.models.pncc_flooding import FloodingDecoder
+from ldpcgen.models.pncc_layered import LayeredDecoder
+from ldpcgen.models.pncc_link import PnccLink
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reference(Configured):
+    name: ClassVar[str] = "reference"
+    default_code: ClassVar[str] = "pncc-288-24"
+    presets: ClassVar = {}
+
+    rule: str = option(
+        str, "spa", "Sum-product, or plain, normalised or offset min-sum.", choices=("spa", "ms", "nms", "oms")
+    )
+    schedule: str = option(str, "flooding", "The order of updates.", choices=("flooding", "layered"))
+    iterations: int = option(int, 16, "Iterations.", (1, 1000))
+    processors: int | None = option(int, None, "The same as --iterations, as a cascade calls them.", (1, 1000))
+    scale: float = option(float, 0.8, "The factor of normalised min-sum.", (0.01, 1))
+    offset: float = option(float, 0.5, "The offset of offset min-sum, as a log-likelihood ratio.", (0, 10))
+
+    def check(self) -> None:
+        if self.processors is not None:
+            object.__setattr__(self, "iterations", self.processors)
+            object.__setattr__(self, "processors", None)
+
+    @property
+    def link(self) -> Link:
+        rules: dict[str, CheckRule] = {
+            "spa": SumProduct(),
+            "ms": FloatMinSum(),
+            "nms": FloatMinSum(scale=self.scale),
+            "oms": FloatMinSum(offset=self.offset),
+        }
+        schedule = LayeredDecoder if self.schedule == "layered" else FloodingDecoder
+        return PnccLink(schedule(self.code, self.iterations, rules[self.rule]), None)

@@ -1,0 +1,1 @@
+"""SkyWater 130 nm figures."""

@@ -1,0 +1,106 @@
+"""Runs noisy data through a mapped netlist, checks it against the model, and reports its energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldpcgen.asic.energy import KINDS, EnergyModel
+from ldpcgen.asic.flat import flatten
+from ldpcgen.asic.gate_simulator import GateSimulator
+from ldpcgen.flows.sim.beats import Beats, patience
+from ldpcgen.flows.sky130.mapping import Mapped
+from ldpcgen.flows.verify import port_vectors
+from ldpcgen.hdl.core import Core
+from ldpcgen.models.arrays import Bits
+from ldpcgen.models.errors import ToolError
+
+MEASURED_BEATS = 150
+
+
+@dataclass(frozen=True)
+class Energy:
+    ebn0: float
+    clock_mhz: float
+    pj_per_bit: float
+    pj_per_bit_by_kind: dict[str, float]
+    power_mw: float
+    power_mw_by_kind: dict[str, float]
+    pj_per_bit_by_block: dict[str, float]
+    """Of one instance, without leakage."""
+    cycles: int
+    bits_checked: int
+    method: str
+
+
+def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) -> tuple[int, int]:
+    """Counts toggles from the first output beat to the last input beat; gives those cycles and their output beats."""
+
+    def offer(index: int) -> dict[str, Bits | int]:
+        beat = sent[min(index, len(sent) - 1)]
+        user = {"s_axis_tuser": _bits(beat["user"], core.port_in.user_bits)} if core.port_in.user else {}
+        data = np.unpackbits(beat["data"], bitorder="little")
+        return {
+            "s_axis_tdata": data,
+            "s_axis_tvalid": int(index < len(sent)),
+            "s_axis_tlast": int(beat["last"]),
+            **user,
+        }
+
+    simulator.start(offer(len(sent)) | {"rst": 1, "m_axis_tready": 1})
+    simulator.cycle(offer(0) | {"rst": 0})
+    taken = received = cycles = idle = 0
+    while taken < len(sent):
+        leaving, entering = simulator.read("m_axis_tvalid")[0], simulator.read("s_axis_tready")[0]
+        if leaving:
+            data = np.packbits(simulator.read("m_axis_tdata"), bitorder="little")
+            if received == len(expected) or not np.array_equal(data, expected["data"][received]):
+                raise ToolError(
+                    f"The mapped netlist differs from the model in output beat {received}; synthesis is wrong."
+                )
+            if not received:
+                simulator.toggles[:] = 0
+            received += 1
+        idle = 0 if leaving or entering else idle + 1
+        if idle > patience(core):
+            break
+        taken, cycles = taken + int(entering), cycles + (received > 0)
+        simulator.cycle(offer(taken))
+    if taken < len(sent) or not received:
+        raise ToolError("The mapped netlist hangs, and the model does not; synthesis is wrong.")
+    return cycles, received
+
+
+def _bits(value: int, width: int) -> Bits:
+    return (int(value) >> np.arange(width) & 1).astype(np.uint8)
+
+
+def measure_energy(core: Core, simulated: Mapped, whole: Mapped, ebn0: float, clock_mhz: float, seed: int) -> Energy:
+    """`core` and `simulated` may be a shorter cascade than `whole`: each kind of block is then scaled by its count."""
+    rng, library, flat = np.random.default_rng(seed), whole.library, flatten(simulated.top)
+    per_beat = core.port_out.lanes * core.info_share
+    frames = core.traffic(rng, int(MEASURED_BEATS * core.beat_out.lanes * core.info_share), ebn0)
+    simulator = GateSimulator(flat, library, rng)
+    cycles, beats = _stream(core, simulator, *port_vectors(core, frames))
+    bits = beats * per_beat
+    counted, counts = simulated.design.instance_counts, whole.design.instance_counts
+    each = {
+        unit: {kind: energy / bits / counted[unit] for kind, energy in by_kind.items()}
+        for unit, by_kind in EnergyModel(flat, library).by_unit(simulator.toggles[: flat.nets]).items()
+    }
+    by_kind = {kind: sum(counts[unit] * energy[kind] for unit, energy in each.items()) for kind in KINDS}
+    leakage_nw = sum(float(library.cells[kind].get("cell_leakage_power")) * n for kind, n in whole.cell_counts.items())
+    mbps = clock_mhz * bits / cycles
+    by_kind["leakage"] = leakage_nw / mbps / 1000
+    scaled = "" if simulated is whole else f"{core.options['processors']} processors are simulated, and scaled. "
+    return Energy(
+        ebn0=ebn0,
+        clock_mhz=clock_mhz,
+        pj_per_bit=sum(by_kind.values()),
+        pj_per_bit_by_kind=by_kind,
+        power_mw=sum(by_kind.values()) * mbps / 1000,
+        power_mw_by_kind={kind: energy * mbps / 1000 for kind, energy in by_kind.items()},
+        pj_per_bit_by_block={whole.block_name(unit): sum(energy.values()) for unit, energy in each.items()},
+        cycles=cycles,
+        bits_checked=beats * core.port_out.lanes,
+        method=f"{scaled}The clock tree is an estimate. Glitches are left out.",
+    )

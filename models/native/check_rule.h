@@ -1,0 +1,47 @@
+/* The min-sum check node, on one vector of each edge. It knows nothing of schedules. */
+#include <string.h>
+
+typedef struct {
+    vector top, offset, mask, table;
+    const check_rule *plain;
+} vector_rule;
+
+INLINE vector_rule widen_rule(const check_rule *rule) {
+    vector_rule result = {splat(rule->top), splat(rule->offset), splat(rule->mask), {0}, rule};
+    for (int at = 0; at < VECTOR_BYTES; at += RULE_TABLE_SIZE)
+        memcpy((char *)&result.table + at, rule->table, RULE_TABLE_SIZE);
+    return result;
+}
+
+INLINE vector shape(const vector_rule *rule, vector smallest, const int by_table) {
+    if (!by_table) return greatest(smallest - rule->offset, splat(0)) & rule->mask;
+#if USE_AVX2
+    /* In a 16-bit lane the high byte looks up entry 0, which is always 0. */
+    return (vector)_mm256_shuffle_epi8((__m256i)rule->table, (__m256i)smallest);
+#else
+    vector sum = {0};
+    for (int entry = 1; entry <= rule->plain->top; entry++) {
+        int rise = rule->plain->table[entry] - rule->plain->table[entry - 1];
+        if (rise) sum += (smallest >= (lane)entry) & (lane)rise;
+    }
+    return sum;
+#endif
+}
+
+INLINE void check_node(const vector_rule *rule, const vector *incoming, vector *outgoing, const int degree,
+                       const int by_table) {
+    /* An input's top two bits agree. This start makes them differ in every product, which is therefore never 0. */
+    vector signs = splat(1 << (LANE_BITS - 2));
+    vector before[MAX_DEGREE], running = rule->top;
+    UNROLL for (int edge = 0; edge < degree; edge++) {
+        before[edge] = running;
+        running = least(running, magnitude(incoming[edge]));
+        signs ^= incoming[edge];
+    }
+    running = rule->top;
+    UNROLL for (int edge = degree - 1; edge >= 0; edge--) {
+        vector smallest = edge == 0 ? running : edge == degree - 1 ? before[edge] : least(before[edge], running);
+        outgoing[edge] = with_sign(shape(rule, smallest, by_table), signs ^ incoming[edge]);
+        running = least(running, magnitude(incoming[edge]));
+    }
+}

@@ -1,0 +1,108 @@
+/* The kernel's Python binding. It checks every size, so that no argument can lead outside a buffer. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <string.h>
+
+#include "kernel.h"
+
+static int has_avx2(void) {
+#if HAS_AVX2_PATH
+    return __builtin_cpu_supports("avx2");
+#else
+    return 0;
+#endif
+}
+
+static pncc_runner *pncc_path(int avx2, int lane_bits) {
+#if HAS_AVX2_PATH
+    if (avx2 && has_avx2()) return lane_bits == 8 ? pncc_avx2_8 : pncc_avx2_16;
+#endif
+    return avx2 ? NULL : lane_bits == 8 ? pncc_portable_8 : pncc_portable_16;
+}
+
+static int within(int64_t value, int64_t low, int64_t high) { return low <= value && value <= high; }
+
+static int sized(const Py_buffer *buffer, int64_t bytes) { return buffer->len == bytes; }
+
+static int read_channel(generator *random, noise *channel, const Py_buffer *state, const Py_buffer *cells,
+                        const Py_buffer *thresholds) {
+    if (!sized(state, sizeof *random) || !sized(cells, 1 << NOISE_CELL_BITS) || thresholds->len > 254 * 8) return 0;
+    memcpy(random, state->buf, sizeof *random);
+    *channel = (noise){cells->buf, thresholds->buf, (int)(thresholds->len / 16)};
+    return 1;
+}
+
+static PyObject *finish(Py_buffer *buffers, int count, int valid, int status) {
+    for (int index = 0; index < count; index++) PyBuffer_Release(&buffers[index]);
+    if (!valid) return PyErr_Format(PyExc_ValueError, "the kernel's arguments do not fit together");
+    return status ? PyErr_NoMemory() : Py_NewRef(Py_None);
+}
+
+static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
+    enum { PLACES, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES, DECIDED, BUFFERS };
+    static char *names[] = {"avx2", "lane_bits", "phases", "rho", "edges", "processors", "layered", "top", "offset",
+                            "mask", "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
+                            "segment_groups", "places", "table", "state", "cells", "thresholds", "errors", "sent",
+                            "values", "decided", NULL};
+    Py_buffer b[BUFFERS];
+    pncc_job job = {0};
+    pncc_code *code = &job.code;
+    int avx2, lane_bits, status = 0;
+    (void)self;
+    if (!PyArg_ParseTupleAndKeywords(
+            args, kwargs, "piiiiipiiipLLLLLy*y*y*y*y*w*w*w*w*", names, &avx2, &lane_bits, &code->phases, &code->rho,
+            &code->edges, &job.processors, &job.layered, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.given,
+            &job.lead_groups, &job.data_groups, &job.tail_groups, &job.first_counted, &job.segment_groups, &b[PLACES],
+            &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
+        return NULL;
+    pncc_runner *run = pncc_path(avx2, lane_bits);
+    job.segments = b[ERRORS].len / (STREAMS * sizeof(int64_t));
+    int valid = run && within(code->phases, 1, 4096) && within(code->rho, 1, 4096) && code->edges % 3 == 0 &&
+                within(code->edges, 6, MAX_DEGREE) && within(job.processors, 1, 4096) &&
+                within(job.first_counted, 0, INT32_MAX) && within(job.segment_groups, 1, 1 << 20) &&
+                within(job.segments, 1, 1 << 20) && within(job.rule.top, 0, 1 << 12) &&
+                sized(&b[PLACES], (int64_t)code->phases * code->rho * code->edges * sizeof(int32_t)) &&
+                sized(&b[TABLE], RULE_TABLE_SIZE) &&
+                read_channel(&job.random, &job.channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]);
+    row **records[] = {&job.sent, &job.values, &job.decided};
+    for (int index = 0; valid && index < 3; index++) {
+        int64_t rows = (job.first_counted + job.segments * job.segment_groups) * (code->edges / 3) * code->rho;
+        *records[index] = b[SENT + index].len ? b[SENT + index].buf : NULL;
+        valid = sized(&b[SENT + index], rows * sizeof(row)) || !*records[index];
+    }
+    valid = valid && (job.values || !job.given);
+    if (valid) {
+        code->places = b[PLACES].buf;
+        job.errors = b[ERRORS].buf;
+        memcpy(job.rule.table, b[TABLE].buf, RULE_TABLE_SIZE);
+        Py_BEGIN_ALLOW_THREADS status = run(&job);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(b, BUFFERS, valid, status);
+}
+
+static PyObject *draw(PyObject *self, PyObject *args) {
+    enum { STATE, CELLS, THRESHOLDS, BITS, VALUES, BUFFERS };
+    Py_buffer b[BUFFERS];
+    generator random;
+    noise channel;
+    (void)self;
+    if (!PyArg_ParseTuple(args, "y*y*y*y*w*", &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[BITS], &b[VALUES])) return NULL;
+    int valid = read_channel(&random, &channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]) && sized(&b[BITS], b[VALUES].len);
+    if (valid) draw_values(&random, &channel, b[BITS].buf, b[VALUES].buf, b[VALUES].len / sizeof(row));
+    return finish(b, BUFFERS, valid, 0);
+}
+
+static PyMethodDef methods[] = {
+    {"run_pncc", (PyCFunction)(void (*)(void))run_pncc, METH_VARARGS | METH_KEYWORDS, "Simulate one batch of streams."},
+    {"draw", draw, METH_VARARGS, "Channel values for rows of bits."},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_size = -1, .m_methods = methods};
+
+PyMODINIT_FUNC PyInit__kernel(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddIntConstant(module, "HAS_AVX2", has_avx2() != 0)) Py_CLEAR(module);
+    return module;
+}
