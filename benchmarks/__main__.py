@@ -15,4 +15,6 @@ for name in arguments.names:
     record = Record(name, arguments.fresh)
     module_of(name).measure(record)
     record.finish()
+    if draw := getattr(module_of(name), "draw", None):
+        draw(record, PAGE.with_name("figures") / f"{name}.svg")
 PAGE.write_text(page_text())

@@ -14,7 +14,7 @@ from ldpcgen.models.native import STREAMS
 from ldpcgen.models.native.pncc import run_streams
 from ldpcgen.models.statistics import ErrorCounts
 
-CORES = {"pncc-dec-v6": 2.2}
+CORES = {"pncc-dec-v1": 2.3, "pncc-dec-v2": 2.3, "pncc-dec-v6": 2.2}
 GROUPS, BATCHES = 240, 2000
 PLACES = {"First 6 groups": slice(0, 6), "Middle 60": slice(90, 150), "Last 6": slice(-6, None)}
 
@@ -48,6 +48,6 @@ def section(record: Record) -> str:
 
     lines = [[f"`{name}`", CORES[name], *(cell(*row[place]) for place in PLACES)] for name, row in record.rows.items()]
     return f"""{BATCHES * STREAMS:,} frames of {GROUPS} groups with their tails,
-in each core's default configuration; 95% intervals.
+in each core's default configuration; 95% intervals. v5 has the arithmetic of v1, and v3 and v4 that of v2.
 
 {table(["Core", "Eb/N0", *PLACES], lines)}"""

@@ -9,6 +9,9 @@ from benchmarks.record import Record
 
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
 NAMES = [
+    "decoder_ladder",
+    "encoder_ladder",
+    "truncation_gain",
     "thesis_processor",
     "processors_for_ber",
     "frame_position",

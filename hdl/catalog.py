@@ -4,19 +4,29 @@ from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.options import configure, flag_of, options_of
-from ldpcgen.hdl.pncc.encoders import PnccEncV2
-from ldpcgen.hdl.pncc.flooding_decoders import PnccDecV6
+from ldpcgen.hdl.pncc import encoders, flooding_decoders
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
 CoreLike: TypeAlias = Core | str
 
 _CORES: list[type[Core]] = [
-    PnccEncV2,
-    PnccDecV6,
+    encoders.PnccEncShift,
+    encoders.PnccEncV2,
+    encoders.PnccEncV3,
+    encoders.PnccEncV4,
+    encoders.PnccEncV5,
+    encoders.PnccEncV6,
+    encoders.PnccEncV7,
+    flooding_decoders.PnccDecV1,
+    flooding_decoders.PnccDecV2,
+    flooding_decoders.PnccDecV3,
+    flooding_decoders.PnccDecV4,
+    flooding_decoders.PnccDecV5,
+    flooding_decoders.PnccDecV6,
 ]
 CATALOG = {core.name: core for core in _CORES}
-_DEFAULTS: dict[str, dict[str, type[Core]]] = {"pncc": {"encoder": PnccEncV2, "decoder": PnccDecV6}}
+_DEFAULTS = {"pncc": {"encoder": "pncc-enc-v2", "decoder": "pncc-dec-v6"}}
 
 
 def core_class(name: str) -> type[Core]:
@@ -32,7 +42,7 @@ def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> C
 
 def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = None) -> str:
     """The core that users should choose for a code."""
-    return _DEFAULTS[load_code(code).kind if code else "pncc"][role].name
+    return _DEFAULTS[load_code(code).kind if code else "pncc"][role]
 
 
 def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:

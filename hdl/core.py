@@ -143,8 +143,8 @@ class Core(Configured):
     @property
     def info_bits_per_cycle(self) -> float:
         """The claim that co-simulation checks. A narrow port can set the pace."""
-        pace = min(self.port_in.lanes / self.beat_in.lanes, self.port_out.lanes / self.beat_out.lanes)
-        return min(self.beats_per_cycle, pace) * self.beat_out.lanes * self.info_share
+        entering = self.port_in.lanes * float(self.code.rate) / self.info_share
+        return min(entering, min(self.port_out.lanes, self.beats_per_cycle * self.beat_out.lanes) * self.info_share)
 
     def shortened(self, processors: int) -> Self:
         """A cascade cut to at most this many processors. Any other core is returned as it is."""
@@ -153,7 +153,7 @@ class Core(Configured):
     def padded_length(self, bits: int, multiple: int) -> int:
         """The least input of an encoder that holds `bits`, and whose coded bits are a multiple of `multiple`."""
         beats = -(-bits // self.beat_in.lanes)
-        while (beats + self.tail_beats) * self.beat_out.lanes % multiple:
+        while (beats * self.beat_in.lanes / self.code.rate + self.tail_beats * self.beat_out.lanes) % multiple:
             beats += 1
         return beats * self.beat_in.lanes
 

@@ -45,3 +45,16 @@ class FloodingDecoder(Cascade):
                 yield self.decode(window)[done:ready]
                 window, done = window[ready - self.reach :], self.reach
         yield self.decode(window)[done:]
+
+
+@dataclass(frozen=True)
+class PresetFloodingDecoder(FloodingDecoder):
+    """The zero groups before a frame start at the largest value, but the frame's checks can then change them."""
+
+    @property
+    def lead_groups(self) -> int:
+        return self.reach
+
+    def decode(self, values: Values) -> Bits:
+        lead = np.full((self.lead_groups, self.code.group_bits), self.rule.top, np.int8)
+        return super().decode(np.concatenate([lead, values]))[self.lead_groups :]

@@ -13,7 +13,7 @@ from ldpcgen.hdl.blocks.gates import chosen
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, tied
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.codes.pncc import PnccCode
 
@@ -58,7 +58,7 @@ def endless_control(clk: Sig, rst: Sig, valid: Sig, ready: Sig, room: Sig, steps
 @module
 def frame_tracker(
     clk: Sig, rst: Sig, valid: Sig, ready: Sig, last: Sig, tail: Sig, room: Sig,
-    is_start: Sig, is_data: Sig, is_filler: Sig, issue: Sig, phases: int, delay: int,
+    is_start: Sig, is_data: Sig, is_filler: Sig, issue: Sig, drained: Sig, prepared: Sig, phases: int, delay: int,
 ) -> Logic:  # fmt: skip
     """Decides what enters the cascade next: a beat, a filler of zeros, or nothing.
 
@@ -72,7 +72,8 @@ def frame_tracker(
     @always_comb
     def boundary() -> None:
         # A group that is not data must part two frames, or the output could not tell where the first ends.
-        may_start.next = not in_frame and phase == 0 and not after_data
+        may_start.next = not in_frame and phase == 0 and not after_data and prepared
+        drained.next = not in_frame and phase == 0 and undecided == 0
 
     @always_comb
     def classify() -> None:
@@ -136,8 +137,33 @@ def data_marks(
 
 
 @module
+def frame_reset(clk: Sig, rst: Sig, drained: Sig, issue: Sig, prepared: Sig, restart: Sig) -> Logic:
+    """For storage that a reset prepares: one cycle of reset once a frame has left, before the next may start."""
+    pulse = flag()
+
+    @always_comb
+    def combine() -> None:
+        restart.next = rst or pulse
+
+    @always(clk.posedge)
+    def prepare() -> None:
+        pulse.next = not rst and drained and not prepared
+        prepared.next = rst or (drained and not issue)
+
+    return combine, prepare
+
+
+@module
 def decoder(
-    clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processors, code: PnccCode, delay: int, hold: Hold
+    clk: Sig,
+    rst: Sig,
+    source: Stream,
+    sink: Stream,
+    cascade: Processors,
+    code: PnccCode,
+    delay: int,
+    hold: Hold,
+    resets_storage: bool = False,
 ) -> Logic:
     """Takes a group of soft values, and gives the decisions for the group that entered `delay` steps earlier."""
     room, steps = flag(), Steps(flag(), flag(), flag())
@@ -145,14 +171,20 @@ def decoder(
     logic: list[Logic] = []
     values: Net = source.tdata
     beat: Net = decisions
+    restart = rst
     if source.tlast is None:
         logic.append(endless_control(clk, rst, source.tvalid, source.tready, room, steps, delay))
     else:
         is_start, is_data, is_filler, issue, last = (flag() for _ in range(5))
+        unused_drained = flag()
+        drained, prepared = (flag(), flag()) if resets_storage else (unused_drained, tied(True))
+        if resets_storage:
+            restart = flag()
+            logic.append(frame_reset(clk, rst, drained, issue, prepared, restart))
         tail = bit(source.marks()[1], 0)
         tracker = frame_tracker(
             clk, rst, source.tvalid, source.tready, source.tlast, tail, room,
-            is_start, is_data, is_filler, issue, code.phases, delay,
+            is_start, is_data, is_filler, issue, drained, prepared, code.phases, delay,
         )  # fmt: skip
         logic += [tracker, data_marks(clk, rst, issue, is_start, is_data, steps, last, delay)]
         llr_bits = len(channel) // code.group_bits
@@ -162,6 +194,6 @@ def decoder(
         values = chosen(is_filler, constant(len(channel)), join([info, parity]), logic)
         beat = join([decisions, last])
     entry = register_bank(clk, room, values, channel, hold)
-    processors = cascade(clk, rst, steps.advance, steps.start, channel, decisions)
+    processors = cascade(clk, restart, steps.advance, steps.start, channel, decisions)
     queue = credit_queue(clk, rst, room, steps.push, beat, sink, hold)
     return logic, entry, processors, queue

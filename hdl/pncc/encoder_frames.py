@@ -1,18 +1,18 @@
 """The streams round an encoder's data path, and the tail that ends a frame."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import any_of, choose
-from ldpcgen.hdl.blocks.registers import Hold
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, one_hot_mux
+from ldpcgen.hdl.blocks.registers import Hold, phase_ring
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, join, part, split
 
-Datapath: TypeAlias = Callable[[Sig, Sig, Sig, Sig, Sig], Logic]
+Datapath: TypeAlias = Callable[[Net, Net, Net, Net, Net], Logic]
 """Takes clk, clear, advance, info and parity."""
 
 
@@ -45,16 +45,55 @@ def tail_inserter(clk: Sig, rst: Sig, source: Stream, sink: Stream, restart: Sig
     return handshake, count, choose(in_tail, constant(len(source.tdata)), source.tdata, sink.tdata)
 
 
+@dataclass(frozen=True)
+class Sharing:
+    groups: int
+    """Consecutive groups in an input beat."""
+    streams: int
+    """Merged encoders, side by side in each beat."""
+
+
 @module
-def encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, datapath: Datapath, tail_beats: int, hold: Hold) -> Logic:
+def group_selector(clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+    """Gives a wide beat's groups in turn. The beat stays on the bus, unstored, and is taken with the last."""
+    groups = len(source.tdata) // len(sink.tdata)
+    turn, step = bits(groups), flag()
+    last_turn = part(turn, groups - 1, 1)
+    logic: list[Logic] = [
+        phase_ring(clk, rst, step, turn),
+        one_hot_mux(turn, source.tdata, sink.tdata),
+        alias(source.tvalid, sink.tvalid),
+        any_of(sink.tready, join([source.tvalid]), step),
+        any_of(sink.tready, last_turn, source.tready),
+    ]
+    if source.tlast is not None:
+        logic += [any_of(source.tlast, last_turn, sink.tlast), alias(source.tuser, sink.tuser)]
+    return logic
+
+
+def _by_lane(word: Net, streams: int) -> Wires:
+    """From stream after stream to lane after lane, in which a rotation moves all streams at once."""
+    lanes = len(word) // streams
+    return join(part(word, stream * lanes + lane, 1) for lane in range(lanes) for stream in range(streams))
+
+
+@module
+def encoder(
+    clk: Sig, rst: Sig, source: Stream, sink: Stream, datapath: Datapath, tail_beats: int, sharing: Sharing, hold: Hold
+) -> Logic:
     """Takes information bits, and gives them with their parity bits one cycle later."""
     logic: list[Logic] = []
-    info, clear = source, rst
+    bus, clear = source, rst
     if tail_beats:
-        info, clear = Stream.of(len(source.tdata), user_bits=1), flag()
-        logic.append(tail_inserter(clk, rst, source, info, clear, tail_beats))
-    advance, parity = flag(), bits(len(sink.tdata) - len(source.tdata))
-    coded = replace(info, tdata=join([info.tdata, parity]))  # type: ignore[arg-type]
-    parity_path = datapath(clk, clear, advance, info.tdata, parity)
+        bus, clear = Stream.of(len(source.tdata), user_bits=1), flag()
+        logic.append(tail_inserter(clk, rst, source, bus, clear, tail_beats // sharing.groups))
+    info = bus
+    if sharing.groups > 1:
+        info = Stream.of(len(bus.tdata) // sharing.groups, user_bits=int(tail_beats > 0), framed=tail_beats > 0)
+        logic.append(group_selector(clk, rst, bus, info))
+    advance, parity = flag(), bits(len(sink.tdata) - len(info.tdata))
+    halves = zip(split(info.tdata, sharing.streams), split(parity, sharing.streams), strict=True)
+    coded = replace(info, tdata=join(half for group in halves for half in group))  # type: ignore[arg-type]
+    parity_path = datapath(clk, clear, advance, _by_lane(bus.tdata, sharing.streams), _by_lane(parity, sharing.streams))
     exit_stage = stream_register(clk, rst, coded, sink, hold)
     return logic, any_of(info.tready, join([info.tvalid]), advance), parity_path, exit_stage

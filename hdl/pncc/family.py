@@ -10,7 +10,7 @@ import numpy as np
 from ldpcgen.hdl.core import Core, Decoder, Stimuli
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.shell import BeatFormat, UserField
-from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import noise_sigma, transmit
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
@@ -46,9 +46,6 @@ class PnccCore(Core):
     def beats_per_cycle(self) -> float:
         return 1.0
 
-    def random_info(self, rng: np.random.Generator, groups: int) -> Bits:
-        return rng.integers(0, 2, (groups, self.code.info_bits), np.uint8)
-
     def frame_lengths(self, rng: np.random.Generator) -> list[int]:
         """From one group up, ending in every phase; of a long period, in the first, the last and a sample."""
         phases, most = self.code.phases, 16
@@ -66,37 +63,46 @@ class PnccEncoderCore(PnccCore):
     presets: ClassVar = {"small": {"code": "pncc-56-7"}}
 
     @property
-    def beat_in(self) -> BeatFormat:
-        return BeatFormat(self.code.info_bits)
-
-    @property
-    def beat_out(self) -> BeatFormat:
-        return BeatFormat(self.code.group_bits, user=self.tail_mark)
-
-    @property
-    def latency_cycles(self) -> int:
+    def beat_groups(self) -> int:
         return 1
 
     @property
-    def storage_bits(self) -> int:
-        return self.code.period
+    def beat_streams(self) -> int:
+        return 1
+
+    @property
+    def beat_in(self) -> BeatFormat:
+        return BeatFormat(self.code.info_bits * self.beat_groups * self.beat_streams)
+
+    @property
+    def beat_out(self) -> BeatFormat:
+        return BeatFormat(self.code.group_bits * self.beat_streams, user=self.tail_mark)
+
+    @property
+    def latency_cycles(self) -> int:
+        """A beat of several groups is taken with its last, when its first is already out."""
+        return int(self.beat_groups == 1)
 
     def respond(self, frame: Frame) -> Frame:
+        info = frame.lanes.reshape(-1, self.code.info_bits)
         if frame.ended:
-            return Frame.of(encode_frame(self.code, frame.lanes), marked_from=len(frame))
-        return Frame.of(PnccEncoder(self.code).encode(frame.lanes), ended=False)
+            return Frame.of(encode_frame(self.code, info), marked_from=len(info))
+        return Frame.of(PnccEncoder(self.code).encode(info), ended=False)
+
+    def _random_frame(self, rng: np.random.Generator, groups: int, ended: bool = True) -> Frame:
+        return Frame.of(rng.integers(0, 2, (-(-groups // self.beat_groups), self.beat_in.lanes), np.uint8), ended=ended)
 
     def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
-        return [Frame.of(self.random_info(rng, self.steady_groups(bits)), ended=False)]
+        return [self._random_frame(rng, self.steady_groups(bits), ended=False)]
 
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
         lengths = self.frame_lengths(rng) if self.framing else [6 * self.code.phases]
-        ones = np.ones((2 * self.code.phases + 1, self.code.info_bits), np.uint8)
-        frames = [Frame.of(self.random_info(rng, length)) for length in lengths]
+        ones = np.ones((2 * self.code.phases + 1, self.beat_in.lanes), np.uint8)
+        frames = [self._random_frame(rng, length) for length in lengths]
         return Stimuli(self.traffic(rng, bits, 0), frames, [Frame.of(ones)])
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
-        return encode_chunks(self.code, pieces)
+        return encode_chunks(self.code, (piece.reshape(-1, self.code.info_bits) for piece in pieces))
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         return mark_last(pieces, 0)
@@ -165,7 +171,7 @@ class PnccDecoderCore(PnccCore, Decoder):
 
     def _received(self, rng: np.random.Generator, groups: int, tail: int, ebn0: float) -> Frame:
         code = self.code
-        coded = encode_frame(code, self.random_info(rng, groups))[: groups + tail]
+        coded = encode_frame(code, rng.integers(0, 2, (groups, code.info_bits), np.uint8))[: groups + tail]
         samples = transmit(coded, noise_sigma(ebn0, float(code.rate)), rng)
         samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
         lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)

@@ -23,7 +23,7 @@ from ldpcgen.models.native import _kernel
 from ldpcgen.models.native.noise import CELL_BITS, ESCAPE, generator_state, noise_tables
 from ldpcgen.models.native.pncc import run_streams
 from ldpcgen.models.pncc_encoder import encode_frame
-from ldpcgen.models.pncc_flooding import FloodingDecoder
+from ldpcgen.models.pncc_flooding import FloodingDecoder, PresetFloodingDecoder
 from ldpcgen.models.pncc_frames import known_tail
 from ldpcgen.models.pncc_layered import LayeredDecoder
 
@@ -37,7 +37,9 @@ def decoders(draw):
     code = code_design("pncc", period=rho * draw(st.integers(4, 9)), rho=rho, seed=draw(st.integers(0, 99)))
     quantiser = Quantiser(llr_bits, draw(st.floats(0.5, 3)) / 2 ** (llr_bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, llr_bits - 1)) - 1, draw(st.integers(0, 2)), draw(st.integers(0, 1)))
-    kind = draw(st.sampled_from([FloodingDecoder, LayeredDecoder]))
+    kind = draw(st.sampled_from([FloodingDecoder, LayeredDecoder, PresetFloodingDecoder]))
+    if kind is PresetFloodingDecoder:
+        rule = MinSum(quantiser.limit)
     return kind(code, draw(st.integers(1, 7)), rule), quantiser
 
 
