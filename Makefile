@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FILE ?= README.md
-CORE ?= pncc-dec-v6
+CORE ?= pncc-dec-layered
 CODE ?=
 OPTIONS ?=
 export FILE CORE CODE

@@ -64,6 +64,8 @@ set shortest [expr {{$shortest - $slack + 0.002}}]
 puts "UNCONSTRAINED"
 check_setup -verbose -no_clock -no_input_delay -no_output_delay -loops
 puts "PATH"
+# Just too fast, because a latch that borrows time has no slack either, and would hide the path that sets the period.
+create_clock -name clk -period [expr {{$shortest - 0.005}}] [get_ports clk]
 report_checks -path_delay max -digits 3 -fields {{slew cap}}
 puts "DONE"
 """
@@ -82,6 +84,6 @@ def read_timing(output: str) -> tuple[float, CriticalPath]:
     if not found or not paths:
         raise ToolError(f"OpenSTA's report has no period or no path. It ends: {output[-300:]}")
     reports = re.findall(r"Startpoint: .*?slack \(\w+\)", found[3], re.DOTALL)
-    worst = min(zip(map(float, paths), reports, strict=True))[1]
+    worst = min(zip(map(float, paths), reports, strict=True))[1].partition("data arrival time")[0].rstrip()
     start, end = re.findall(r"(?:Startpoint|Endpoint): (\S+)", worst)
     return float(found[1]), CriticalPath(start, end, len(re.findall(r"/[XY] \(", worst)), worst)

@@ -9,6 +9,10 @@ from benchmarks.record import Record
 
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
 NAMES = [
+    "layered_asic",
+    "layered_fpga",
+    "layered_curves",
+    "layered_levers",
     "decoder_ladder",
     "encoder_ladder",
     "truncation_gain",

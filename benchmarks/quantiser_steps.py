@@ -7,7 +7,11 @@ from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.hdl.catalog import make_decoder
 
-CORES = {"pncc-dec-v5": 2.3, "pncc-dec-v6": 2.2}  # with an Eb/N0 at which there are errors enough to compare
+CORES = {
+    "pncc-dec-v5": 2.3,
+    "pncc-dec-v6": 2.2,
+    "pncc-dec-layered": 2.25,
+}  # with an Eb/N0 at which there are errors enough to compare
 COARSE_PENALTY = {3: 0.6}  # dB more for widths that decode much worse
 RATIO = 1.12
 WIDTHS = range(3, 9)

@@ -9,7 +9,6 @@ from ldpcgen.flows.asic_flow import AsicReport, Stage, asic_tools, measure_asic
 from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
 from ldpcgen.flows.ber.results import BerReport
 from ldpcgen.flows.ber.sweep import ber
-from ldpcgen.flows.datasheet import datasheet
 from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE, FpgaReport, fpga_tools, measure_fpga
 from ldpcgen.flows.generate import CoreDescription, core_files, describe
 from ldpcgen.flows.output_folder import check_folder, write_folder
@@ -97,5 +96,7 @@ def build(
         fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
         asic=measure_asic(core, stage=stage, energy=True, seed=seed, progress=progress) if with_asic else None,
     )
+    from ldpcgen.flows.datasheet import datasheet  # Matplotlib takes a second to load
+
     write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})
     return report

@@ -23,6 +23,7 @@ class CodeInfo:
     rho: int
     phases: int
     memory_groups: int
+    spacing: int
     tail_groups: int
     bit_degree: int
     check_degree: int
@@ -49,7 +50,8 @@ def code_info(code: CodeLike, *, plot: str | Path | None = None) -> CodeInfo:
         period=code.period,
         rho=code.rho,
         phases=code.phases,
-        memory_groups=max(map(max, code.delays)),
+        memory_groups=code.memory,
+        spacing=code.spacing,
         tail_groups=code.tail_groups,
         bit_degree=code.edges // code.streams,
         check_degree=code.edges,
@@ -65,7 +67,7 @@ def code_export(code: CodeLike, output: str | Path) -> None:
 
 
 def code_design(family: str, output: str | Path | None = None, **parameters: Any) -> Code:
-    """Construct a code. The family `pncc` takes `period`, `rho` and `seed`."""
+    """Construct a code. The family `pncc` takes the arguments of `design_pncc`."""
     from ldpcgen.models.codes.pncc_design import design_pncc
 
     families = {"pncc": design_pncc}

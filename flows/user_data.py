@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ldpcgen.flows.report import Report, subject
 from ldpcgen.flows.sim.rtl_stream import through_verilog
-from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.catalog import FILE_CODE, CoreLike, default_core, make_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.bit_files import BitFormat, BitOrder, bit_format, in_rows, read_bits, write_bits
@@ -59,6 +59,13 @@ def _paths(source: str | Path, output: str | Path) -> tuple[Path, Path]:
     return source, output
 
 
+def _core_for_files(core: CoreLike | None, role: Literal["encoder", "decoder"], options: dict[str, Any]) -> Core:
+    """Whatever the cores, the three commands agree on one default code."""
+    if not isinstance(core, Core) and options.get("code") is None and options.get("preset") is None:
+        options = options | {"code": FILE_CODE}
+    return make_core(core or default_core(role, options.get("code")), **options)
+
+
 def _through(core: Core, beats: Iterable[Values], rtl: bool) -> Iterator[Values]:
     if not core.framed or core.lanes_in or core.lanes_out:
         raise InputError("A file is one frame of whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
@@ -80,7 +87,7 @@ def encode(
     **options: Any,
 ) -> CodingReport:
     """Encode a file, with zeros to fill its last beat. With `rtl` the Verilog does it."""
-    encoder = make_core(core or default_core("encoder", options.get("code")), **options)
+    encoder = _core_for_files(core, "encoder", options)
     if isinstance(encoder, Decoder):
         raise InputError(
             f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
@@ -115,7 +122,7 @@ def channel(
     **options: Any,
 ) -> ChannelReport:
     """Send coded bits as ±1 with Gaussian noise. The decoder gives the rate, and the step of an int8 file."""
-    decoder = make_decoder(core or default_core("decoder", options.get("code")), **options)
+    decoder = make_decoder(_core_for_files(core, "decoder", options))
     source, output = _paths(source, output)
     check_seed(seed)
     sigma, rng, kind = (
@@ -159,7 +166,7 @@ def decode(
     After `scale`, int8 values are the core's own lanes, and all others are samples round ±1. `negate` is for files
     in which positive means bit 1. `length` trims the padding: it counts bytes, or bits for a text output.
     """
-    decoder = make_decoder(core or default_core("decoder", options.get("code")), **options)
+    decoder = make_decoder(_core_for_files(core, "decoder", options))
     source, output = _paths(source, output)
     require_range("--scale", scale, 1e-12, 1e12)
     require_range("--length", length or 0, 0, 2**60)

@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.options import configure, flag_of, options_of
-from ldpcgen.hdl.pncc import encoders, flooding_decoders
+from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
@@ -24,9 +24,12 @@ _CORES: list[type[Core]] = [
     flooding_decoders.PnccDecV4,
     flooding_decoders.PnccDecV5,
     flooding_decoders.PnccDecV6,
+    layered_decoder.PnccDecLayered,
 ]
 CATALOG = {core.name: core for core in _CORES}
-_DEFAULTS = {"pncc": {"encoder": "pncc-enc-v2", "decoder": "pncc-dec-v6"}}
+FILE_CODE = "pncc-288-24"
+"""The code of `encode`, `channel` and `decode` if none is given."""
+_DEFAULTS = {"pncc": {"encoder": "pncc-enc-v4", "decoder": "pncc-dec-layered"}}
 
 
 def core_class(name: str) -> type[Core]:

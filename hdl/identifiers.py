@@ -7,7 +7,7 @@ from ldpcgen.models.errors import InputError
 MAX_LENGTH = 48
 
 # IEEE 1800-2017, annex B, which includes the keywords of Verilog.
-_KEYWORDS = """
+_KEYWORD_TEXT = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind bins
 binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config const
 constraint context continue cover covergroup coverpoint cross deassign default defparam design disable dist do edge
@@ -26,6 +26,7 @@ sync_reject_on table tagged task this throughout time timeprecision timeunit tra
 trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void
 wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """
+KEYWORDS = frozenset(_KEYWORD_TEXT.split())
 
 
 def check_module_name(name: str) -> None:
@@ -34,5 +35,5 @@ def check_module_name(name: str) -> None:
             f"--top {name!r} is no module name; give a letter, then letters, digits and single underscores,"
             f" {MAX_LENGTH} in all at most."
         )
-    if name in _KEYWORDS.split() or re.fullmatch(r"clk|rst|[sm]_axis_t\w+", name):
+    if name in KEYWORDS or re.fullmatch(r"clk|rst|[sm]_axis_t\w+", name):
         raise InputError(f"--top {name!r} is a Verilog keyword or the name of a port; choose another name.")

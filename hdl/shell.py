@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldpcgen.hdl.blocks.arithmetic import saturate
-from ldpcgen.hdl.blocks.gates import alias
+from ldpcgen.hdl.blocks.gates import alias, ignored
 from ldpcgen.hdl.blocks.gearbox import gearbox
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Design, Logic, convert, module
@@ -82,17 +82,16 @@ def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, shell: Shell) -
     used_out = shell.port_out.lanes * shell.port_out.lane_bits
     entry = replace(s_axis, tdata=part(s_axis.tdata, 0, used_in))  # type: ignore[arg-type]
     exit_ = replace(m_axis, tdata=part(m_axis.tdata, 0, used_out))  # type: ignore[arg-type]
-    ignored = part(s_axis.tdata, used_in, len(s_axis.tdata) - used_in)
+    spare = part(s_axis.tdata, used_in, len(s_axis.tdata) - used_in)
     if used_out < len(m_axis.tdata):
         padding = len(m_axis.tdata) - used_out
         logic.append(alias(constant(padding), part(m_axis.tdata, used_out, padding)))
     if not shell.framed and s_axis.tlast is not None:
-        ignored = join([ignored, s_axis.tlast])
+        spare = join([spare, s_axis.tlast])
         logic.append(alias(tied(False), m_axis.tlast))
         entry, exit_ = replace(entry, tlast=None), replace(exit_, tlast=None)
-    if len(ignored):
-        unused = bits(len(ignored))  # lint tools know this name
-        logic.append(alias(ignored, unused))
+    if len(spare):
+        logic.append(ignored(spare))
 
     if shell.port_in.soft:
         saturated = bits(shell.port_in.lanes * shell.port_in.lane_bits)

@@ -3,8 +3,10 @@
 import csv
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.report import FORMAT_VERSION
@@ -12,21 +14,23 @@ from ldpcgen.models.errors import InputError
 from ldpcgen.models.storage import json_text, picture_format, read_json, require_writable, write_text
 
 
+def run_from_json(run: dict[str, Any]) -> BerReport:
+    """A search's trials are left out."""
+    points = tuple(
+        BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint)}) for point in run["points"]
+    )
+    known = {each.name: run[each.name] for each in fields(BerReport) if each.name not in ("points", "target")}
+    return BerReport(**known, points=points)
+
+
 def read_run(path: str | Path) -> BerReport:
-    """A run that `ber` saved, or the one in a build's report.json. A search's trials are left out."""
+    """A run that `ber` saved, or the one in a build's report.json."""
     document = read_json(Path(path), "the JSON of `ldpcgen ber`", FORMAT_VERSION)
-    try:
-        run = document.get("ber") or document
-        points = tuple(
-            BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint)}) for point in run["points"]
-        )
-        known = {each.name: run[each.name] for each in fields(BerReport) if each.name not in ("points", "target")}
-        report = BerReport(**known, points=points)
-        sound = all(abs(p.ebn0) < 100 and 0 <= p.ber_low <= p.ber <= p.ber_high <= 1 and p.ber_high for p in points)
-        if sound and points and 0.001 < report.rate < 0.999 and report.label:
+    with suppress(KeyError, TypeError, AttributeError):
+        report = run_from_json(document.get("ber") or document)
+        sound = [abs(p.ebn0) < 100 and 0 <= p.ber_low <= p.ber <= p.ber_high <= 1 and p.ber_high for p in report.points]
+        if sound and all(sound) and 0.001 < report.rate < 0.999 and report.label:
             return report
-    except (KeyError, TypeError, AttributeError):
-        pass
     raise InputError(f"{path} holds no BER run; give the JSON of `ldpcgen ber`, or a build's report.json.")
 
 

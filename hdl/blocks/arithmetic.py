@@ -47,16 +47,18 @@ def from_message(message: Sig, value: Sig) -> Logic:
 
 
 @module
-def to_message(value: Sig, message: Sig, dropped_bits: int) -> Logic:
-    """Two's complement to sign and magnitude. The magnitude loses its low bits, and is clipped."""
+def to_message(value: Sig, message: Sig, dropped_bits: int, offset: int = 0) -> Logic:
+    """Two's complement to sign and magnitude. The magnitude loses the offset and its low bits, and is clipped."""
     wide, top = len(value), len(message) - 1
     kept, largest = top + dropped_bits, (1 << top) - 1
+    less_offset = -offset % (1 << wide)
 
     @always_comb
     def clip() -> None:
         magnitude = modbv(0)[wide:]
         clipped = modbv(0)[top:]
         magnitude[:] = ~value + 1 if value[wide - 1] else value
+        magnitude[:] = magnitude + less_offset if magnitude > offset else 0
         clipped[:] = magnitude[kept:dropped_bits] if magnitude >> kept == 0 else largest
         message.next = concat(value[wide - 1], clipped)
 

@@ -32,6 +32,25 @@ def other_signs(signs: Sig, products: Sig) -> Logic:
     return multiply
 
 
+@module
+def other_minima_of_two_bits(low: Sig, high: Sig, least_low: Sig, least_high: Sig) -> Logic:
+    """Without comparators: the least of the others reaches 1, 2 or 3 if all of them do. A port has a bit an edge."""
+    degree = len(low)
+    everyone = (1 << degree) - 1
+
+    @always_comb
+    def thresholds() -> None:
+        own = modbv(1)[degree:]
+        for index in range(degree):
+            least_high.next[index] = (own | high) == everyone
+            least_low.next[index] = (own | low | high) == everyone and (
+                (own | high) != everyone or (own | (low & high)) == everyone
+            )
+            own[:] = own << 1
+
+    return thresholds
+
+
 def other_minima(magnitudes: list[Net], results: list[Net]) -> Logic:
     """For each of four or more edges, the least of the others: minima go up a tree, and back down across it."""
     logic: list[Logic] = []
@@ -68,5 +87,10 @@ def other_minima(magnitudes: list[Net], results: list[Net]) -> Logic:
 def check_node(incoming: list[Sig], outgoing: list[Sig]) -> Logic:
     """Min-sum: each edge gets the product of the other signs and the least of the other magnitudes."""
     top = len(incoming[0]) - 1
-    signs = other_signs(*(join(part(message, top, 1) for message in side) for side in (incoming, outgoing)))
+    planes = [
+        [join(part(message, index, 1) for message in side) for index in range(top + 1)] for side in (incoming, outgoing)
+    ]
+    signs = other_signs(planes[0][top], planes[1][top])
+    if top == 2:
+        return signs, other_minima_of_two_bits(*planes[0][:top], *planes[1][:top])
     return signs, other_minima([part(each, 0, top) for each in incoming], [part(each, 0, top) for each in outgoing])

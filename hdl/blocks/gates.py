@@ -102,3 +102,15 @@ def chosen(select: Net, if_set: Net, if_clear: Net, logic: list[Logic]) -> Sig:
     result = bits(len(if_set))
     logic.append(choose(select, if_set, if_clear, result))
     return result
+
+
+@module
+def ignored(value: Sig) -> Logic:
+    """Ends a net that nothing needs. Lint tools know the name `unused`."""
+    unused = bits(len(value))
+
+    @always_comb
+    def drop() -> None:
+        unused.next = value
+
+    return drop

@@ -2,23 +2,23 @@
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import alias
+from ldpcgen.hdl.blocks.gates import alias, choose, one_hot_mux
 from ldpcgen.hdl.blocks.rotators import rotator
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, counter, rotated
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, rotated
 
 
 @module
-def phase_counter(clk: Sig, restart: Sig, advance: Sig, phase: Sig, phases: int) -> Logic:
-    """Counts modulo `phases`."""
+def phase_counter(clk: Sig, restart: Sig, advance: Sig, phase: Sig, phases: int, first: Sig | int = 0) -> Logic:
+    """Counts modulo `phases`, from `first`."""
     last = phases - 1
 
     @always(clk.posedge)
     def count() -> None:
-        if restart or (advance and phase == last):
-            phase.next = 0
+        if restart:
+            phase.next = first
         elif advance:
-            phase.next = phase + 1
+            phase.next = 0 if phase == last else phase + 1
 
     return count
 
@@ -58,3 +58,20 @@ def rotation_switch(
         return alias(rotated(value, table[0], lanes), result)
     shift = counter(max(table))
     return phase_table(clk, restart, advance, phase, shift, table), rotator(value, shift, result, lanes)
+
+
+def cheapest_rotation(
+    clk: Net, restart: Net | None, advance: Net, phase: Net, value: Net, result: Net, shifts: list[int], lanes: int
+) -> Logic:
+    """The same, but a multiplexer picks among fixed wirings where there are few."""
+    assert restart is not None
+    used = sorted({each % lanes for each in shifts})
+    if not 1 < len(used) <= max(2, 2 * (lanes - 1).bit_length() - 2):
+        return rotation_switch(clk, restart, advance, phase, value, result, shifts, lanes)
+    wirings, choices = [rotated(value, each, lanes) for each in used], [used.index(each % lanes) for each in shifts]
+    if len(used) == 2:
+        second = flag()
+        return phase_table(clk, restart, advance, phase, second, tuple(choices)), choose(second, *wirings[::-1], result)
+    select = bits(len(used))
+    table = phase_table(clk, restart, advance, phase, select, tuple(1 << each for each in choices))
+    return table, one_hot_mux(select, join(wirings), result)

@@ -9,6 +9,7 @@ from myhdl import SignalType
 
 from ldpcgen.hdl.convert.design import VerilogModule
 from ldpcgen.hdl.convert.wires import Net, Piece, Sig, Wires
+from ldpcgen.hdl.identifiers import KEYWORDS
 
 
 @dataclass(eq=False)
@@ -26,13 +27,15 @@ def named_leaves(name: str, value: object) -> Iterator[tuple[str, Net | Instance
     elif isinstance(value, list):
         for index, item in enumerate(value):
             yield from named_leaves(f"{name}_{index}", item)
-    elif is_bundle(value):
+    elif is_bundle(value) and not hasattr(value, "logic"):  # a builder's own list only collects
         for field, item in vars(value).items():
             yield from named_leaves(f"{name}_{field}", item)
 
 
 def is_bundle(value: object) -> bool:
-    return dataclasses.is_dataclass(value) and any(isinstance(v, SignalType | Wires) for v in vars(value).values())
+    return dataclasses.is_dataclass(value) and any(
+        isinstance(v, SignalType | Wires | list) for v in vars(value).values()
+    )
 
 
 class Namespace:
@@ -46,6 +49,8 @@ class Namespace:
     def offer(self, name: str, thing: Sig | Instance) -> None:
         if id(thing) in self._names:
             return
+        if name in KEYWORDS:
+            raise ValueError(f"{name} is a keyword of Verilog; rename the variable")
         unique, index = name, 0
         while unique in self._taken:
             index += 1

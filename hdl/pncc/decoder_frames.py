@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from myhdl import always, always_comb, concat
 
-from ldpcgen.hdl.blocks.gates import chosen
+from ldpcgen.hdl.blocks.gates import alias, chosen, ignored
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
@@ -17,8 +17,8 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, fl
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.codes.pncc import PnccCode
 
-Processors: TypeAlias = Callable[[Sig, Sig, Sig, Sig, Sig, Sig], Logic]
-"""Takes clk, rst, advance, start, channel and decisions."""
+Processors: TypeAlias = Callable[[Net, Net, Net, Net, Net, Net], Logic]
+"""Takes clk, rst, advance, a mark on the group, channel and decisions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,8 @@ def endless_control(clk: Sig, rst: Sig, valid: Sig, ready: Sig, room: Sig, steps
 @module
 def frame_tracker(
     clk: Sig, rst: Sig, valid: Sig, ready: Sig, last: Sig, tail: Sig, room: Sig,
-    is_start: Sig, is_data: Sig, is_filler: Sig, issue: Sig, drained: Sig, prepared: Sig, phases: int, delay: int,
+    is_start: Sig, is_data: Sig, is_filler: Sig, issue: Sig, drained: Sig, prepared: Sig, spacing: Sig,
+    phases: int, delay: int,
 ) -> Logic:  # fmt: skip
     """Decides what enters the cascade next: a beat, a filler of zeros, or nothing.
 
@@ -83,7 +84,7 @@ def frame_tracker(
 
     @always_comb
     def decide() -> None:
-        is_filler.next = not in_frame and not is_start and (phase != 0 or undecided != 0)
+        is_filler.next = not in_frame and not is_start and (phase != 0 or undecided != 0 or spacing)
         ready.next = room and (may_start or (in_frame and (after_data or is_tail)) or (valid and tail))
 
     @always_comb
@@ -154,46 +155,80 @@ def frame_reset(clk: Sig, rst: Sig, drained: Sig, issue: Sig, prepared: Sig, res
 
 
 @module
-def decoder(
-    clk: Sig,
-    rst: Sig,
-    source: Stream,
-    sink: Stream,
-    cascade: Processors,
-    code: PnccCode,
-    delay: int,
-    hold: Hold,
-    resets_storage: bool = False,
+def frame_spacer(
+    clk: Sig, rst: Sig, issue: Sig, is_filler: Sig, prepared: Sig, spacing: Sig, in_use: Sig, fillers: int
 ) -> Logic:
-    """Takes a group of soft values, and gives the decisions for the group that entered `delay` steps earlier."""
-    room, steps = flag(), Steps(flag(), flag(), flag())
+    """Keeps so many fillers between two frames, and marks each step that is no filler."""
+    owed = counter(fillers)
+
+    @always_comb
+    def status() -> None:
+        prepared.next = owed == 0
+        spacing.next = owed != 0
+
+    @always(clk.posedge)
+    def count() -> None:
+        in_use.next = not is_filler
+        if rst:
+            owed.next = 0
+        elif issue and not is_filler:
+            owed.next = fillers
+        elif issue and owed != 0:
+            owed.next = owed - 1
+
+    return status, count
+
+
+@dataclass(frozen=True)
+class Framing:
+    code: PnccCode
+    delay: int
+    """Steps from a group's entering the cascade to its decision."""
+    hold: Hold
+    resets_storage: bool = False
+    least_fillers: int = 0
+    """Between frames. If there are any, the cascade is told of every real group, and not of a frame's start."""
+
+
+@module
+def decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processors, plan: Framing) -> Logic:
+    """Takes a group of soft values, and gives the decisions for a group that entered a fixed number of steps ago."""
+    code, room, steps = plan.code, flag(), Steps(flag(), flag(), flag())
     channel, decisions = bits(len(source.tdata)), bits(len(sink.tdata))
-    logic: list[Logic] = []
+    logic: list[Logic] = [ignored(steps.start)] if plan.least_fillers else []
     values: Net = source.tdata
     beat: Net = decisions
+    in_use: Net = tied(True)
     restart = rst
     if source.tlast is None:
-        logic.append(endless_control(clk, rst, source.tvalid, source.tready, room, steps, delay))
+        logic.append(endless_control(clk, rst, source.tvalid, source.tready, room, steps, plan.delay))
     else:
-        is_start, is_data, is_filler, issue, last = (flag() for _ in range(5))
-        unused_drained = flag()
-        drained, prepared = (flag(), flag()) if resets_storage else (unused_drained, tied(True))
-        if resets_storage:
+        is_start, is_data, is_filler, issue, last, drained, prepared = (flag() for _ in range(7))
+        spacing: Net = tied(False)
+        if plan.resets_storage:
             restart = flag()
             logic.append(frame_reset(clk, rst, drained, issue, prepared, restart))
+        elif plan.least_fillers:
+            in_use, spacing = flag(), flag()
+            logic += [
+                frame_spacer(clk, rst, issue, is_filler, prepared, spacing, in_use, plan.least_fillers),
+                ignored(drained),
+            ]
+        else:
+            logic += [alias(tied(True), prepared), ignored(drained)]
         tail = bit(source.marks()[1], 0)
         tracker = frame_tracker(
             clk, rst, source.tvalid, source.tready, source.tlast, tail, room,
-            is_start, is_data, is_filler, issue, drained, prepared, code.phases, delay,
+            is_start, is_data, is_filler, issue, drained, prepared, spacing, code.phases, plan.delay,
         )  # fmt: skip
-        logic += [tracker, data_marks(clk, rst, issue, is_start, is_data, steps, last, delay)]
+        logic += [tracker, data_marks(clk, rst, issue, is_start, is_data, steps, last, plan.delay)]
         llr_bits = len(channel) // code.group_bits
         known_zeros = join([constant(llr_bits, full_scale(llr_bits))] * code.info_bits)
         info = chosen(tail, known_zeros, part(values, 0, len(known_zeros)), logic)
         parity = part(values, len(info), len(channel) - len(info))
         values = chosen(is_filler, constant(len(channel)), join([info, parity]), logic)
         beat = join([decisions, last])
-    entry = register_bank(clk, room, values, channel, hold)
-    processors = cascade(clk, restart, steps.advance, steps.start, channel, decisions)
-    queue = credit_queue(clk, rst, room, steps.push, beat, sink, hold)
+    entry = register_bank(clk, room, values, channel, plan.hold)
+    processors = cascade(clk, restart, steps.advance, in_use if plan.least_fillers else steps.start, channel, decisions)
+    queue = credit_queue(clk, rst, room, steps.push, beat, sink, plan.hold)
     return logic, entry, processors, queue

@@ -47,7 +47,7 @@ class PnccEncShift(PnccEncoderCore):
 
     @property
     def storage_bits(self) -> int:
-        return max(map(max, self.code.delays)) * self.code.rho
+        return self.code.memory * self.code.rho
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         sharing = Sharing(self.beat_groups, self.beat_streams)

@@ -9,7 +9,7 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.pncc import flooding_parts as parts
-from ldpcgen.hdl.pncc.decoder_frames import decoder
+from ldpcgen.hdl.pncc.decoder_frames import Framing, decoder
 from ldpcgen.hdl.pncc.family import PnccDecoderCore
 from ldpcgen.hdl.pncc.flooding_processor import cascade
 from ldpcgen.models.check_rules import MinSum
@@ -77,7 +77,9 @@ class PnccDecV1(PnccDecoderCore):
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         plan = self.plan
         processors = partial(cascade, plan=plan, processors=self.processors)
-        return decoder(clk, rst, source, sink, processors, self.code, self.delay, plan.hold, plan.resets_storage)
+        return decoder(
+            clk, rst, source, sink, processors, Framing(self.code, self.delay, plan.hold, plan.resets_storage)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from myhdl import always
 
 from ldpcgen.hdl.blocks.arithmetic import to_message
-from ldpcgen.hdl.blocks.gates import alias, choose, chosen, in_phases
+from ldpcgen.hdl.blocks.gates import choose, chosen, ignored, in_phases
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, join, split, widened
 from ldpcgen.hdl.pncc.bank_parts import Timing, visits
@@ -110,7 +110,7 @@ def cascade(
     def unmarked(values: Net, width: int) -> Net:
         return join(widened(lane, width) for lane in split(values, code.group_bits))
 
-    first_messages, unused_start = bits(code.group_bits * (plan.llr_bits - plan.dropped_bits)), flag()
+    first_messages = bits(code.group_bits * (plan.llr_bits - plan.dropped_bits))
     converters = to_message.across(code.group_bits, channel, first_messages, plan.dropped_bits)
     words = split(unmarked(first_messages, plan.message_bits), code.streams)
     copies: list[Net] = [word for word in words for _ in range(BIT_DEGREE)]
@@ -121,4 +121,4 @@ def cascade(
         processor(clk, rst, advance, *ports, plan)
         for ports in zip(group, [*group[1:], unused], [*unused_decisions, decisions], strict=True)
     ]
-    return converters, iteration, [alias(start, unused_start)] if plan.resets_storage else []
+    return converters, iteration, [ignored(start)] if plan.resets_storage else []

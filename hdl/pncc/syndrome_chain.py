@@ -26,7 +26,7 @@ def chain_stage(clk: Sig, clear: Sig, advance: Sig, value: Sig, syndrome: Sig) -
 @module(tile=True)
 def syndrome_chain(clk: Sig, clear: Sig, advance: Sig, info: Sig, parity: Sig, code: PnccCode) -> Logic:
     """Partial syndromes shift towards the parity output. A switch adds a rotated stream to a stage, or nothing."""
-    phase, memory = counter(code.phases - 1), max(map(max, code.delays))
+    phase, memory = counter(code.phases - 1), code.memory
     syndrome = [bits(code.rho) for _ in range(memory)]
     value = [parity, *(bits(code.rho) for _ in range(memory))]
     logic: list[Logic] = [phase_counter(clk, clear, advance, phase, code.phases)]

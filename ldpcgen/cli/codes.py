@@ -71,6 +71,9 @@ def design() -> None:
 @design.command()
 @click.option("--period", type=int, required=True, help="The period, in checks.")
 @click.option("--rho", type=int, required=True, help="Checks in a group; it divides the period.")
+@click.option("--rate", default="1/2", show_default=True, help="1/2, 2/3, and so on up to 7/8.")
+@click.option("--spacing", type=int, help="For pncc-dec-layered: the shortest delays that allow this --depth.")
+@click.option("--rotations", type=int, help="The most different shifts of one edge; fewer make smaller hardware.")
 @seed_option()
 @output_option("The .json file to write.")
 @json_option

@@ -77,12 +77,13 @@ class CoreCommand(click.Command):
             ctx.meta["core options"] = self.options_of(kind)
         return super().parse_args(ctx, args)
 
-    @staticmethod
-    def options_of(kind: Any) -> list[click.Option]:
+    def options_of(self, kind: Any) -> list[click.Option]:
+        from ldpcgen.hdl.catalog import FILE_CODE
         from ldpcgen.hdl.options import options_of
 
+        code = FILE_CODE if self.role else kind.default_code
         return [
-            click.Option(["--code"], help=f"A built-in code, or a file.  [default: {kind.default_code}]"),
+            click.Option(["--code"], help=f"A built-in code, or a file.  [default: {code}]"),
             click.Option(["--preset"], help=f"A named design point: {', '.join(kind.presets)}."),
             *map(click_option, options_of(kind)),
         ]

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TypeAlias
@@ -21,12 +22,12 @@ def builtin_names() -> list[str]:
     def by_number(name: str) -> list[str]:
         return [piece.zfill(8) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
 
-    return sorted((path.stem for path in STORED.glob("*.json")), key=by_number)
+    return sorted((path.stem.replace("_", "/") for path in STORED.glob("*.json")), key=by_number)
 
 
 @cache
 def _builtin(name: str) -> Code:
-    return read_code(STORED / f"{name}.json")
+    return replace(read_code(STORED / f"{name.replace('/', '_')}.json"), name=name)
 
 
 def load_code(code: CodeLike) -> Code:

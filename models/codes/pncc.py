@@ -30,6 +30,14 @@ def count_phases(period: int, rho: int) -> int:
     return period // rho
 
 
+def forward_delays(delays: Indices) -> Indices:
+    """[edge, phase of a bit]: how many groups later the edge's check comes."""
+    edge, phase = np.indices(delays.shape)
+    forward = np.empty_like(delays)
+    forward[edge, (phase - delays) % delays.shape[1]] = delays
+    return forward
+
+
 @dataclass(frozen=True)
 class PnccCode:
     """A group is one or more streams of ρ information bits, then one of ρ parity bits.
@@ -91,6 +99,21 @@ class PnccCode:
     @property
     def rate(self) -> Fraction:
         return Fraction(self.info_streams, self.streams)
+
+    @property
+    def memory(self) -> int:
+        """The longest delay."""
+        return max(map(max, self.delays))
+
+    @property
+    def has_constant_delays(self) -> bool:
+        return all(len(set(row)) == 1 for row in self.delays)
+
+    @cached_property
+    def spacing(self) -> int:
+        """The fewest groups between two checks of one bit, which bounds a layered decoder's pipeline."""
+        forward = forward_delays(np.array(self.delays)).reshape(self.streams, BIT_DEGREE, self.phases)
+        return int(np.diff(np.sort(forward, axis=1), axis=1).min())
 
     @property
     def tail_groups(self) -> int:

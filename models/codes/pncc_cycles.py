@@ -5,15 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode
-
-
-def forward_delays(delays: Indices) -> Indices:
-    """[edge, phase of a bit]: how many groups later the edge's check comes."""
-    edge, phase = np.indices(delays.shape)
-    forward = np.empty_like(delays)
-    forward[edge, (phase - delays) % delays.shape[1]] = delays
-    return forward
+from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode, forward_delays
 
 
 def closed_walks(delays: Indices, phase: int, longest: int) -> Iterator[Indices]:

@@ -1,45 +1,80 @@
 """A seeded constructor for convolutional codes with few short cycles."""
 
+import re
+
 import numpy as np
-from scipy import sparse
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_PHASES, PnccCode, Table, count_phases
+from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_INFO_STREAMS, MAX_PHASES, PnccCode, Table, count_phases
 from ldpcgen.models.codes.pncc_cycles import closed_walks
-from ldpcgen.models.errors import require_range
+from ldpcgen.models.codes.pncc_shifts import choose_shifts
+from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.seeds import check_seed
 
-MAX_WALKS = 8_000_000  # bounds the search's time and memory
-CYCLE_WEIGHT = 1000.0  # a cycle costs as much as this many that are two edges longer
-SHIFT_SWEEPS = 30
 SWAP_SWEEPS = 60
 MIN_BITS_FOR_GIRTH_8 = 100  # in a period; below this the search is hopeless
 
 
-def design_pncc(period: int, rho: int, seed: int = 0) -> PnccCode:
-    """A rate-1/2 code that every convolutional core accepts. The same arguments give the same code."""
-    phases = count_phases(period, rho)
+def design_pncc(
+    period: int, rho: int, seed: int = 0, rate: str = "1/2", spacing: int | None = None, rotations: int | None = None
+) -> PnccCode:
+    """The same arguments give the same code. Without `spacing`, every convolutional core accepts it.
+
+    `spacing` makes a code for the layered decoder: the delays are the shortest that leave so many groups between two
+    checks of a bit. `rotations` limits the different shifts of an edge, and so the width of its multiplexers.
+    """
+    phases, info_streams = count_phases(period, rho), _info_streams(rate)
     require_range("period / rho", phases, BIT_DEGREE + 1, MAX_PHASES)
+    require_range("--rotations", rho if rotations is None else rotations, min(2, rho), rho)
     check_seed(seed)
-    rng = np.random.default_rng(seed)
-    delays = _wide_delays(phases, rng)
-    # The parity edges of delay 0 and T − 1 keep shift 0: that loses almost no freedom, and saves a decoder the
-    # rotation on its longest path.
-    free_edges = [*range(BIT_DEGREE), BIT_DEGREE + 1]
-    shifts = choose_shifts(delays, rho, free_edges, rng)
-    _swap_away_short_cycles(delays, shifts, rho, free_edges, rng)
+    rng, parity = np.random.default_rng(seed), info_streams * BIT_DEGREE
+    if spacing is None:
+        delays = _wide_delays(phases, info_streams, rng)
+        # The parity edges of delay 0 and T − 1 keep shift 0: that loses almost no freedom, and saves the thesis's
+        # decoders the rotation on their longest path.
+        free_edges = [*range(parity), parity + 1]
+    else:
+        require_range(f"--spacing, for a period of {phases} groups,", spacing, 1, (phases - 2) // 2)
+        delays = _tight_delays(phases, info_streams, spacing)
+        free_edges = [
+            edge for edge in range(len(delays)) if edge % BIT_DEGREE
+        ]  # a first edge's shift only renames lanes
+    shifts = choose_shifts(delays, rho, free_edges, rng, rotations)
+    if spacing is None and rotations is None and info_streams == 1:
+        _swap_away_short_cycles(delays, shifts, rho, free_edges, rng)
     return PnccCode(period, rho, as_table(delays), as_table(shifts), f"pncc-{period}-{rho}-seed{seed}")
+
+
+def _info_streams(rate: str) -> int:
+    found = re.fullmatch(r"(\d)/(\d)", str(rate))
+    if not found or int(found[2]) != int(found[1]) + 1 or not 1 <= int(found[1]) <= MAX_INFO_STREAMS:
+        raise InputError(
+            f"--rate is {rate!r}; give 1/2, 2/3, and so on up to {MAX_INFO_STREAMS}/{MAX_INFO_STREAMS + 1}."
+        )
+    return int(found[1])
 
 
 def as_table(array: Indices) -> Table:
     return tuple(map(tuple, array.tolist()))
 
 
-def _wide_delays(phases: int, rng: np.random.Generator) -> Indices:
+def _constant(delays: list[int], phases: int) -> Indices:
+    return np.repeat(np.array(delays, np.intp)[:, None], phases, axis=1)
+
+
+def _wide_delays(phases: int, info_streams: int, rng: np.random.Generator) -> Indices:
     """The same in every phase, and as far apart as the period allows: that halves the BER of random delays."""
     margin = max(1, phases // 4)
-    info, parity = rng.integers(margin, phases - 1 - margin), rng.integers(margin, phases - margin)
-    return np.repeat(np.array([0, info, phases - 2, 0, parity, phases - 1], np.intp)[:, None], phases, axis=1)
+    info = [
+        each for _ in range(info_streams) for each in (0, int(rng.integers(margin, phases - 1 - margin)), phases - 2)
+    ]
+    return _constant([*info, 0, int(rng.integers(margin, phases - margin)), phases - 1], phases)
+
+
+def _tight_delays(phases: int, info_streams: int, spacing: int) -> Indices:
+    """One gap is a group longer. With equal gaps the code would fall apart into `spacing` weaker ones."""
+    middles = [*(spacing + stream % 2 for stream in range(info_streams)), spacing + 1]
+    return _constant([each for middle in middles for each in (0, middle, 2 * spacing + 1)], phases)
 
 
 def _try_swap(delays: Indices, edge: int, first: int, second: int) -> bool:
@@ -52,49 +87,6 @@ def _try_swap(delays: Indices, edge: int, first: int, second: int) -> bool:
         return False
     delays[edge, pair] = swapped
     return True
-
-
-def choose_shifts(delays: Indices, rho: int, free_edges: list[int], rng: np.random.Generator) -> Indices:
-    """Start at random, and set one shift at a time to the value that leaves the least weight of short cycles."""
-    edges, phases = delays.shape
-    shifts = np.zeros(delays.shape, np.intp)
-    if rho == 1:
-        return shifts
-    shifts[free_edges] = rng.integers(rho, size=(len(free_edges), phases))
-    uses, weights = _walk_matrix(delays)
-    flat = shifts.reshape(edges * phases)
-    sums = uses @ flat
-    free = [edge * phases + phase for edge in free_edges for phase in range(phases)]
-    for _ in range(SHIFT_SWEEPS):
-        for place in rng.permutation(free):
-            span = slice(uses.indptr[place], uses.indptr[place + 1])
-            walks, times = uses.indices[span], uses.data[span]
-            others = sums[walks] - times * flat[place]
-            cost = rng.random(rho) / 2  # breaks ties, so that the search keeps moving
-            for count in np.unique(times):
-                chosen = times == count
-                closing = np.bincount(-others[chosen] % rho, weights[walks[chosen]], rho)
-                cost += closing[count * np.arange(rho) % rho]
-            flat[place] = cost.argmin()
-            sums[walks] = others + times * flat[place]
-    return shifts
-
-
-def _walk_matrix(delays: Indices) -> tuple[sparse.csc_array, np.typing.NDArray[np.float64]]:
-    """[walk, shift]: how often a walk adds that shift, and each walk's weight."""
-    edges, phases = delays.shape
-    branching = (edges - 1) * (BIT_DEGREE - 1)
-    longest = max(length for length in (4, 6, 8, 10) if phases * branching ** (length // 2) <= MAX_WALKS or length == 4)
-    blocks, weights = [], []
-    for phase in range(phases):
-        for found in closed_walks(delays, phase, longest):
-            walks = found[found[:, 0] == found.min(axis=1)]  # a walk is found from each of its edges; keep one
-            count, length = walks.shape
-            signs = np.resize([1, -1], walks.size)
-            rows = np.repeat(np.arange(count), length)
-            blocks.append(sparse.coo_array((signs, (rows, walks.ravel())), shape=(count, delays.size)))
-            weights.append(np.full(count, CYCLE_WEIGHT ** ((longest - length) // 2)))
-    return sparse.vstack(blocks).tocsc(), np.concatenate(weights)
 
 
 def _swap_away_short_cycles(

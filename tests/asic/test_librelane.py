@@ -135,6 +135,9 @@ def describe_least_pdk(root, liberty):
         "SYNTH_TIEHI_CELL": f"{PREFIX}conb_1/HI", "SYNTH_TIELO_CELL": f"{PREFIX}conb_1/LO", "MAX_FANOUT_CONSTRAINT": 10,
         "SYNTH_BUFFER_CELL": f"{PREFIX}buf_2/A/X", "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",
     }  # fmt: skip
+    settings["CELL_VERILOG_MODELS"] = root / "cells.v"
+    pins = "input CLK, input GATE, output GCLK, input VPWR, input VGND"
+    (root / "cells.v").write_text(f"module {CLOCK_GATE} ({pins});\nendmodule\n")
     tech = root / "sky130A/libs.tech/librelane"
     (tech / "config.tcl").write_text("".join(f"set ::env({key}) {{{value}}}\n" for key, value in settings.items()))
     (tech / "sky130_fd_sc_hd/config.tcl").touch()
