@@ -72,12 +72,20 @@ def read_unit(name: str, module: dict[str, Any], children: Mapping[str, Unit], l
         if not content["hide_name"]
         for index, net in enumerate(content["bits"])
     }
+    for cell in module["cells"].values():  # a clock gate takes the name of a register behind it
+        pins = cell["connections"]
+        if (clock := pins.get("CLK") or pins.get("GATE")) and pins.get("Q") and pins["Q"][0] in registers:
+            registers.setdefault(clock[0], registers[pins["Q"][0]].removesuffix("reg") + "clock_gate")
     found, taken = [], set()
     for index, (cell_name, cell) in enumerate(module["cells"].items()):
         kind, pins = cell["type"], {pin: nets for pin, nets in cell["connections"].items() if nets}
         if kind not in children and kind not in library.cells:
             raise ToolError(f"Synthesis left a cell of type {kind} unmapped in {name}; the library has none for it.")
-        label = re.sub(r"\W", "_", cell_name) if kind in children else registers.get(pins.get("Q", [None])[0])
+        label = (
+            re.sub(r"\W", "_", cell_name)
+            if kind in children
+            else registers.get((pins.get("Q") or pins.get("GCLK") or [None])[0])
+        )
         found.append(Cell(f"g{index}" if label is None or label in taken else label, kind, pins))
         taken.add(label)
     ports = [

@@ -10,7 +10,7 @@ from ldpcgen.asic.liberty import Library, read_liberty
 from ldpcgen.asic.librelane import Layout
 from ldpcgen.asic.pdk import BUNDLED, find_liberty
 from ldpcgen.asic.timing import CriticalPath, constraints
-from ldpcgen.flows.output_folder import write_folder
+from ldpcgen.flows.output_folder import check_folder, write_folder
 from ldpcgen.flows.report import Progress, Report, silent, subject
 from ldpcgen.flows.sky130 import layout_run
 from ldpcgen.flows.sky130.energy_run import Energy, measure_energy
@@ -25,6 +25,7 @@ from ldpcgen.models.storage import json_text
 
 Stage: TypeAlias = Literal["auto", "synthesis", "routed"]
 
+REPORT, CONSTRAINTS = "asic.json", "constraints.sdc"
 ENERGY_EBN0 = 1.8  # as in Brandon's thesis
 LAYOUT_SLOWDOWN = 1.4  # without --clock-mhz, the layout aims at this many periods of the synthesis
 
@@ -120,6 +121,11 @@ def measure_asic(
     require_range("--ebn0", ebn0, *EBN0_RANGE)
     require_range("--simulated-processors", simulated_processors, 3, 1000)
     check_seed(seed)
+    if output is not None:
+        check_folder(
+            Path(output),
+            [REPORT, CONSTRAINTS, f"{core.top_name}.gds", *(f"netlist/{name}" for name in core.design.files)],
+        )
     path = find_liberty(liberty, corner)
     library, tools, command = read_liberty(path), asic_tools(), _librelane_for(stage, liberty)
     corner = library.name.rpartition("__")[2]
@@ -178,8 +184,8 @@ def measure_asic(
     )
     if output is not None:
         files: dict[str, str | bytes] = {f"netlist/{name}": text for name, text in mapped.files.items()}
-        files["constraints.sdc"] = constraints(core.design.top, f"{1000 / (clock_mhz or fmax):.3f}", sky130=True)
-        files["asic.json"] = json_text(report.as_json())
+        files[CONSTRAINTS] = constraints(core.design.top, f"{1000 / (clock_mhz or fmax):.3f}", sky130=True)
+        files[REPORT] = json_text(report.as_json())
         files |= {Path(layout.gds).name: Path(layout.gds).read_bytes()} if layout else {}
         write_folder(Path(output), files)
     return report

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from ldpcgen.asic.pdk import find_liberty
 from ldpcgen.flows.asic_flow import AsicReport, Stage, asic_tools, measure_asic
+from ldpcgen.flows.ber.pools import MAX_JOBS
 from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
 from ldpcgen.flows.ber.results import BerReport
 from ldpcgen.flows.ber.sweep import ber
@@ -77,6 +78,7 @@ def build(
     nearest_quarter = round(4 * shannon_limit(float(core.code.rate))) / 4
     points = ebn0_values([nearest_quarter + step for step in CURVE_FROM_LIMIT] if ebn0 is None else ebn0)
     require_range("--max-bits", 1 if max_bits is None else max_bits, 1, 1e18)
+    require_range("--jobs", 1 if jobs is None else jobs, 1, MAX_JOBS)
     files = core_files(core, seed)
     check_folder(folder, [*files, DATASHEET, REPORT])
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import platformdirs
 
 from ldpcgen.models.errors import InputError
+from ldpcgen.models.storage import plain_number
 
 
 def cache_root() -> Path:
@@ -19,7 +20,7 @@ def cache_root() -> Path:
 
 
 def digest(inputs: object) -> str:
-    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True, default=plain_number).encode()).hexdigest()[:32]
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from ldpcgen.flows.asic_flow import measure_asic
 from ldpcgen.flows.build import DATASHEET, build
 from ldpcgen.flows.cache import work_folder
 from ldpcgen.flows.fpga_flow import measure_fpga
-from ldpcgen.flows.tools import stopping_tools
+from ldpcgen.flows.tools import tool_threads
 from ldpcgen.flows.user_data import channel, decode, encode
 from ldpcgen.hdl.catalog import default_core, make_decoder
 from ldpcgen.hdl.core import Decoder
@@ -42,7 +41,7 @@ def send(source: Path, decoder: Decoder) -> bool:
 
 
 def demo(source: Path, output: Path, decoder: Decoder) -> bool:
-    with ThreadPoolExecutor(1) as background, stopping_tools():
+    with tool_threads(1) as background:
         synthesis = background.submit(measure_fpga, decoder, route=False)  # fills the cache for the build
         recovered = send(source, decoder)
         _say("Synthesising for SkyWater 130 nm and for an FPGA")

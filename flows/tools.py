@@ -6,7 +6,9 @@ import os
 import shutil
 import signal
 import subprocess
+import threading
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -80,6 +82,8 @@ def run_tool(
         _running.add(process)
         try:
             status = process.wait()
+            if process not in _running:
+                raise ToolError(f"{name} was stopped.")
         finally:
             _stop(process)
     text = log.read_text(errors="replace")
@@ -99,20 +103,27 @@ def tool_failure(name: str, problem: str, log: str) -> ToolError:
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
+    _running.discard(process)
     with contextlib.suppress(ProcessLookupError, PermissionError):
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
-    _running.discard(process)
 
 
 @contextlib.contextmanager
-def stopping_tools() -> Iterator[None]:
-    """For work in other threads: when this one fails or is interrupted, their tools stop, and they unwind."""
+def tool_threads(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads that run tools. When the caller fails or is interrupted, their tools stop and no more are started."""
+    pool = ThreadPoolExecutor(count)
     try:
-        yield
+        yield pool
     except BaseException:
-        stop_all_tools()
+        pool.shutdown(wait=False, cancel_futures=True)
+        waiter = threading.Thread(target=pool.shutdown)
+        waiter.start()
+        while waiter.is_alive():  # a thread may be just about to start one
+            stop_all_tools()
+            waiter.join(0.1)
         raise
+    pool.shutdown()
 
 
 @atexit.register

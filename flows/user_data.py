@@ -20,6 +20,7 @@ from ldpcgen.models.soft_files import SoftFormat, read_soft, soft_format, write_
 from ldpcgen.models.storage import require_file, whole_file
 
 BYTE = 8
+MOST_ONES_IN_A_TAIL = 0.25  # data has a half, and a tail that is worth decoding far fewer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,7 @@ class CodingReport(Report):
     """`model` or `rtl`."""
     info_bits: int
     coded_bits: int
+    warning: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +53,12 @@ class _Tally:
             yield piece
 
 
-def _paths(source: str | Path, output: str | Path) -> tuple[Path, Path]:
+def _paths(source: str | Path, output: str | Path, code: object) -> tuple[Path, Path]:
     source, output = Path(source), Path(output)
     require_file(source)
-    if output.exists() and output.samefile(source):
-        raise InputError(f"-o {output} is the input; give another name.")
+    for read in (source, code):
+        if isinstance(read, str | Path) and output.exists() and Path(read).exists() and output.samefile(read):
+            raise InputError(f"-o {output} is the input or the code file; give another name.")
     return source, output
 
 
@@ -92,7 +95,7 @@ def encode(
         raise InputError(
             f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
         )
-    source, output = _paths(source, output)
+    source, output = _paths(source, output, options.get("code"))
     info, coded, kind = _Tally(), _Tally(), bit_format(output)
 
     def padded() -> Iterator[Bits]:
@@ -123,7 +126,7 @@ def channel(
 ) -> ChannelReport:
     """Send coded bits as ±1 with Gaussian noise. The decoder gives the rate, and the step of an int8 file."""
     decoder = make_decoder(_core_for_files(core, "decoder", options))
-    source, output = _paths(source, output)
+    source, output = _paths(source, output, options.get("code"))
     check_seed(seed)
     sigma, rng, kind = (
         noise_sigma(ebn0, float(decoder.code.rate)),
@@ -167,7 +170,7 @@ def decode(
     in which positive means bit 1. `length` trims the padding: it counts bytes, or bits for a text output.
     """
     decoder = make_decoder(_core_for_files(core, "decoder", options))
-    source, output = _paths(source, output)
+    source, output = _paths(source, output, options.get("code"))
     require_range("--scale", scale, 1e-12, 1e12)
     require_range("--length", length or 0, 0, 2**60)
     kind, width = bit_format(output, output_format), decoder.beat_in.lanes
@@ -187,6 +190,14 @@ def decode(
                 " Give the whole file, with the --code that encoded it."
             )
 
+    end = np.empty((0, width), np.int8)
+
+    def remembering_the_end(pieces: Iterable[Values]) -> Iterator[Values]:
+        nonlocal end
+        for piece in pieces:
+            end = np.concatenate([end, piece])[max(0, len(end) + len(piece) - decoder.tail_beats) :]
+            yield piece
+
     def trimmed(pieces: Iterable[Values]) -> Iterator[Values]:
         held = 0
         for piece in pieces:
@@ -196,8 +207,14 @@ def decode(
             raise InputError(f"--length asks for {wanted} bits and {source} holds {held}; it may be cut short.")
 
     with whole_file(output) as file:
-        decided = _through(decoder, in_rows(lanes(), width, []), rtl)
+        decided = _through(decoder, remembering_the_end(in_rows(lanes(), width, [])), rtl)
         write_bits(file, info(trimmed(decided)), kind, bit_order, decoder.beat_out.lanes)
+    known = end[:, : decoder.beat_out.lanes]
+    doubt = f"{source} does not end in a tail: it may be cut short, be for another code, or need --negate."
     return CodingReport(
-        **subject(decoder), engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count
+        **subject(decoder),
+        engine="rtl" if rtl else "model",
+        info_bits=info.count,
+        coded_bits=coded.count,
+        warning=doubt if np.count_nonzero(known < 0) > MOST_ONES_IN_A_TAIL * known.size else None,
     )

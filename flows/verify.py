@@ -19,12 +19,13 @@ from ldpcgen.hdl.core import Core
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.frames import Frame, to_port
 from ldpcgen.models.seeds import check_seed
-from ldpcgen.models.storage import whole_file
+from ldpcgen.models.storage import require_writable, whole_file
 
 Simulator: TypeAlias = Literal["auto", "icarus", "verilator"]
 
 BENCHES = {"icarus": icarus, "verilator": verilator}
 DEFAULT_BITS = {"icarus": 500, "verilator": 100_000}
+LEAST_OF_CLAIM = 0.95  # a gearbox makes the measured throughput a little uneven
 MAX_BITS = 20_000_000
 ICARUS_UP_TO_BITS = 6_000  # of storage; above this Verilator is sooner done, compilation included
 
@@ -121,6 +122,8 @@ def verify(
     """
     core = make_core(core, **options)
     check_seed(seed)
+    if waveform is not None:
+        require_writable(Path(waveform))
     require_range("--bits", 1 if bits is None else bits, 1, MAX_BITS)
     if simulator == "auto":
         simulator = "icarus" if core.storage_bits <= ICARUS_UP_TO_BITS and (bits or 0) < 20_000 else "verilator"
@@ -139,6 +142,10 @@ def verify(
         faults = bench.simulate(core, design, runs)
         outputs = [np.fromfile(run.sink, record_type(core.port_out.port_bytes)) for run in runs]
         results = tuple(_judge(core, *case) for case in zip(plan, outputs, faults, strict=True))
+        throughput = _throughput(core, outputs[0])
+        if not results[0].problem and (throughput or 0) < LEAST_OF_CLAIM * core.info_bits_per_cycle:
+            slow = f"{throughput} information bits a cycle, where the core claims {core.info_bits_per_cycle:g}"
+            results = (replace(results[0], fault=slow), *results[1:])
         timing = first_frame(plan[1].sent, np.fromfile(runs[1].taken, "<u8"), outputs[1])
         if waveform is not None:
             shown = next((run for run, result in zip(runs, results, strict=True) if result.problem), runs[0])
@@ -153,7 +160,7 @@ def verify(
         seed=seed,
         bits_compared=sum(result.bits_compared for result in results),
         mismatches=sum(result.mismatches for result in results),
-        info_bits_per_cycle=_throughput(core, outputs[0]),
+        info_bits_per_cycle=throughput,
         latency_cycles=int(outputs[0]["cycle"][0]) if len(outputs[0]) else None,
         scenarios=results,
         first_frame=timing,

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
+
 from ldpcgen.models.codes import Code, load_code
 from ldpcgen.models.errors import InputError, require_range
 
@@ -64,6 +66,8 @@ class Configured(ABC):
     def __post_init__(self) -> None:
         object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
         for each in options_of(self):
+            if isinstance(value := getattr(self, each.name), np.generic):  # as from a sweep over np.arange
+                object.__setattr__(self, each.name, value.item())
             each.check(getattr(self, each.name))
         self.check()
 
@@ -83,6 +87,9 @@ def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any
     """Defaults or an earlier configuration, then a preset, then options. None leaves an option as it is."""
     if preset is not None and preset not in base.presets:
         raise InputError(f"{base.name} has no preset {preset!r}; it has {', '.join(base.presets) or 'none'}.")
+    for each in options_of(base):
+        if each.kind is bool and options.pop(f"no_{each.name}", False):
+            options[each.name] = False
     known = ["code", *(each.name for each in options_of(base))]
     for name in options.keys() - known:
         raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")

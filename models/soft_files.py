@@ -70,6 +70,8 @@ def _read_text(path: Path) -> Iterator[Values]:
     rest, line = b"", 1
     for index, piece in enumerate(pieces_of(path, PIECE_VALUES)):
         text = rest + (piece if index else piece.removeprefix(BYTE_ORDER_MARK))
+        if not index and b"." not in text and (number := re.search(rb"\d+,\d{4,}", text)):
+            raise InputError(f"{path} seems to have decimal commas, as in {number[0].decode()}; write it with points.")
         last_line = max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
         cut = last_line
         if len(text) - last_line > LONGEST_LINE_END and not re.search(rb"[#%]", text[last_line:]):

@@ -42,8 +42,13 @@ def write_text(path: Path, text: str) -> None:
         file.write(text.encode())
 
 
+def plain_number(number: Any) -> Any:
+    """For JSON: a NumPy scalar, as a caller's sweep may give one."""
+    return number.item()
+
+
 def json_text(document: object) -> str:
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    return json.dumps(document, indent=2, allow_nan=False, default=plain_number) + "\n"
 
 
 def require_file(path: Path) -> None:

@@ -70,8 +70,13 @@ class Outputs:
         overlay: Sequence[str | Path],
         checkpoint: str | Path | None,
     ) -> "Outputs":
-        if output and not csv and Path(output).suffix.lower() == ".csv":
+        kind = Path(output or "").suffix.lower()
+        if (kind == ".csv" and csv) or (kind in (".png", ".svg") and picture):
+            raise InputError(f"-o {output} and --{'csv' if kind == '.csv' else 'plot'} ask for the same; give one.")
+        if kind == ".csv":
             output, csv = None, output
+        elif kind in (".png", ".svg"):
+            output, picture = None, output
         if overlay and not picture:
             raise InputError("--overlay needs a --plot to draw into.")
         if picture:

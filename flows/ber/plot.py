@@ -10,6 +10,16 @@ from ldpcgen.flows.figures import plain
 from ldpcgen.models.limits import shannon_limit, uncoded_ber
 
 
+def _distinctions(report: BerReport, reports: Sequence[BerReport]) -> list[str]:
+    """The options that tell a run from others with the same label."""
+    alike = [other for other in reports if other.label == report.label]
+    return [
+        f"{name} {value}"
+        for name, value in report.options.items()
+        if any(other.options.get(name) != value for other in alike)
+    ]
+
+
 def ber_figure(reports: Sequence[BerReport]) -> Figure:
     """A point without errors is drawn as its upper bound, with a triangle."""
     figure = Figure(figsize=(7.2, 4.6), layout="constrained")
@@ -18,8 +28,9 @@ def ber_figure(reports: Sequence[BerReport]) -> Figure:
         points = sorted(report.points, key=lambda point: point.ebn0)
         seen, unseen = [p for p in points if p.bit_errors], [p for p in points if not p.bit_errors]
         spread = [[p.ber - p.ber_low for p in seen], [p.ber_high - p.ber for p in seen]]
+        label = ", ".join([report.label, *_distinctions(report, reports)])
         x, y = [p.ebn0 for p in seen], [p.ber for p in seen]
-        axes.errorbar(x, y, np.maximum(spread, 0), fmt="o-", capsize=2, label=plain(report.label), color=f"C{index}")
+        axes.errorbar(x, y, np.maximum(spread, 0), fmt="o-", capsize=2, label=plain(label), color=f"C{index}")
         axes.plot([p.ebn0 for p in unseen], [p.ber_high for p in unseen], "v", color=f"C{index}", fillstyle="none")
     limits = {rate: shannon_limit(rate) for rate in sorted({report.rate for report in reports})}
     for rate, limit in limits.items():

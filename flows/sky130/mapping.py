@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from ldpcgen.asic.timing import CriticalPath, read_timing, timing_script
 from ldpcgen.flows.cache import cached, digest, write_files
 from ldpcgen.flows.edalize_run import run_edalize, run_yosys
 from ldpcgen.flows.edalize_tools.opensta import REPORT
-from ldpcgen.flows.tools import available_cores, package_version, program_version, stopping_tools
+from ldpcgen.flows.tools import available_cores, package_version, program_version, tool_threads
 from ldpcgen.hdl.convert import Design, VerilogModule
 
 
@@ -61,7 +60,7 @@ def map_design(design: Design, library: Library, clock_mhz: float | None) -> Map
         return cached("asic-synthesis", [files, library_hash, yosys], build) / NETLIST
 
     units: dict[str, Unit] = {}
-    with ThreadPoolExecutor(available_cores()) as pool, stopping_tools():
+    with tool_threads(available_cores()) as pool:
         for module, netlist in zip(modules, pool.map(synthesise, modules), strict=True):
             content = json.loads(netlist.read_text())["modules"]["unit"]
             children = {

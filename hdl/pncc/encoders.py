@@ -8,7 +8,7 @@ from typing import ClassVar, NoReturn
 import numpy as np
 
 from ldpcgen.hdl.blocks.registers import Hold
-from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
@@ -119,6 +119,13 @@ class PnccEncV5(PnccEncV4):
     def beat_groups(self) -> int:
         fitting = [each for each in self._divisors if each * self.code.info_bits <= THESIS_BUS_BITS]
         return self.groups or max(fitting, default=self._divisors[0])
+
+    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        if self.port_in == self.beat_in:
+            return super().datapath(clk, rst, source, sink)
+        # A gearbox that held the beat for all its groups could not gather the next one meanwhile.
+        held = Stream.of(len(source.tdata), framed=self.framing)
+        return stream_register(clk, rst, source, held, self.hold), super().datapath(clk, rst, held, sink)
 
 
 @dataclass(frozen=True, kw_only=True)

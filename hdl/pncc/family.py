@@ -79,6 +79,10 @@ class PnccEncoderCore(PnccCore):
         return BeatFormat(self.code.group_bits * self.beat_streams, user=self.tail_mark)
 
     @property
+    def frame_gap_cycles(self) -> int:
+        return self.tail_beats
+
+    @property
     def latency_cycles(self) -> int:
         """A beat of several groups is taken with its last, when its first is already out."""
         return int(self.beat_groups == 1)

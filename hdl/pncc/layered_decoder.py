@@ -72,10 +72,8 @@ class PnccDecLayered(PnccDecoderCore):
             )
         if plan.storage == "latch" and self.target == "fpga":
             raise InputError("An FPGA has no latches; give another --storage.")
-        if plan.rule.offset >= self.quantiser.limit:
-            raise InputError(
-                f"--offset {self.offset} would silence every check; give less than {self.quantiser.limit}."
-            )
+        if plan.rule.offset > (most := self.quantiser.limit - (1 << plan.rule.dropped_bits)):
+            raise InputError(f"--offset {self.offset} would silence every check; give {most} or less.")
 
     @property
     def _message_bits(self) -> int:
@@ -126,7 +124,9 @@ class PnccDecLayered(PnccDecoderCore):
 
     @property
     def default_step(self) -> float:
-        return STEPS[self.llr_bits]
+        """It keeps the lowest bit of a message at the same amplitude, however many bits messages lack."""
+        finer = max(0, self._rule.dropped_bits - 1)
+        return STEPS[self.llr_bits - finer] / (1 << finer)
 
     @property
     def model(self) -> LayeredDecoder:

@@ -71,7 +71,9 @@ def live_progress() -> Iterator["Watch"]:
 @click.option("--find", type=click.Choice(["processors", "ebn0"]), help="What --target-ber looks for.")
 @click.option("--checkpoint", type=PATH, help="Keep the counts here, and go on from them.  [default: in the cache]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option("-o", "--output", type=PATH, help="Save the run as JSON, or as CSV if the name ends in .csv.")
+@click.option(
+    "-o", "--output", type=PATH, help="Save the run as JSON, or as the .csv, .png or .svg that the name says."
+)
 @click.option("--csv", type=PATH, help="Save the points as CSV.")
 @click.option("--plot", type=PATH, help="Draw the curve into a .png or .svg file.")
 @click.option("--overlay", type=PATH, multiple=True, help="Draw this saved run too.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ldpcgen.cli.common import PATH, CoreCommand, json_option, output_option, print_json, seed_option
+from ldpcgen.cli.common import PATH, CoreCommand, json_option, output_option, print_json, seed_option, tell
 
 
 class _WithEncoder(CoreCommand):
@@ -92,6 +92,8 @@ def decode(as_json: bool, **options: Any) -> None:
     from ldpcgen.flows.user_data import decode
 
     report = decode(**options)
+    if report.warning:
+        tell(f"Warning: {report.warning}")
     if as_json:
         print_json(report.as_json())
     else:

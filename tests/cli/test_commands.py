@@ -2,6 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ldpcgen
@@ -38,6 +39,11 @@ def test_every_command_is_a_function_of_the_api():
     names = [name for name in commands.commands if name not in groups]
     names += [f"{group}_{name}" for group in groups for name in commands.commands[group].commands]
     assert all(callable(getattr(ldpcgen, name)) for name in names)
+
+
+def test_the_api_takes_numpy_numbers_and_the_flags_names():
+    report = ldpcgen.ber("pncc-dec-v6", processors=np.int64(2), no_framing=True, seed=np.int64(1), max_bits=1)
+    assert (report.options["processors"], report.options["framing"]) == (2, False)
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,8 @@ def test_outputs(cli):
     cli("ber reference --code pncc-56-7 --processors 2 --ebn0 3 --max-bits 1e4 --plot both.svg --overlay run.json")
     for words in ("reference, pncc-56-7, 2 iterations", "pncc-dec-v6", "Shannon", "Uncoded"):
         assert words in Path("both.svg").read_text()
+    cli("ber pncc-dec-v6 --preset small --llr-bits 3 --ebn0 3 --max-bits 1e4 -o widths.svg --overlay run.json")
+    assert "llr_bits 3" in Path("widths.svg").read_text()
     assert cli("plot run.json run.json -o runs.png").status == 0
     assert Path("runs.png").read_bytes().startswith(b"\x89PNG")
 

@@ -7,6 +7,7 @@ import time
 import pytest
 
 from ldpcgen.flows.cache import cache_root, cached
+from ldpcgen.flows.tools import run_tool, tool_threads
 
 
 def test_a_failed_build_leaves_nothing_in_the_cache():
@@ -33,3 +34,13 @@ def test_an_interrupt_stops_the_tools_children(tmp_path):
     os.set_blocking(pipe, False)
     time.sleep(0.5)
     assert os.read(pipe, 1) == b""  # raises while the writer lives
+
+
+def test_a_failure_stops_the_tools_of_other_threads(tmp_path):
+    with pytest.raises(KeyboardInterrupt), tool_threads(1) as pool:
+        running, waiting = (pool.submit(run_tool, "sleep", ["sleep", "100"], tmp_path) for _ in "12")
+        while not running.running():
+            time.sleep(0.01)
+        raise KeyboardInterrupt
+    assert "was stopped" in str(running.exception())
+    assert waiting.cancelled()

@@ -42,6 +42,12 @@ def test_scale_sign_and_bit_order(cli, coded):
     assert Path("back.bin").read_bytes() == DATA
 
 
+def test_a_cut_at_the_end_of_a_group_is_noticed(cli, coded):
+    for groups, warned in ((len(coded) // 14, False), (200, True)):
+        (1 - 2.0 * coded[: 14 * groups]).astype("<f4").tofile("x.f32")
+        assert ("cut short" in cli(f"decode x.f32 -o back.bin {DECODER}").err) == warned
+
+
 def test_bits_as_text(cli):
     Path("in.txt").write_text("1 0 1\n10")
     cli("encode in.txt -o coded.txt")
@@ -55,6 +61,7 @@ def test_bad_input_leaves_the_old_output(cli, coded):
     Path("out.bin").write_text("old")
     Path("empty.f32").touch()
     Path("words.txt").write_text("1.0\n-1.0\noops\n")
+    Path("commas.csv").write_text("0,93125\n-1,20871\n")
     Path("ragged.f32").write_bytes(good.tobytes()[:-1])
     good[:-3].tofile("short.f32")
     good[:28].tofile("tiny.f32")
@@ -68,9 +75,11 @@ def test_bad_input_leaves_the_old_output(cli, coded):
         "short.f32": "cut short", "tiny.f32": "cut short", "nan.npy": "value 77 is NaN", "complex.npy": "complex",
         "cut.npy": "cut short", "not.npy": "not a NumPy", "good.f32 --length 5000": "--length",
         "good.f32 --scale nan": "--scale", "good.f32 --no-framing": "--no-framing", "out.bin": "is the input",
-        "good.f32 --core pncc-enc-v2": "is an encoder",
+        "good.f32 --core pncc-enc-v2": "is an encoder", "commas.csv": "decimal commas",
     }.items():  # fmt: skip
         cli(f"decode {source} -o out.bin --code pncc-56-7").refused(words)
+    cli("code export pncc-56-7 -o code.json")
+    cli("decode good.f32 -o code.json --code code.json").refused("code file")
     cli("encode words.txt -o out.bin").refused("line 1", "--input-format")
     cli("channel coded.bin -o out.bin --ebn0 nan").refused("Eb/N0")
     assert Path("out.bin").read_text() == "old"

@@ -20,12 +20,12 @@ def broken(core, block, good, bad):
 @pytest.mark.parametrize(
     ("block", "good", "bad", "words"),
     [
-        ("minimum", "first < second", "first > second", "lane"),
+        ("other_signs", "(~signs) : signs", "signs : signs", "lane"),
         ("hard_decision", "(total == 0)", "(1'b0)", "lane"),
         ("first_period_flag", "first_period <= start;", "", "X or Z"),
         ("data_marks", "last <= (!", "last <= (", "tlast"),
         ("credit_queue", " && sink_tready", "", "changed while it waited"),
-        ("frame_tracker", "(undecided != 0)));", "1'b0));", "never came"),
+        ("frame_tracker", "(undecided != 0) || spacing", "spacing", "never came"),
         ("frame_tracker", "in_frame <= ((!is_filler) && (!last));", "in_frame <= 0;", ""),
         ("credit_queue", "level <= (level - 1);", "", "never stops"),
     ],
@@ -55,11 +55,18 @@ def test_verilator_catches_a_missing_reset(tmp_path):
     assert "m_axis_tdata" in (tmp_path / "waves.vcd").read_text()
 
 
-def test_verilator_with_the_processor_compiled_apart(monkeypatch):
+@pytest.mark.parametrize("name", ["pncc-dec-v5", "pncc-dec-v6"])
+def test_verilator_from_a_random_state_with_the_processor_compiled_apart(name, monkeypatch):
     monkeypatch.setattr(verilator, "SEPARATE_ABOVE_BITS", 0)
-    report = verify("pncc-dec-v6", code=CODE, processors=3, simulator="verilator")
+    report = verify(name, code=CODE, processors=3, simulator="verilator")
     assert report.passed
     assert (report.info_bits_per_cycle, report.latency_cycles) == (3, 17)
+
+
+def test_a_false_claim_of_throughput_fails(monkeypatch):
+    core = make_core("pncc-enc-v2", code=CODE)
+    monkeypatch.setattr(type(core), "info_bits_per_cycle", 4)
+    assert "claims 4" in verify(core, bits=30).scenarios[0].problem
 
 
 def test_a_missing_simulator_is_named(cli, monkeypatch):

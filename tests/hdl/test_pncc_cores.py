@@ -17,6 +17,8 @@ def with_random_shifts(code):
 
 
 TINY = with_random_shifts(code_design("pncc", period=15, rho=3))
+RATE_2_3 = code_design("pncc", period=8, rho=2, rate="2/3")
+VARYING = replace(TINY, delays=((0,) * 5, (1, 3, 1, 3, 2), (2, 1, 3, 1, 3), (0,) * 5, (3, 1, 3, 2, 1), (4,) * 5))
 SHORT_MEMORY = PnccCode(6, 2, ((0,) * 3, (1,) * 3, (2,) * 3) * 2, ((1, 0, 1),) * 3 + ((0,) * 3, (1, 1, 0), (0, 1, 0)))
 
 
@@ -27,6 +29,19 @@ SHORT_MEMORY = PnccCode(6, 2, ((0,) * 3, (1,) * 3, (2,) * 3) * 2, ((1, 0, 1),) *
         ("pncc-enc-v2", {"lanes_in": 2, "lanes_out": 32}),
         ("pncc-enc-v2", {"lanes_in": 8, "lanes_out": 4}),
         ("pncc-enc-v2", {"code": SHORT_MEMORY}),
+        ("pncc-enc-shift", {"code": VARYING}),
+        ("pncc-enc-shift", {"code": RATE_2_3, "framing": False}),
+        ("pncc-enc-v3", {"code": VARYING}),
+        ("pncc-enc-v4", {"code": RATE_2_3, "target": "fpga"}),
+        ("pncc-enc-v5", {"code": RATE_2_3, "groups": 2, "framing": False}),
+        ("pncc-enc-v5", {"lanes_in": 4}),
+        ("pncc-enc-v6", {"code": VARYING, "branches": 3}),
+        ("pncc-enc-v7", {"code": RATE_2_3, "streams": 3}),
+        ("pncc-dec-v1", {"code": VARYING, "processors": 2}),
+        ("pncc-dec-v2", {"framing": False, "processors": 1}),
+        ("pncc-dec-v4", {"processors": 1, "llr_bits": 6}),
+        ("pncc-dec-v5", {"code": VARYING, "processors": 2}),
+        ("pncc-dec-v6", {"code": RATE_2_3, "processors": 2}),
         ("pncc-dec-v6", {"target": "fpga", "processors": 3, "llr_bits": 5}),
         ("pncc-dec-v6", {"processors": 1, "llr_bits": 8, "lanes_in": 4, "lanes_out": 8}),
         ("pncc-dec-v6", {"llr_bits": 3, "lanes_in": 1, "lanes_out": 2}),
@@ -49,8 +64,28 @@ def test_the_cascade_is_one_module_with_gates_only_for_asic():
     assert "pncc_dec_v6_clock_gate" not in fpga.instance_counts
 
 
-def test_frames_start_on_time_and_survive_lost_marks(tmp_path):
-    core = make_core("pncc-dec-v6", code=TINY, processors=2)
+def test_each_rung_differs_as_the_thesis_says():
+    def blocks(name):
+        return {module.block for module in make_core(f"pncc-{name}", preset="small").design.modules}
+
+    encoders = {name: blocks(f"enc-{name}") for name in ("shift", "v2", "v3", "v4", "v5", "v6", "v7")}
+    decoders = {version: blocks(f"dec-v{version}") for version in range(1, 7)}
+    for block, in_encoders, in_decoders in [
+        ("rotator", ["shift"], [1, 2]),
+        ("clock_gate", ["v4", "v5", "v6", "v7"], [4, 5, 6]),
+        ("group_selector", ["v5"], []),
+        ("saturating_check_node", [], [1]),
+        ("address_decoder", [], [1, 2]),
+        ("preset_register_bank", [], [1, 2, 3, 4]),
+        ("forced_checks", [], [5, 6]),
+    ]:
+        assert [name for name, used in encoders.items() if block in used] == in_encoders
+        assert [version for version, used in decoders.items() if block in used] == in_decoders
+
+
+@pytest.mark.parametrize("name", ["pncc-dec-v1", "pncc-dec-v4", "pncc-dec-v6", "pncc-dec-layered"])
+def test_frames_start_on_time_and_survive_lost_marks(name, tmp_path):
+    core = make_core(name, code=TINY, processors=3)
     frames = core.stimuli(np.random.default_rng(0), 1).frames
     stray_tail = Frame.of(frames[0].lanes[:3], marked_from=0)
     without_tlast = [replace(frame, ended=False) for frame in frames[:-1]]
@@ -65,9 +100,17 @@ def test_frames_start_on_time_and_survive_lost_marks(tmp_path):
     assert np.diff(np.fromfile(runs[0].taken, "<u8")).max() - 1 == core.frame_gap_cycles
 
 
-def test_a_code_that_v6_cannot_serve_is_refused():
-    with pytest.raises(InputError, match="parity edge 2"):
-        make_core("pncc-dec-v6", code=SHORT_MEMORY)
+@pytest.mark.parametrize(
+    ("name", "options", "rule"),
+    [
+        *((f"pncc-dec-v{version}", {"code": SHORT_MEMORY}, "parity edge 2") for version in range(1, 7)),
+        ("pncc-enc-v5", {"groups": 5}, "does not divide T = 12"),
+        ("pncc-enc-v6", {"branches": 13}, "2 to 12"),
+    ],
+)
+def test_what_an_architecture_cannot_serve_is_refused(name, options, rule):
+    with pytest.raises(InputError, match=rule):
+        make_core(name, **options)
 
 
 @pytest.mark.full

@@ -33,8 +33,9 @@ seeds = st.integers(0, 2**32)
 
 @st.composite
 def decoders(draw):
+    rate = draw(st.sampled_from(["1/2", "1/2", "2/3", "5/6"]))
     rho, llr_bits = draw(st.integers(1, 9)), draw(st.integers(3, 8))
-    code = code_design("pncc", period=rho * draw(st.integers(4, 9)), rho=rho, seed=draw(st.integers(0, 99)))
+    code = code_design("pncc", period=rho * draw(st.integers(4, 9)), rho=rho, seed=draw(st.integers(0, 99)), rate=rate)
     quantiser = Quantiser(llr_bits, draw(st.floats(0.5, 3)) / 2 ** (llr_bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, llr_bits - 1)) - 1, draw(st.integers(0, 2)), draw(st.integers(0, 1)))
     kind = draw(st.sampled_from([FloodingDecoder, LayeredDecoder, PresetFloodingDecoder]))

@@ -1,10 +1,11 @@
 import json
 from collections import defaultdict, deque
+from pathlib import Path
 
 import pytest
 
 from ldpcgen import InputError
-from ldpcgen.models.codes import builtin_names, load_code
+from ldpcgen.models.codes import builtin_names, fingerprint, load_code
 from ldpcgen.models.codes.code_file import code_text
 from ldpcgen.models.codes.pncc_cycles import girth
 from ldpcgen.models.codes.pncc_design import design_pncc
@@ -117,3 +118,18 @@ def test_what_is_no_code_file_is_refused(tmp_path, content):
     (tmp_path / "code.json").write_bytes(content)
     with pytest.raises(InputError, match="code file"):
         load_code(tmp_path / "code.json")
+
+
+def test_a_builtin_name_never_changes_its_meaning():
+    frozen = json.loads(Path(__file__).with_name("builtin_codes.json").read_text())
+    assert {name: fingerprint(load_code(name)) for name in builtin_names()} == frozen
+
+
+def test_codes_for_the_layered_decoder():
+    code = design_pncc(512, 64, spacing=3, rotations=2)
+    assert (code.spacing, code.memory, code.has_constant_delays) == (3, 7, True)
+    assert max(len(set(row)) for row in code.shifts) == 2
+    assert girth(code) >= 8
+    for options in ({"spacing": 4}, {"rotations": 1}, {"rate": "3/5"}, {"rate": "8/9"}):
+        with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+            design_pncc(512, 64, **options)
