@@ -30,6 +30,8 @@ class Family:
     synth_command: str
     cells: Mapping[str, Resources]
     """What a cell takes, by the start of its type's name. The longest match counts."""
+    lut_ram_words: int = 32
+    """A deeper RAM goes into block RAM."""
 
     def resources(self, cell_counts: Mapping[str, int]) -> Resources:
         total = Resources()
@@ -65,6 +67,7 @@ XC7 = Family(
         "RAMB18": _BRAM,
         "RAMB36": _BRAM * 2,
     },
+    lut_ram_words=64,
 )
 
 

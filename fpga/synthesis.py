@@ -9,6 +9,7 @@ from ldpcgen.hdl.convert import Design
 
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
+NARROW_BITS = 8
 
 
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
@@ -17,6 +18,13 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
         *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in kept),
+        "proc",
+        "opt_expr",
+        "wreduce",
+        # A carry chain is larger and slower than LUTs for a decoder's narrow numbers.
+        f"techmap t:$add t:$sub %u t:$lt %u t:$gt %u r:A_WIDTH<={NARROW_BITS} %i r:B_WIDTH<={NARROW_BITS} %i",
+        "memory_collect",
+        f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
         f"{family.synth_command} -top {design.top.name}",
         f"tee -q -o {STATISTICS} stat -json",
         f"write_json {NETLIST}",

@@ -75,3 +75,14 @@ def phase_ring(clk: Sig, restart: Sig, advance: Sig, phase: Sig) -> Logic:
             phase.next = concat(phase[count - 1 :], phase[count - 1])
 
     return rotate
+
+
+@module
+def delayed_flag(clk: Sig, rst: Sig, value: Sig, delayed: Sig) -> Logic:
+    """One cycle later, and clear after a reset."""
+
+    @always(clk.posedge)
+    def follow() -> None:
+        delayed.next = value and not rst
+
+    return follow

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.gates import any_of, one_hot_mux
-from ldpcgen.hdl.blocks.registers import Hold, phase_ring, register_bank
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, phase_ring, register_bank
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, Wires, bits, counter, flag, join, part
 
@@ -54,18 +54,37 @@ def stream_register(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold
 
 
 @module
-def credit_queue(clk: Sig, rst: Sig, room: Sig, push: Sig, beat: Sig, sink: Stream, hold: Hold) -> Logic:
+def level_counter(clk: Sig, rst: Sig, up: Sig, down: Sig, level: Sig) -> Logic:
+    """Counts what is inside."""
+
+    @always(clk.posedge)
+    def count() -> None:
+        if rst:
+            level.next = 0
+        elif up and not down:
+            level.next = level + 1
+        elif down and not up:
+            level.next = level - 1
+
+    return count
+
+
+@module
+def credit_queue(clk: Sig, rst: Sig, room: Sig, commit: Sig, beat: Sig, sink: Stream, hold: Hold, late: int) -> Logic:
     """Output queue of a pipeline that cannot stop at once.
 
-    While `room` is set the writer may commit to a push in the next cycle. `room` comes from registers only,
-    so back-pressure has no combinational path into the core.
+    While `room` is set the writer may commit to a beat in the next cycle; the beat comes `late` (0 or 1) cycles after
+    that. `room` comes from registers only, so back-pressure has no combinational path into the core.
     """
-    depth = 3  # one beat leaving, one being pushed, one committed
+    depth = 3 + late  # one beat leaving, one decided on, and those on their way
     level, pop = counter(depth), flag()
+    push, promised = (flag(), counter(depth)) if late else (commit, level)
     write_slot, read_slot = bits(depth), bits(depth)
     write = [flag() for _ in range(depth)]
     slot = [bits(len(beat)) for _ in range(depth)]
     logic = [
+        level_counter(clk, rst, push, pop, level),
+        [delayed_flag(clk, rst, commit, push), level_counter(clk, rst, commit, pop, promised)] if late else [],
         phase_ring(clk, rst, push, write_slot),
         phase_ring(clk, rst, pop, read_slot),
         [any_of(push, part(write_slot, index, 1), write[index]) for index in range(depth)],
@@ -78,15 +97,9 @@ def credit_queue(clk: Sig, rst: Sig, room: Sig, push: Sig, beat: Sig, sink: Stre
     def status() -> None:
         sink.tvalid.next = level != 0
         pop.next = level != 0 and sink.tready
-        room.next = level < nearly_full or (level == nearly_full and not push)
 
-    @always(clk.posedge)
-    def count() -> None:
-        if rst:
-            level.next = 0
-        elif push and not pop:
-            level.next = level + 1
-        elif pop and not push:
-            level.next = level - 1
+    @always_comb
+    def credit() -> None:
+        room.next = promised < nearly_full or (promised == nearly_full and not commit)
 
-    return logic, status, count
+    return logic, status, credit

@@ -82,7 +82,7 @@ class Module:
         instances = [item for item in logic if isinstance(item, Instance)]
         processes = [item for item in logic if not isinstance(item, Instance)]
         ports = {name: net for name, net in _nets(arguments) if isinstance(net, SignalType)}
-        names = _name_everything(arguments | (frames[0].f_locals if frames else {}), instances)
+        names = _name_everything([*arguments.items(), *(frames[0].f_locals.items() if frames else ())], instances)
         parameters = {name: value for name, value in arguments.items() if type(value) is int}
         doc = [inspect.getdoc(self.function) or "", *(f"{name} = {value}" for name, value in parameters.items())]
         text = myhdl_private.convert_module(
@@ -198,9 +198,9 @@ def _flatten(logic: Logic) -> Iterable[object]:
     return [logic]
 
 
-def _name_everything(variables: Mapping[str, object], instances: list[Instance]) -> Namespace:
+def _name_everything(variables: Iterable[tuple[str, object]], instances: list[Instance]) -> Namespace:
     names = Namespace()
-    for variable, value in variables.items():
+    for variable, value in variables:
         for name, leaf in named_leaves(variable, value):
             if not isinstance(leaf, Wires) and variable != "logic":  # that list only collects what is returned
                 names.offer(f"u_{name}" if isinstance(leaf, Instance) else name, leaf)

@@ -11,6 +11,8 @@ from ldpcgen.hdl.convert.design import VerilogModule
 from ldpcgen.hdl.convert.wires import Net, Piece, Sig, Wires
 from ldpcgen.hdl.identifiers import KEYWORDS
 
+_WRAPPER = textwrap.TextWrapper(116, " " * 4, " " * 8, break_long_words=False)
+
 
 @dataclass(eq=False)
 class Instance:
@@ -66,8 +68,7 @@ class Namespace:
     def instance_text(self, instance: Instance) -> str:
         array = f" [{instance.count - 1}:0]" if instance.count and instance.count > 1 else ""
         ports = ",\n".join(
-            textwrap.fill(f".{port}({self._expression(net)})", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
-            for port, net in instance.connections.items()
+            _WRAPPER.fill(f".{port}({self._expression(net)})") for port, net in instance.connections.items()
         )
         return f"{instance.module.name} {self[instance]}{array} (\n{ports}\n);\n"
 

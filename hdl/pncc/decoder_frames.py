@@ -10,7 +10,7 @@ from typing import TypeAlias
 from myhdl import always, always_comb, concat
 
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, tied
@@ -186,6 +186,8 @@ class Framing:
     """Steps from a group's entering the cascade to its decision."""
     hold: Hold
     resets_storage: bool = False
+    late: int = 0
+    """1 if the cascade acts on each order a cycle later."""
     least_fillers: int = 0
     """Between frames. If there are any, the cascade is told of every real group, and not of a frame's start."""
 
@@ -227,8 +229,10 @@ def decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processor
         info = chosen(tail, known_zeros, part(values, 0, len(known_zeros)), logic)
         parity = part(values, len(info), len(channel) - len(info))
         values = chosen(is_filler, constant(len(channel)), join([info, parity]), logic)
-        beat = join([decisions, last])
+        queued_last = flag() if plan.late else last
+        logic += [delayed_flag(clk, rst, last, queued_last)] if plan.late else []
+        beat = join([decisions, queued_last])
     entry = register_bank(clk, room, values, channel, plan.hold)
     processors = cascade(clk, restart, steps.advance, in_use if plan.least_fillers else steps.start, channel, decisions)
-    queue = credit_queue(clk, rst, room, steps.push, beat, sink, plan.hold)
+    queue = credit_queue(clk, rst, room, steps.push, beat, sink, plan.hold, plan.late)
     return logic, entry, processors, queue

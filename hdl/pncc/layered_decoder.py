@@ -33,7 +33,7 @@ class PnccDecLayered(PnccDecoderCore):
     presets: ClassVar = {
         "small": {"code": "pncc-56-7", "processors": 3},
         "low-energy": {"code": "pncc-960-160-d1", "storage": "ring"},
-        "ecp5": {"code": "pncc-960-8", "target": "fpga"},
+        "ecp5": {"code": "pncc-1280-10-fpga", "target": "fpga", "pack_messages": False},
     }
 
     processors: int = option(int, 7, "Processors in the cascade; each does one iteration.", (1, MAX_PROCESSORS))
@@ -120,6 +120,7 @@ class PnccDecLayered(PnccDecoderCore):
             storage=self.storage or self._best_storage,
             packs_messages=self.pack_messages and packed_bits(edges, bits) < edges * bits,
             hold=Hold.gated_on(self.target),
+            late=int(self.target == "fpga"),
         )
 
     @property
@@ -135,6 +136,10 @@ class PnccDecLayered(PnccDecoderCore):
     @property
     def delay(self) -> int:
         return self.processors * self.plan.latency
+
+    @property
+    def latency_cycles(self) -> int:
+        return super().latency_cycles + self.plan.late
 
     @property
     def frame_gap_cycles(self) -> int:
@@ -153,5 +158,5 @@ class PnccDecLayered(PnccDecoderCore):
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         processors = partial(cascade, plan=self.plan, processors=self.processors)
-        framing = Framing(self.code, self.delay, self.plan.hold, least_fillers=self.code.memory)
+        framing = Framing(self.code, self.delay, self.plan.hold, late=self.plan.late, least_fillers=self.code.memory)
         return decoder(clk, rst, source, sink, processors, framing)

@@ -24,6 +24,8 @@ class Layered:
     storage: Storage
     packs_messages: bool
     hold: Hold
+    late: int
+    """1 if each processor registers `advance` for itself: on an FPGA one register cannot reach every enable in time."""
 
     def cuts_after(self, step: str) -> bool:
         return step in CUTS[self.depth]

@@ -10,10 +10,10 @@ from ldpcgen.hdl.blocks.check_nodes import check_node
 from ldpcgen.hdl.blocks.delay_lines import Stepper
 from ldpcgen.hdl.blocks.gates import alias, by_phase, chosen, ignored
 from ldpcgen.hdl.blocks.layered_nodes import apply_message, pack_messages, unpack_messages
-from ldpcgen.hdl.blocks.registers import phase_ring
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, phase_ring, register_bank
 from ldpcgen.hdl.blocks.sequencers import phase_counter
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, split
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, split, tied
 from ldpcgen.hdl.pncc.bank_parts import Timing
 from ldpcgen.hdl.pncc.layered_plan import Layered, Place
 from ldpcgen.hdl.pncc.layered_totals import total_bank, total_queues
@@ -94,7 +94,7 @@ def message_memory(clk: Sig, rst: Sig, advance: Sig, new: list[Sig], old: list[S
         return steps.logic
     compact, read = (bits(lanes * plan.stored_message_bits) for _ in range(2))
     unpacked = [bits(len(each)) for each in new]
-    steps.delay(compact, read, length - pipelined, from_register=False)
+    steps.delay(compact, read, length - pipelined, from_register=plan.storage == "ram")
     steps.delay(join(unpacked), join(old), int(pipelined))
     return pack_messages.across(lanes, new, compact), unpack_messages.across(lanes, read, unpacked), steps.logic
 
@@ -112,6 +112,9 @@ def processor(
 ) -> Logic:
     """One iteration. Only its control is reset. `first_phase` is its phase after a reset, if that is not 0."""
     code, logic = plan.code, list[Logic]()
+    if plan.late:
+        ordered, advance = advance, flag()
+        logic.append(delayed_flag(clk, rst, ordered, advance))
     if first_phase is None:
         phase = bits(code.phases)
         logic.append(phase_ring(clk, rst, advance, phase))
@@ -149,7 +152,10 @@ def cascade(
     clk: Sig, rst: Sig, advance: Sig, in_use: Sig, channel: Sig, decisions: Sig, plan: Layered, processors: int
 ) -> Logic:
     """The processors in a row. Before the first, a total is the channel value."""
-    code = plan.code
+    code, logic = plan.code, list[Logic]()
+    values, marked = (bits(len(channel)), flag()) if plan.late else (channel, in_use)
+    if plan.late:
+        logic.append(register_bank(clk, tied(True), join([channel, in_use]), join([values, marked]), Hold.ENABLE))
 
     def between() -> Stage:
         totals: list[Net] = [bits(code.rho * plan.total_bits) for _ in range(code.streams)]
@@ -162,8 +168,8 @@ def cascade(
             else constant(len(counter(code.phases - 1)), -index * plan.latency % code.phases)
         )
 
-    widened = join(sign_extended(value, plan.total_bits) for value in split(channel, code.group_bits))
-    stage = [Stage(in_use, [*split(widened, code.streams)], []), *(between() for _ in range(processors - 1))]
+    widened = join(sign_extended(value, plan.total_bits) for value in split(values, code.group_bits))
+    stage = [Stage(marked, [*split(widened, code.streams)], []), *(between() for _ in range(processors - 1))]
     stage.append(Stage(None, [*split(decisions, code.info_streams)], []))
     iteration = [
         processor(
@@ -177,4 +183,4 @@ def cascade(
         )
         for index in range(processors)
     ]
-    return iteration
+    return logic, iteration

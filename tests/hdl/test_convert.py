@@ -53,6 +53,14 @@ def test_an_undriven_signal_is_an_error_and_spoils_no_later_conversion():
     assert convert_example().files == before
 
 
+def test_a_constant_longer_than_a_line(evaluate):
+    @module
+    def wide(enable, result):
+        return increment(enable, constant(800, 3**500), result, 1)
+
+    assert evaluate(convert(wide, "wide", flag(), bits(800)), enable=[1])["result"] == [3**500 + 1]
+
+
 def test_misuse_is_named():
     with pytest.raises(RuntimeError, match="convert"):
         increment(flag(), bits(4), bits(4), 1)
