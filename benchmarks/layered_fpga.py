@@ -9,7 +9,7 @@ from ldpcgen.fpga.devices import DEVICES
 
 
 def _routed() -> Row:
-    return ldpcgen.measure_fpga("pncc-dec-layered", preset="ecp5", clock_mhz=140).as_json()
+    return ldpcgen.measure_fpga("pncc-dec-layered", preset="ecp5", clock_mhz=110).as_json()
 
 
 def measure(record: Record) -> None:

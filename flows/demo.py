@@ -3,6 +3,7 @@
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ldpcgen.hdl.core import Decoder
 from ldpcgen.models.errors import LdpcgenError
 
 EBN0 = 3.0
+# The decoder's own default has 64 lanes, and would keep the tools busy for too long.
+DESIGN: dict[str, Any] = {"code": "pncc-288-24", "processors": 8}
 _START = time.monotonic()
 
 
@@ -54,6 +57,6 @@ def demo(source: Path, output: Path, decoder: Decoder) -> bool:
 
 if __name__ == "__main__":
     try:
-        sys.exit(not demo(Path(sys.argv[1]), Path(sys.argv[2]), make_decoder(default_core("decoder"))))
+        sys.exit(not demo(Path(sys.argv[1]), Path(sys.argv[2]), make_decoder(default_core("decoder"), **DESIGN)))
     except LdpcgenError as error:
         sys.exit(f"ldpcgen: {error}")

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.page import PAGE, page_text
+
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(ROOT.glob("docs/*.md"))
 
@@ -33,3 +35,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_results_page_is_that_of_the_reports():
+    assert PAGE.read_text() == page_text(), "run: python -m benchmarks"

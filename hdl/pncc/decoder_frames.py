@@ -23,7 +23,7 @@ Processors: TypeAlias = Callable[[Net, Net, Net, Net, Net, Net], Logic]
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """Registered orders to the cascade, and what to do with its output."""
+    """Orders to the cascade, from registers, and whether its output is to be kept."""
 
     advance: Sig
     start: Sig
@@ -118,23 +118,24 @@ def data_marks(
     clk: Sig, rst: Sig, issue: Sig, is_start: Sig, is_data: Sig, steps: Steps, last: Sig, delay: int
 ) -> Logic:
     """Follows each group through the cascade with one bit: is it data?"""
-    marks = bits(delay)
+    entering, marks = flag(), bits(delay)
 
     @always(clk.posedge)
     def step() -> None:
         steps.start.next = is_start
-        last.next = not marks[delay - 2]
+        entering.next = is_data
+        steps.advance.next = issue and not rst
         if rst:
             marks.next = 0
-            steps.advance.next = False
-            steps.push.next = False
-        else:
-            steps.advance.next = issue
-            steps.push.next = issue and marks[delay - 1]
-            if issue:
-                marks.next = concat(marks[delay - 1 :], is_data)
+        elif steps.advance:
+            marks.next = concat(marks[delay - 1 :], entering)
 
-    return step
+    @always_comb
+    def leave() -> None:
+        steps.push.next = steps.advance and marks[delay - 1]
+        last.next = not marks[delay - 2]
+
+    return step, leave
 
 
 @module

@@ -23,11 +23,11 @@ def broken(core, block, good, bad):
         ("other_signs", "(~signs) : signs", "signs : signs", "lane"),
         ("hard_decision", "(total == 0)", "(1'b0)", "lane"),
         ("first_period_flag", "first_period <= start;", "", "X or Z"),
-        ("data_marks", "last <= (!", "last <= (", "tlast"),
+        ("data_marks", "last = (!", "last = (", "tlast"),
         ("credit_queue", " && sink_tready", "", "changed while it waited"),
         ("frame_tracker", "(undecided != 0) || spacing", "spacing", "never came"),
         ("frame_tracker", "in_frame <= ((!is_filler) && (!last));", "in_frame <= 0;", ""),
-        ("credit_queue", "level <= (level - 1);", "", "never stops"),
+        ("level_counter", "level <= (level - 1);", "", "never stops"),
     ],
 )
 def test_cocotb_catches_broken_verilog(block, good, bad, words):
