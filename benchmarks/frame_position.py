@@ -15,7 +15,7 @@ from ldpcgen.models.native.pncc import run_streams
 from ldpcgen.models.statistics import ErrorCounts
 
 CORES = {"pncc-dec-v1": 2.3, "pncc-dec-v2": 2.3, "pncc-dec-v6": 2.2, "pncc-dec-layered": 2.25}
-GROUPS, BATCHES = 240, 2000
+GROUPS, BATCHES = 240, 1000
 PLACES = {"First 6 groups": slice(0, 6), "Middle 60": slice(90, 150), "Last 6": slice(-6, None)}
 
 

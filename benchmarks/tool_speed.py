@@ -10,6 +10,7 @@ from statistics import median
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.cache import work_folder
+from ldpcgen.models import native
 
 ROUNDS = 7
 BER = "ber pncc-dec-v6 --code pncc-288-24 --processors 16 --ebn0 2.5 --frame-errors 1000000"
@@ -32,6 +33,7 @@ def _ber_rates() -> Row:
     """Turn and turn about, because a shared machine's speed drifts."""
     runs = [[_run(f"{BER} --max-bits {jobs * 4e8} --jobs {jobs}") for jobs in (1, 2)] for _ in range(ROUNDS)]
     return {
+        "path": native.paths()[0],
         "one": [one["mbps"] for one, _ in runs],
         "two": [two["mbps"] for _, two in runs],
         "peak_mb": max(run["peak_mb"] for pair in runs for run in pair),
@@ -63,7 +65,7 @@ def section(record: Record) -> str:
         ],
         ["`asic`, 288/24, 16 processors", f"{asic['seconds']:.0f} s, {asic['peak_mb']:.0f} MB", "180 s, 4 GB"],
     ]
-    return f"""On a shared virtual machine ({record.machine}, AVX2).
+    return f"""On a shared virtual machine ({record.machine}, with the {ber["path"]} path), whose speed drifts by a factor of two.
 `ber` is `pncc-dec-v6`, 288/24, 16 processors, 2.5 dB,
 in information bits with data, encoding, noise and counting; the median of {ROUNDS} runs, and their range.
 

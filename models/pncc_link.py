@@ -38,7 +38,7 @@ class PnccLink:
     def batch_frames(self) -> int:
         """Long enough that the uncounted ends cost little."""
         if self.engine == "native":
-            return native.STREAMS * max(32, self.decoder.processors)
+            return native.STREAMS * max(24, self.decoder.processors)
         return max(8, self.decoder.processors // 2)
 
     @property

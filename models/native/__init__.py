@@ -3,9 +3,10 @@
 from importlib.util import find_spec
 from typing import Literal, TypeAlias
 
-Path: TypeAlias = Literal["avx2", "portable"]
+Path: TypeAlias = Literal["avx512", "avx2", "portable"]
 
-STREAMS = 32
+STREAMS = 64
+VECTOR_BYTES: dict[Path, int] = {"avx512": 64, "avx2": 32, "portable": 16}
 
 
 def paths() -> list[Path]:
@@ -14,4 +15,4 @@ def paths() -> list[Path]:
         return []
     from ldpcgen.models.native import _kernel
 
-    return ["avx2", "portable"] if _kernel.HAS_AVX2 else ["portable"]
+    return [path for path, size in VECTOR_BYTES.items() if size <= _kernel.WIDEST_VECTOR_BYTES]

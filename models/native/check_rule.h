@@ -15,9 +15,9 @@ INLINE vector_rule widen_rule(const check_rule *rule) {
 
 INLINE vector shape(const vector_rule *rule, vector smallest, const int by_table) {
     if (!by_table) return greatest(smallest - rule->offset, splat(0)) & rule->mask;
-#if USE_AVX2
+#ifdef WHOLE
     /* In a 16-bit lane the high byte looks up entry 0, which is always 0. */
-    return (vector)_mm256_shuffle_epi8((__m256i)rule->table, (__m256i)smallest);
+    return (vector)WHOLE(shuffle_epi8)((intrinsic)rule->table, (intrinsic)smallest);
 #else
     vector sum = {0};
     for (int entry = 1; entry <= rule->plain->top; entry++) {

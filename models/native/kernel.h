@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define STREAMS 32
+#define STREAMS 64
 #define NOISE_CELL_BITS 12
 #define NOISE_ESCAPE INT8_MIN
 #define RULE_TABLE_SIZE 16
@@ -63,12 +63,12 @@ void pncc_source(pncc_job *job, int64_t group, row *sent_ring, size_t ring_mask,
 
 /* Each returns 0, or -1 if memory ran out. */
 typedef int pncc_runner(pncc_job *job);
-pncc_runner pncc_portable_8, pncc_portable_16, pncc_avx2_8, pncc_avx2_16;
+pncc_runner pncc_portable_8, pncc_portable_16, pncc_avx2_8, pncc_avx2_16, pncc_avx512_8, pncc_avx512_16;
 
 #if defined(__x86_64__) && defined(__GNUC__)
-#define HAS_AVX2_PATH 1
+#define HAS_X86_PATHS 1
 #else
-#define HAS_AVX2_PATH 0
+#define HAS_X86_PATHS 0
 #endif
 
 #endif

@@ -5,19 +5,21 @@
 
 #include "kernel.h"
 
-static int has_avx2(void) {
-#if HAS_AVX2_PATH
-    return __builtin_cpu_supports("avx2");
-#else
-    return 0;
+static int widest_vector_bytes(void) {
+#if HAS_X86_PATHS
+    if (__builtin_cpu_supports("avx512bw")) return 64;
+    if (__builtin_cpu_supports("avx2")) return 32;
 #endif
+    return 16;
 }
 
-static pncc_runner *pncc_path(int avx2, int lane_bits) {
-#if HAS_AVX2_PATH
-    if (avx2 && has_avx2()) return lane_bits == 8 ? pncc_avx2_8 : pncc_avx2_16;
+static pncc_runner *pncc_path(int vector_bytes, int lane_bits) {
+    if (vector_bytes > widest_vector_bytes()) return NULL;
+#if HAS_X86_PATHS
+    if (vector_bytes == 64) return lane_bits == 8 ? pncc_avx512_8 : pncc_avx512_16;
+    if (vector_bytes == 32) return lane_bits == 8 ? pncc_avx2_8 : pncc_avx2_16;
 #endif
-    return avx2 ? NULL : lane_bits == 8 ? pncc_portable_8 : pncc_portable_16;
+    return lane_bits == 8 ? pncc_portable_8 : pncc_portable_16;
 }
 
 static int within(int64_t value, int64_t low, int64_t high) { return low <= value && value <= high; }
@@ -40,22 +42,22 @@ static PyObject *finish(Py_buffer *buffers, int count, int valid, int status) {
 
 static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
     enum { PLACES, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES, DECIDED, BUFFERS };
-    static char *names[] = {"avx2", "lane_bits", "phases", "rho", "edges", "processors", "layered", "top", "offset",
-                            "mask", "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
+    static char *names[] = {"vector_bytes", "lane_bits", "phases", "rho", "edges", "processors", "layered", "top",
+                            "offset", "mask", "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
                             "segment_groups", "places", "table", "state", "cells", "thresholds", "errors", "sent",
                             "values", "decided", NULL};
     Py_buffer b[BUFFERS];
     pncc_job job = {0};
     pncc_code *code = &job.code;
-    int avx2, lane_bits, status = 0;
+    int vector_bytes, lane_bits, status = 0;
     (void)self;
     if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "piiiiipiiipLLLLLy*y*y*y*y*w*w*w*w*", names, &avx2, &lane_bits, &code->phases, &code->rho,
+            args, kwargs, "iiiiiipiiipLLLLLy*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &code->phases, &code->rho,
             &code->edges, &job.processors, &job.layered, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.given,
             &job.lead_groups, &job.data_groups, &job.tail_groups, &job.first_counted, &job.segment_groups, &b[PLACES],
             &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
         return NULL;
-    pncc_runner *run = pncc_path(avx2, lane_bits);
+    pncc_runner *run = pncc_path(vector_bytes, lane_bits);
     job.segments = b[ERRORS].len / (STREAMS * sizeof(int64_t));
     int valid = run && within(code->phases, 1, 4096) && within(code->rho, 1, 4096) && code->edges % 3 == 0 &&
                 within(code->edges, 6, MAX_DEGREE) && within(job.processors, 1, 4096) &&
@@ -103,6 +105,6 @@ static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kerne
 
 PyMODINIT_FUNC PyInit__kernel(void) {
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddIntConstant(module, "HAS_AVX2", has_avx2() != 0)) Py_CLEAR(module);
+    if (module && PyModule_AddIntConstant(module, "WIDEST_VECTOR_BYTES", widest_vector_bytes())) Py_CLEAR(module);
     return module;
 }

@@ -10,7 +10,7 @@ from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel import Quantiser
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import PnccCode
-from ldpcgen.models.native import STREAMS, Path, _kernel, paths
+from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
 from ldpcgen.models.native.noise import generator_state, noise_tables
 from ldpcgen.models.pncc_frames import Cascade
 
@@ -61,7 +61,7 @@ def run_streams(
         values[:lead], values[lead:] = quantiser.limit, given.transpose(1, 2, 0)
     errors, noise = np.zeros((segments, STREAMS), np.int64), noise_tables(quantiser, sigma)
     _kernel.run_pncc(
-        avx2=(path or paths()[0]) == "avx2",
+        vector_bytes=VECTOR_BYTES[path or paths()[0]],
         lane_bits=8 if max(quantiser.limit + 2 * rule.limit, 3 * rule.top) < 64 else 16,
         phases=code.phases,
         rho=code.rho,

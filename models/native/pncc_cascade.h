@@ -1,6 +1,6 @@
 /* A cascade of processors on a convolutional code, flooding or layered. The including file defines PNCC_RUNNER.
 
-   All processors work in one set of rings, each a period behind the one before, and take turns of a few periods so
+   All processors work in one set of rings, each a period behind the one before, and take turns of one period so
    that what they touch stays in the cache. A bit has a total, and a check its last messages. Flooding keeps two
    totals: it reads one and builds the other. */
 #include <stdlib.h>
@@ -8,8 +8,6 @@
 #include "vectors.h"
 
 #include "check_rule.h"
-
-enum { TURN_PERIODS = 2 };
 
 typedef struct {
     pncc_job *job;
@@ -110,7 +108,7 @@ PATH static void leave(const cascade *c, int64_t group) {
 }
 
 PATH int PNCC_RUNNER(pncc_job *job) {
-    const int phases = job->code.phases, turn = TURN_PERIODS * phases;
+    const int phases = job->code.phases, turn = phases;
     const int64_t end = job->first_counted + job->segments * job->segment_groups;
     cascade c = {.job = job, .group_bits = job->code.edges / 3 * job->code.rho};
     c.message_groups = (int64_t)job->processors * phases + turn;

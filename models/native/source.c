@@ -42,7 +42,8 @@ void draw_values(generator *random, const noise *channel, const row *bits, row *
     size_t size = count * STREAMS, at = 0;
     for (; at + PER_WORD <= size; at += PER_WORD) {
         uint64_t word = next(&g);
-        for (int part = 0; part < PER_WORD; part++) out[at + part] = cells[word >> part * NOISE_CELL_BITS & CELL_MASK];
+        volatile int8_t *bytes = out + at; /* five plain stores beat the compiler's way of merging them */
+        for (int part = 0; part < PER_WORD; part++) bytes[part] = cells[word >> part * NOISE_CELL_BITS & CELL_MASK];
     }
     for (; at < size; at++) out[at] = cells[next(&g) & CELL_MASK];
     for (int8_t *rare = out; (rare = memchr(rare, (uint8_t)NOISE_ESCAPE, (size_t)(out + size - rare)));)

@@ -1,4 +1,4 @@
-/* Vector operations for one path. The including file defines LANE_BITS (8 or 16) and USE_AVX2 (0 or 1). */
+/* Vector operations for one path. The including file defines LANE_BITS (8 or 16) and VECTOR_BYTES (16, 32 or 64). */
 #include "kernel.h"
 
 #if LANE_BITS == 8
@@ -7,13 +7,18 @@ typedef int8_t lane;
 typedef int16_t lane;
 #endif
 
-#if USE_AVX2
+#if VECTOR_BYTES == 64
 #include <immintrin.h>
-#define VECTOR_BYTES 32
+#define PATH __attribute__((target("avx512bw")))
+#define WHOLE(name) _mm512_##name
+typedef __m512i intrinsic;
+#elif VECTOR_BYTES == 32
+#include <immintrin.h>
 #define PATH __attribute__((target("avx2")))
+#define WHOLE(name) _mm256_##name
+typedef __m256i intrinsic;
 #else
-#define VECTOR_BYTES 16 /* SSE2 and NEON */
-#define PATH
+#define PATH /* SSE2 and NEON */
 #endif
 
 #define INLINE PATH static inline __attribute__((always_inline))
@@ -31,16 +36,24 @@ typedef union {
 
 INLINE vector splat(int value) { return (vector){0} + (lane)value; }
 
-#if USE_AVX2
+#ifdef WHOLE
 #if LANE_BITS == 8
-#define AVX2(name) _mm256_##name##_epi8
+#define LANES(name) WHOLE(name##_epi8)
+#define TOP_BITS _mm512_movepi8_mask
 #else
-#define AVX2(name) _mm256_##name##_epi16
+#define LANES(name) WHOLE(name##_epi16)
+#define TOP_BITS _mm512_movepi16_mask
 #endif
-INLINE vector least(vector a, vector b) { return (vector)AVX2(min)((__m256i)a, (__m256i)b); }
-INLINE vector greatest(vector a, vector b) { return (vector)AVX2(max)((__m256i)a, (__m256i)b); }
-INLINE vector magnitude(vector a) { return (vector)AVX2(abs)((__m256i)a); }
-INLINE vector with_sign(vector a, vector nonzero) { return (vector)AVX2(sign)((__m256i)a, (__m256i)nonzero); }
+INLINE vector least(vector a, vector b) { return (vector)LANES(min)((intrinsic)a, (intrinsic)b); }
+INLINE vector greatest(vector a, vector b) { return (vector)LANES(max)((intrinsic)a, (intrinsic)b); }
+INLINE vector magnitude(vector a) { return (vector)LANES(abs)((intrinsic)a); }
+INLINE vector with_sign(vector a, vector nonzero) {
+#if VECTOR_BYTES == 64
+    return (vector)LANES(mask_sub)((intrinsic)a, TOP_BITS((intrinsic)nonzero), (intrinsic)splat(0), (intrinsic)a);
+#else
+    return (vector)LANES(sign)((intrinsic)a, (intrinsic)nonzero);
+#endif
+}
 #else
 INLINE vector least(vector a, vector b) { return b ^ ((a ^ b) & (a < b)); }
 INLINE vector greatest(vector a, vector b) { return a ^ ((a ^ b) & (a < b)); }

@@ -58,7 +58,7 @@ def test_the_whole_chain_equals_the_models(case, groups, ebn0, seed):
         assert all(np.array_equal(mine, vars(other)[key]) for key, mine in vars(batch).items())
     info = batch.sent[..., : code.info_bits]
     assert np.array_equal(batch.errors, (batch.decided != info).sum(axis=2).T)
-    for stream in (0, 17, 31):
+    for stream in (0, 37, 63):
         assert np.array_equal(batch.sent[stream], encode_frame(code, info[stream, :groups]))
         values = known_tail(code, Frame.of(batch.values[stream], marked_from=groups), quantiser.limit)
         assert np.array_equal(batch.decided[stream], decoder.decode(values))
@@ -71,18 +71,18 @@ def test_any_values_decode_as_in_the_models(case, groups, full_scale, seed):
     limit, rng = quantiser.limit, np.random.default_rng(seed)
     choices = [-limit, *[limit] * 9] if full_scale else range(-limit, limit + 1)
     values = rng.choice(choices, (native.STREAMS, groups, decoder.code.group_bits)).astype(np.int8)
-    expected = [decoder.decode(stream) for stream in values[::10]]
+    expected = [decoder.decode(stream) for stream in values[::21]]
     for path in native.paths():
         arguments = {"segments": 1, "segment_groups": groups, "record": True, "given": values, "path": path}
         batch = run_streams(decoder, quantiser, 1.0, np.random.SeedSequence(0), **arguments)
-        assert np.array_equal(batch.decided[::10], expected)
+        assert np.array_equal(batch.decided[::21], expected)
 
 
 def test_the_data_is_random():
     decoder = FloodingDecoder(code_design("pncc", period=45, rho=9), 1, MinSum(7))
     arguments = {"segments": 1, "segment_groups": 2000, "record": True}
     bits = run_streams(decoder, Quantiser(4, 0.2), 1.0, np.random.SeedSequence(0), **arguments).sent[..., :9]
-    for columns in (bits.reshape(32, -1), bits.reshape(-1, 9).T):
+    for columns in (bits.reshape(native.STREAMS, -1), bits.reshape(-1, 9).T):
         signs = 1.0 - 2 * columns
         assert np.abs(signs.mean(axis=1)).max() < 0.04
         assert np.abs(np.corrcoef(signs) - np.eye(len(signs))).max() < 0.04
@@ -119,7 +119,7 @@ def test_drawn_values_follow_the_gaussian_beyond_five_sigma():
 
 def test_buffers_of_the_wrong_size_are_refused():
     with pytest.raises(ValueError, match="do not fit"):
-        _kernel.draw(bytes(32), bytes(4096), bytes(16), bytes(64), bytearray(32))
+        _kernel.draw(bytes(32), bytes(4096), bytes(16), bytes(128), bytearray(64))
 
 
 @pytest.mark.full
