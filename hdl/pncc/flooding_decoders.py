@@ -27,7 +27,7 @@ class PnccDecV1(PnccDecoderCore):
     start_up: ClassVar = parts.SATURATION_BIT
     gated: ClassVar = False
     dropped_bits: ClassVar = 0
-    steps: ClassVar = {3: 0.36, 4: 0.2, 5: 0.1, 6: 0.06, 7: 0.04, 8: 0.03}
+    steps: ClassVar = {3: 0.32, 4: 0.2, 5: 0.1, 6: 0.053, 7: 0.033, 8: 0.03}
     """By `llr_bits`, from the benchmark quantiser_steps."""
 
     def check(self) -> None:
