@@ -32,7 +32,7 @@ def broken(core, block, good, bad):
 )
 def test_cocotb_catches_broken_verilog(block, good, bad, words):
     core = make_core("pncc-dec-v6", code=CODE, processors=3)
-    report = verify(core, design=broken(core, block, good, bad), bits=30)
+    report = verify(core, design=broken(core, block, good, bad))
     assert not report.passed
     assert any(words in each.problem for each in report.scenarios if each.problem)
 
