@@ -19,7 +19,7 @@ from ldpcgen.models.errors import LdpcgenError
 
 EBN0 = 3.0
 # The decoder's own default has 64 lanes, and would keep the tools busy for too long.
-DESIGN: dict[str, Any] = {"code": "pncc-288-24", "processors": 8}
+DESIGN: dict[str, Any] = {"code": "pncc-192-16", "processors": 8}
 _START = time.monotonic()
 
 
