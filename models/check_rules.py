@@ -12,6 +12,9 @@ FLOAT_LIMIT = 60.0  # as a log-likelihood ratio: certain, and still finite in si
 
 def _of_the_others(combine: np.ufunc, values: Values) -> Values:
     """For each edge, the values of all other edges combined."""
+    if len(values) == 1:  # a check on one bit alone is certain of it
+        certain = FLOAT_LIMIT if values.dtype.kind == "f" else np.iinfo(values.dtype).max
+        return np.full_like(values, certain if combine is np.minimum else 0)
     result = np.empty_like(values)
     result[1] = values[0]
     for edge in range(2, len(values)):  # what comes before each edge

@@ -28,6 +28,45 @@ class Frame:
         return len(self.lanes)
 
 
+@dataclass(frozen=True)
+class FrameSize:
+    """Of a block code's frames, on the core's side of a gearbox."""
+
+    lanes: int
+    """In use in a beat: the lowest."""
+    length: int
+
+    @property
+    def beats(self) -> int:
+        return -(-self.length // self.lanes)
+
+    @property
+    def last_lanes(self) -> int:
+        return self.length - (self.beats - 1) * self.lanes
+
+    def in_beats(self, frames: Values, width: int) -> Values:
+        """[frame, length] to [beat, width]. Spare lanes are zero."""
+        beats = np.pad(frames, ((0, 0), (0, self.lanes - self.last_lanes))).reshape(-1, self.lanes)
+        return np.pad(beats, ((0, 0), (0, width - self.lanes)))
+
+    def from_beats(self, beats: Values) -> Values:
+        return beats[:, : self.lanes].reshape(-1, self.beats * self.lanes)[:, : self.length]
+
+    def to_port(self, frame: Frame, lanes: int) -> Frame:
+        """Densely packed. Every beat has the first one's `tuser`."""
+        values = frame.lanes[:, : self.lanes].reshape(1, -1)[:, : self.length if len(frame) == self.beats else None]
+        beats = FrameSize(lanes, values.size).in_beats(values, lanes)
+        return Frame(beats, np.repeat(frame.user[:1], len(beats)), frame.ended)
+
+    def from_port(self, frame: Frame, width: int) -> Frame:
+        """A frame with the wrong number of beats at the port has a wrong number for the core too."""
+        values, right = frame.lanes.reshape(1, -1), -(-self.length // frame.lanes.shape[1])
+        beats = FrameSize(self.lanes, values.size).in_beats(values, width)[: self.beats]
+        if len(frame) != right and len(beats) == self.beats:
+            beats = np.pad(beats, ((0, 1), (0, 0)))
+        return Frame(beats, np.repeat(frame.user[:1], len(beats)), frame.ended)
+
+
 def to_port(frame: Frame, lanes: int) -> Frame:
     """A core's beats, densely repacked. Spare lanes are zero, and a beat has the `tuser` of its last used lane."""
     size = frame.lanes.size

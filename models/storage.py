@@ -75,8 +75,12 @@ def read_json(path: Path, what: str, newest_version: int) -> dict[str, Any]:
     require_file(path)
     if path.stat().st_size > MAX_JSON_BYTES:
         raise InputError(f"{path} is over {MAX_JSON_BYTES >> 20} MB, too large for {what}; check the path.")
+    return parse_json(path.read_bytes(), path, what, newest_version)
+
+
+def parse_json(content: str | bytes, path: Path, what: str, newest_version: int) -> dict[str, Any]:
     try:
-        document = json.loads(path.read_bytes())
+        document = json.loads(content)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Give {what}.") from None
     except (ValueError, RecursionError):

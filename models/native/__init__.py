@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 Path: TypeAlias = Literal["avx512", "avx2", "portable"]
 
 STREAMS = 64
+MAX_DEGREE = 256
 VECTOR_BYTES: dict[Path, int] = {"avx512": 64, "avx2": 32, "portable": 16}
 
 

@@ -29,8 +29,8 @@ INLINE vector shape(const vector_rule *rule, vector smallest, const int by_table
 }
 
 INLINE void check_node(const vector_rule *rule, const vector *incoming, vector *outgoing, const int degree,
-                       const int by_table) {
-    /* An input's top two bits agree. This start makes them differ in every product, which is therefore never 0. */
+                       const int by_table, const int full_range) {
+    /* No product may be 0. Unless inputs take the full range their top two bits agree, and this start is enough. */
     vector signs = splat(1 << (LANE_BITS - 2));
     vector before[MAX_DEGREE], running = rule->top;
     UNROLL for (int edge = 0; edge < degree; edge++) {
@@ -41,7 +41,7 @@ INLINE void check_node(const vector_rule *rule, const vector *incoming, vector *
     running = rule->top;
     UNROLL for (int edge = degree - 1; edge >= 0; edge--) {
         vector smallest = edge == 0 ? running : edge == degree - 1 ? before[edge] : least(before[edge], running);
-        outgoing[edge] = with_sign(shape(rule, smallest, by_table), signs ^ incoming[edge]);
+        outgoing[edge] = with_sign(shape(rule, smallest, by_table), (signs ^ incoming[edge]) | (lane)full_range);
         running = least(running, magnitude(incoming[edge]));
     }
 }

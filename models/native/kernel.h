@@ -9,7 +9,7 @@
 #define NOISE_CELL_BITS 12
 #define NOISE_ESCAPE INT8_MIN
 #define RULE_TABLE_SIZE 16
-#define MAX_DEGREE 32
+#define MAX_DEGREE 256
 
 /* One bit (0 or -1) or one channel value of every stream. */
 typedef struct {
@@ -57,6 +57,34 @@ typedef struct {
     int given;
 } pncc_job;
 
+/* Lists of numbers, end to end. List i is items[starts[i]] up to items[starts[i + 1]]. */
+typedef struct {
+    const int32_t *starts, *items;
+    int64_t count;
+} lists;
+
+/* What a block decoder gets for a bit. */
+enum { BIT_SENT, BIT_PUNCTURED, BIT_SHORTENED };
+
+typedef struct {
+    int columns, encoder_bits, info_bits, data_bits;
+    const int32_t *info_columns; /* those after the first `data_bits` are shortened */
+    const int8_t *fates;         /* [column] */
+    lists encoder;               /* a bit, and then the bits whose XOR it is */
+    lists checks;                /* in the order of decoding */
+    /* Checks that share bits and work from the same totals come in runs of this many. */
+    int together;
+    check_rule rule;
+    int total_limit, saturates, iterations, early_stop;
+    generator random;
+    noise channel;
+    int64_t rounds; /* of STREAMS frames each */
+    int64_t *errors; /* [round][stream] */
+    /* Or NULL. Of the last round: [column], [column] and [information bit]. */
+    row *sent, *values, *decided;
+} block_job;
+
+void block_source(block_job *job, uint64_t *words, row *sent, row *values);
 void draw_bits(generator *random, row *bits, size_t count);
 void draw_values(generator *random, const noise *channel, const row *bits, row *values, size_t count);
 void pncc_source(pncc_job *job, int64_t group, row *sent_ring, size_t ring_mask, row *values);
@@ -64,6 +92,8 @@ void pncc_source(pncc_job *job, int64_t group, row *sent_ring, size_t ring_mask,
 /* Each returns 0, or -1 if memory ran out. */
 typedef int pncc_runner(pncc_job *job);
 pncc_runner pncc_portable_8, pncc_portable_16, pncc_avx2_8, pncc_avx2_16, pncc_avx512_8, pncc_avx512_16;
+typedef int block_runner(block_job *job);
+block_runner block_portable_8, block_portable_16, block_avx2_8, block_avx2_16, block_avx512_8, block_avx512_16;
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAS_X86_PATHS 1

@@ -13,14 +13,15 @@ static int widest_vector_bytes(void) {
     return 16;
 }
 
-static pncc_runner *pncc_path(int vector_bytes, int lane_bits) {
-    if (vector_bytes > widest_vector_bytes()) return NULL;
+/* A family's runner for `vector_bytes` and `lane_bits`, or NULL if this machine cannot run it. */
+#define BY_LANE(path) (lane_bits == 8 ? path##_8 : path##_16)
 #if HAS_X86_PATHS
-    if (vector_bytes == 64) return lane_bits == 8 ? pncc_avx512_8 : pncc_avx512_16;
-    if (vector_bytes == 32) return lane_bits == 8 ? pncc_avx2_8 : pncc_avx2_16;
+#define BY_VECTOR(family) \
+    (vector_bytes == 64 ? BY_LANE(family##_avx512) : vector_bytes == 32 ? BY_LANE(family##_avx2) : BY_LANE(family##_portable))
+#else
+#define BY_VECTOR(family) BY_LANE(family##_portable)
 #endif
-    return lane_bits == 8 ? pncc_portable_8 : pncc_portable_16;
-}
+#define PATH_OF(family) (vector_bytes > widest_vector_bytes() ? NULL : BY_VECTOR(family))
 
 static int within(int64_t value, int64_t low, int64_t high) { return low <= value && value <= high; }
 
@@ -57,7 +58,7 @@ static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
             &job.lead_groups, &job.data_groups, &job.tail_groups, &job.first_counted, &job.segment_groups, &b[PLACES],
             &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
         return NULL;
-    pncc_runner *run = pncc_path(vector_bytes, lane_bits);
+    pncc_runner *run = PATH_OF(pncc);
     job.segments = b[ERRORS].len / (STREAMS * sizeof(int64_t));
     int valid = run && within(code->phases, 1, 4096) && within(code->rho, 1, 4096) && code->edges % 3 == 0 &&
                 within(code->edges, 6, MAX_DEGREE) && within(job.processors, 1, 4096) &&
@@ -83,6 +84,63 @@ static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
     return finish(b, BUFFERS, valid, status);
 }
 
+static int all_below(const int32_t *items, int64_t count, int64_t bound) {
+    for (int64_t index = 0; index < count; index++)
+        if (!within(items[index], 0, bound - 1)) return 0;
+    return 1;
+}
+
+static int read_lists(lists *read, const Py_buffer *starts, const Py_buffer *items, int64_t longest, int64_t bound) {
+    *read = (lists){starts->buf, items->buf, starts->len / 4 - 1};
+    if (read->count < 0 || read->starts[0] || !sized(items, 4 * (int64_t)read->starts[read->count])) return 0;
+    for (int64_t index = 0; index < read->count; index++)
+        if (!within((int64_t)read->starts[index + 1] - read->starts[index], 1, longest)) return 0;
+    return all_below(read->items, items->len / 4, bound);
+}
+
+static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
+    enum { INFO, FATES, STEP_STARTS, STEPS, CHECK_STARTS, CHECKS, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES,
+           DECIDED, BUFFERS };
+    static char *names[] = {"vector_bytes", "lane_bits", "encoder_bits", "data_bits", "together", "top", "offset", "mask",
+                            "total_limit", "saturates", "iterations", "early_stop", "info_columns", "fates",
+                            "step_starts", "steps", "check_starts", "checks", "table", "state", "cells", "thresholds",
+                            "errors", "sent", "values", "decided", NULL};
+    Py_buffer b[BUFFERS];
+    block_job job = {0};
+    int vector_bytes, lane_bits, status = 0;
+    (void)self;
+    if (!PyArg_ParseTupleAndKeywords(
+            args, kwargs, "iiiiiiiiipipy*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
+            &job.data_bits, &job.together, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.total_limit,
+            &job.saturates, &job.iterations, &job.early_stop, &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
+            &b[CHECK_STARTS], &b[CHECKS], &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT],
+            &b[VALUES], &b[DECIDED]))
+        return NULL;
+    block_runner *run = PATH_OF(block);
+    job.rounds = b[ERRORS].len / (STREAMS * sizeof(int64_t));
+    int valid = run && within(b[FATES].len, 1, 1 << 24) && within(b[INFO].len / 4, 1, b[FATES].len);
+    job.columns = (int)b[FATES].len, job.info_bits = (int)(b[INFO].len / 4);
+    valid = valid && within(job.encoder_bits, job.columns, 1 << 26) && within(job.data_bits, 1, job.info_bits) &&
+            within(job.iterations, 1, 1 << 16) && within(job.rule.top, 0, 1 << 12) &&
+            all_below(b[INFO].buf, job.info_bits, job.columns) &&
+            read_lists(&job.encoder, &b[STEP_STARTS], &b[STEPS], INT32_MAX, job.encoder_bits) &&
+            read_lists(&job.checks, &b[CHECK_STARTS], &b[CHECKS], MAX_DEGREE, job.columns) && job.together >= 1 &&
+            job.checks.count % job.together == 0 && sized(&b[TABLE], RULE_TABLE_SIZE) &&
+            read_channel(&job.random, &job.channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]);
+    row **records[] = {&job.sent, &job.values, &job.decided};
+    for (int index = 0; valid && index < 3; index++) {
+        *records[index] = b[SENT + index].len ? b[SENT + index].buf : NULL;
+        valid = sized(&b[SENT + index], (index < 2 ? job.columns : job.info_bits) * sizeof(row)) || !*records[index];
+    }
+    if (valid) {
+        job.info_columns = b[INFO].buf, job.fates = b[FATES].buf, job.errors = b[ERRORS].buf;
+        memcpy(job.rule.table, b[TABLE].buf, RULE_TABLE_SIZE);
+        Py_BEGIN_ALLOW_THREADS status = run(&job);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(b, BUFFERS, valid, status);
+}
+
 static PyObject *draw(PyObject *self, PyObject *args) {
     enum { STATE, CELLS, THRESHOLDS, BITS, VALUES, BUFFERS };
     Py_buffer b[BUFFERS];
@@ -97,6 +155,7 @@ static PyObject *draw(PyObject *self, PyObject *args) {
 
 static PyMethodDef methods[] = {
     {"run_pncc", (PyCFunction)(void (*)(void))run_pncc, METH_VARARGS | METH_KEYWORDS, "Simulate one batch of streams."},
+    {"run_block", (PyCFunction)(void (*)(void))run_block, METH_VARARGS | METH_KEYWORDS, "Simulate a batch of frames."},
     {"draw", draw, METH_VARARGS, "Channel values for rows of bits."},
     {NULL, NULL, 0, NULL},
 };

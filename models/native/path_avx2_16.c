@@ -3,6 +3,6 @@
 #if HAS_X86_PATHS
 #define VECTOR_BYTES 32
 #define LANE_BITS 16
-#define PNCC_RUNNER pncc_avx2_16
-#include "pncc_cascade.h"
+#define RUNNER(family) family##_avx2_16
+#include "runners.h"
 #endif

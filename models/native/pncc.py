@@ -11,10 +11,9 @@ from ldpcgen.models.channel import Quantiser
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
-from ldpcgen.models.native.noise import generator_state, noise_tables
+from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
 from ldpcgen.models.pncc_frames import Cascade
 
-TABLE_SIZE = 16
 ENDLESS = 2**60
 
 
@@ -59,7 +58,7 @@ def run_streams(
     sent, values, decided = np.zeros((3, groups if record else 0, code.group_bits, STREAMS), np.int8)
     if given is not None:
         values[:lead], values[lead:] = quantiser.limit, given.transpose(1, 2, 0)
-    errors, noise = np.zeros((segments, STREAMS), np.int64), noise_tables(quantiser, sigma)
+    errors = np.zeros((segments, STREAMS), np.int64)
     _kernel.run_pncc(
         vector_bytes=VECTOR_BYTES[path or paths()[0]],
         lane_bits=8 if max(quantiser.limit + 2 * rule.limit, 3 * rule.top) < 64 else 16,
@@ -69,19 +68,14 @@ def run_streams(
         places=_places(code),
         processors=decoder.processors,
         layered=decoder.layered,
-        top=rule.top,
-        offset=rule.offset,
-        mask=-1 << rule.dropped_bits,
-        table=rule.shape(np.arange(TABLE_SIZE)).astype(np.int8),
         given=given is not None,
         lead_groups=lead,
         data_groups=data_groups,
         tail_groups=code.tail_groups,
         first_counted=lead + skipped_groups,
         segment_groups=segment_groups,
-        state=generator_state(seed),
-        cells=noise.cells,
-        thresholds=noise.thresholds,
+        **rule_arguments(rule),
+        **channel_arguments(quantiser, sigma, seed),
         errors=errors,
         sent=sent,
         values=values,

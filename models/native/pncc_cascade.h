@@ -1,13 +1,8 @@
-/* A cascade of processors on a convolutional code, flooding or layered. The including file defines PNCC_RUNNER.
+/* A cascade of processors on a convolutional code, flooding or layered.
 
    All processors work in one set of rings, each a period behind the one before, and take turns of one period so
    that what they touch stays in the cache. A bit has a total, and a check its last messages. Flooding keeps two
    totals: it reads one and builds the other. */
-#include <stdlib.h>
-
-#include "vectors.h"
-
-#include "check_rule.h"
 
 typedef struct {
     pncc_job *job;
@@ -68,7 +63,7 @@ INLINE void check_group(const cascade *state, int processor, int64_t group, cons
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
             UNROLL for (int edge = 0; edge < degree; edge++)
                 incoming[edge] = ((wide *)(totals + at[edge]))->part[part] - messages[edge].part[part];
-            check_node(&rule, incoming, outgoing, degree, by_table);
+            check_node(&rule, incoming, outgoing, degree, by_table, 0);
             UNROLL for (int edge = 0; edge < degree; edge++) {
                 vector *next = &((wide *)(next_totals + at[edge]))->part[part];
                 messages[edge].part[part] = outgoing[edge];
@@ -107,7 +102,7 @@ PATH static void leave(const cascade *c, int64_t group) {
     for (int stream = 0; stream < STREAMS; stream++) errors[stream] += wrong[stream];
 }
 
-PATH int PNCC_RUNNER(pncc_job *job) {
+PATH int RUNNER(pncc)(pncc_job *job) {
     const int phases = job->code.phases, turn = phases;
     const int64_t end = job->first_counted + job->segments * job->segment_groups;
     cascade c = {.job = job, .group_bits = job->code.edges / 3 * job->code.rho};

@@ -95,3 +95,28 @@ void pncc_source(pncc_job *job, int64_t group, row *sent_ring, size_t ring_mask,
         if (job->values && recorded) memcpy(job->values + group * bits, values, size);
     }
 }
+
+/* A frame for every stream. The encoder keeps a bit of all streams in one word. */
+void block_source(block_job *job, uint64_t *words, row *sent, row *values) {
+    const lists steps = job->encoder;
+    memset(words, 0, job->encoder_bits * sizeof *words);
+    for (int bit = 0; bit < job->data_bits; bit++) words[job->info_columns[bit]] = next(&job->random);
+    for (int64_t step = 0; step < steps.count; step++) {
+        uint64_t sum = 0;
+        for (int32_t at = steps.starts[step] + 1; at < steps.starts[step + 1]; at++) sum ^= words[steps.items[at]];
+        words[steps.items[steps.starts[step]]] = sum;
+    }
+    for (int column = 0; column < job->columns; column++) {
+        uint64_t masks[STREAMS / 8];
+        for (int bit = 0; bit < 8; bit++) masks[bit] = (words[column] >> bit & 0x0101010101010101) * 255;
+        memcpy(&sent[column], masks, sizeof masks);
+    }
+    enum { CACHED_ROWS = 160 };
+    for (int first = 0; first < job->columns; first += CACHED_ROWS) {
+        const int left = job->columns - first;
+        draw_values(&job->random, &job->channel, sent + first, values + first, left < CACHED_ROWS ? left : CACHED_ROWS);
+    }
+    for (int column = 0; column < job->columns; column++)
+        if (job->fates[column] != BIT_SENT)
+            memset(&values[column], job->fates[column] == BIT_SHORTENED ? job->channel.limit : 0, sizeof(row));
+}

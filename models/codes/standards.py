@@ -1,0 +1,101 @@
+"""The built-in block codes, by name. The tables beside this file cite their clauses."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.block_design import array_code, cyclotomic_code, rate_compatible_array_code
+from ldpcgen.models.errors import InputError
+
+IEEE_COLUMNS = 24
+WIMAX_Z = range(96, 20, -4)
+WIMAX_RATES = ("1/2", "2/3A", "2/3B", "3/4A", "3/4B", "5/6")
+WIMAX_VARIANT = "5/6-v50"  # implementations differ in the first shift of the last row: 68, or 50
+WIFI_Z = (81, 54, 27)
+WIFI_RATES = ("1/2", "2/3", "3/4", "5/6")
+NR_SETS = (2, 3, 5, 7, 9, 11, 13, 15)  # TS 38.212, Table 5.3.2-1: each times a power of two
+NR_Z = {first << power: index for index, first in enumerate(NR_SETS) for power in range(8) if first << power <= 384}
+NR_SHAPES = {1: (46, 22), 2: (42, 10)}  # block rows, and block columns of information
+NR_CORE_ROWS = 4
+EXAMPLES = ("array-347-3-6", "array-rc-61-3-30", "cyclotomic-211-3-5")
+
+
+@cache
+def _table(name: str) -> Any:
+    return json.loads((Path(__file__).with_name("tables") / f"{name}.json").read_text())
+
+
+def _wimax(z: int, rate: str) -> BlockCode:
+    base = np.array(_table("wimax")["bases"][rate.removesuffix("-v50")])
+    if rate == WIMAX_VARIANT:
+        base[3, 0] = 50
+    scaled = base % z if rate == "2/3A" else base * z // WIMAX_Z[0]
+    return BlockCode.from_base(np.where(base < 0, -1, scaled).tolist(), z)
+
+
+def _wifi(z: int, rate: str) -> BlockCode:
+    return BlockCode.from_base(_table("wifi")["bases"][f"{z * IEEE_COLUMNS}-{rate}"], z)
+
+
+def _nr(graph: int, z: int, rows: int | None = None) -> BlockCode:
+    most, info = NR_SHAPES[graph]
+    rows = most if rows is None else rows
+    if z not in NR_Z:
+        below, above = sorted(sorted(NR_Z, key=lambda each: abs(each - z))[:2])
+        raise InputError(f"5G NR has no lifting size {z}; the nearest are {below} and {above}.")
+    if not NR_CORE_ROWS <= rows <= most:
+        raise InputError(f"Base graph {graph} cannot have {rows} rows; give {NR_CORE_ROWS} to {most}.")
+    entries = np.array([entry for entry in _table(f"nr-bg{graph}")["entries"] if entry[0] < rows])
+    return BlockCode(z, rows, info + rows, np.column_stack([entries[:, :2], entries[:, 2 + NR_Z[z]] % z]), (0, 1))
+
+
+def _ccsds_c2() -> BlockCode:
+    return BlockCode.from_base(_table("ccsds-c2")["base"], 511, subcode=True)
+
+
+_FAMILIES = {
+    "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
+    "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
+}
+_LISTED: dict[str, tuple[Any, ...]] = {
+    **_FAMILIES["wimax"],
+    **{f"wimax-{z * IEEE_COLUMNS}-{WIMAX_VARIANT}": (_wimax, z, WIMAX_VARIANT) for z in WIMAX_Z},
+    **_FAMILIES["wifi"],
+    **{f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in NR_Z},
+    "ccsds-c2": (_ccsds_c2,),
+}
+_SPELLING = {name.lower(): name for name in _LISTED}
+_PATTERNS: dict[str, Callable[..., BlockCode]] = {
+    r"nr-bg([12])-z(\d{1,9})(?:-rows(\d{1,9}))?": _nr,
+    r"array-(\d{1,9})-(\d{1,9})-(\d{1,9})": array_code,
+    r"array-rc-(\d{1,9})-(\d{1,9})-(\d{1,9})": rate_compatible_array_code,
+    r"cyclotomic-(\d{1,9})-(\d{1,9})-(\d{1,9})": cyclotomic_code,
+}
+
+
+def block_names() -> list[str]:
+    """Of the families that take any numbers, one example each."""
+    return [*_FAMILIES, *_LISTED, *EXAMPLES]
+
+
+@lru_cache(maxsize=512)
+def block_code(name: str) -> BlockCode | BlockModes | None:
+    """The code with this name, in lower case, if there is one."""
+    if name in _FAMILIES:
+        modes = (block_code(mode.lower()) for mode in _FAMILIES[name])
+        return replace(BlockModes.of(filter(None, modes)), name=name)
+    if name in _SPELLING:
+        make, *arguments = _LISTED[_SPELLING[name]]
+        listed: BlockCode = make(*arguments)
+        return replace(listed, name=_SPELLING[name])
+    for pattern, make in _PATTERNS.items():
+        if match := re.fullmatch(pattern, name):
+            return replace(make(*map(int, filter(None, match.groups()))), name=name)
+    return None

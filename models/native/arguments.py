@@ -1,0 +1,19 @@
+"""The arguments that all of the kernel's runners take."""
+
+import numpy as np
+
+from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.native.noise import generator_state, noise_tables
+
+TABLE_SIZE = 16
+
+
+def rule_arguments(rule: MinSum) -> dict[str, object]:
+    table = rule.shape(np.arange(TABLE_SIZE)).astype(np.int8)
+    return {"top": rule.top, "offset": rule.offset, "mask": -1 << rule.dropped_bits, "table": table}
+
+
+def channel_arguments(quantiser: Quantiser, sigma: float, seed: np.random.SeedSequence) -> dict[str, object]:
+    noise = noise_tables(quantiser, sigma)
+    return {"state": generator_state(seed), "cells": noise.cells, "thresholds": noise.thresholds}
