@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from ldpcgen.asic.pdk import find_liberty
 from ldpcgen.flows.asic_flow import AsicReport, Stage, asic_tools, measure_asic
 from ldpcgen.flows.ber.pools import MAX_JOBS
-from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
+from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
 from ldpcgen.flows.ber.results import BerReport
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE, FpgaReport, fpga_tools, measure_fpga
@@ -19,7 +19,6 @@ from ldpcgen.fpga.devices import find_device
 from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.limits import shannon_limit
 from ldpcgen.models.storage import json_text
 
 Flows: TypeAlias = Literal["none", "fpga", "asic", "all"]
@@ -75,8 +74,7 @@ def build(
         find_liberty()
     if with_fpga:
         fpga_tools(chip, route)
-    nearest_quarter = round(4 * shannon_limit(float(core.code.rate))) / 4
-    points = ebn0_values([nearest_quarter + step for step in CURVE_FROM_LIMIT] if ebn0 is None else ebn0)
+    points = above_the_limit(float(core.code.rate), CURVE_FROM_LIMIT) if ebn0 is None else ebn0_values(ebn0)
     require_range("--max-bits", 1 if max_bits is None else max_bits, 1, 1e18)
     require_range("--jobs", 1 if jobs is None else jobs, 1, MAX_JOBS)
     files = core_files(core, seed)

@@ -1,6 +1,6 @@
 """What every report has: a JSON form, and a record of what made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
@@ -34,11 +34,12 @@ class Report:
         return asdict(self)
 
 
-def subject(core: Configured) -> dict[str, Any]:
+def subject(core: Configured, more_options: Mapping[str, Any] = {}) -> dict[str, Any]:
     """The fields of a report that say what it is about."""
+    options = {**core.options, **more_options}
     return {
         "core": core.name,
         "code": core.code.name,
-        "options": core.options,
-        "inputs_hash": digest([core.name, fingerprint(core.code), core.options]),
+        "options": options,
+        "inputs_hash": digest([core.name, fingerprint(core.code), options]),
     }

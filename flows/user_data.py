@@ -7,10 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ldpcgen.flows.file_layouts import Layout, layout_of
 from ldpcgen.flows.report import Report, subject
 from ldpcgen.flows.sim.rtl_stream import through_verilog
-from ldpcgen.hdl.catalog import FILE_CODE, CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.catalog import FILE_CODE, CoreLike, core_class, default_core, file_code, make_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.options import with_code_loaded
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.bit_files import BitFormat, BitOrder, bit_format, in_rows, read_bits, write_bits
 from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
@@ -20,7 +22,6 @@ from ldpcgen.models.soft_files import SoftFormat, read_soft, soft_format, write_
 from ldpcgen.models.storage import require_file, whole_file
 
 BYTE = 8
-MOST_ONES_IN_A_TAIL = 0.25  # data has a half, and a tail that is worth decoding far fewer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,7 @@ class _Tally:
 def _paths(source: str | Path, output: str | Path, code: object) -> tuple[Path, Path]:
     source, output = Path(source), Path(output)
     require_file(source)
-    for read in (source, code):
+    for read in (source, *(code if isinstance(code, list | tuple) else [code])):
         if isinstance(read, str | Path) and output.exists() and Path(read).exists() and output.samefile(read):
             raise InputError(f"-o {output} is the input or the code file; give another name.")
     return source, output
@@ -64,15 +65,17 @@ def _paths(source: str | Path, output: str | Path, code: object) -> tuple[Path, 
 
 def _core_for_files(core: CoreLike | None, role: Literal["encoder", "decoder"], options: dict[str, Any]) -> Core:
     """Whatever the cores, the three commands agree on one default code."""
-    if not isinstance(core, Core) and options.get("code") is None and options.get("preset") is None:
-        options = options | {"code": FILE_CODE}
+    options = with_code_loaded(options)
+    if not isinstance(core, Core) and options["code"] is None and options.get("preset") is None:
+        options["code"] = file_code(core_class(core)) if core else FILE_CODE
     return make_core(core or default_core(role, options.get("code")), **options)
 
 
-def _through(core: Core, beats: Iterable[Values], rtl: bool) -> Iterator[Values]:
+def _through(core: Core, layout: Layout, flat: Iterable[Values], rtl: bool) -> Iterator[Values]:
     if not core.framed or core.lanes_in or core.lanes_out:
-        raise InputError("A file is one frame of whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
-    return through_verilog(core, beats) if rtl else core.respond_in_pieces(beats)
+        raise InputError("A file is framed, in whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
+    beats = map(layout.to_beats, in_rows(flat, layout.row_in, []))
+    return map(layout.from_answer, through_verilog(core, beats) if rtl else core.respond_in_pieces(beats))
 
 
 def _empty(source: Path) -> InputError:
@@ -85,28 +88,29 @@ def encode(
     *,
     core: CoreLike | None = None,
     rtl: bool = False,
+    shorten: int = 0,
+    puncture: int = 0,
     input_format: BitFormat | None = None,
     bit_order: BitOrder = "lsb",
     **options: Any,
 ) -> CodingReport:
-    """Encode a file, with zeros to fill its last beat. With `rtl` the Verilog does it."""
+    """Encode a file, with zeros to fill its last beat or frame. With `rtl` the Verilog does it."""
     encoder = _core_for_files(core, "encoder", options)
     if isinstance(encoder, Decoder):
         raise InputError(
             f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
         )
     source, output = _paths(source, output, options.get("code"))
-    info, coded, kind = _Tally(), _Tally(), bit_format(output)
+    info, coded, kind, layout = _Tally(), _Tally(), bit_format(output), layout_of(encoder, shorten, puncture)
 
     def padded() -> Iterator[Bits]:
         yield from info(read_bits(source, bit_format(source, input_format), bit_order))
         if not info.count:
             raise _empty(source)
-        yield np.zeros(encoder.padded_length(info.count, BYTE if kind == "bytes" else 1) - info.count, np.uint8)
+        yield np.zeros(layout.padded_length(info.count, BYTE if kind == "bytes" else 1) - info.count, np.uint8)
 
     with whole_file(output) as file:
-        beats = _through(encoder, in_rows(padded(), encoder.beat_in.lanes, []), rtl)
-        write_bits(file, coded(beats), kind, bit_order, encoder.beat_out.lanes)
+        write_bits(file, coded(_through(encoder, layout, padded(), rtl)), kind, bit_order, layout.row_out)
     return CodingReport(
         **subject(encoder), engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count
     )
@@ -119,6 +123,8 @@ def channel(
     ebn0: float,
     core: CoreLike | None = None,
     seed: int = 0,
+    shorten: int = 0,
+    puncture: int = 0,
     format: SoftFormat | None = None,
     input_format: BitFormat | None = None,
     bit_order: BitOrder = "lsb",
@@ -129,7 +135,7 @@ def channel(
     source, output = _paths(source, output, options.get("code"))
     check_seed(seed)
     sigma, rng, kind = (
-        noise_sigma(ebn0, float(decoder.code.rate)),
+        noise_sigma(ebn0, layout_of(decoder, shorten, puncture).rate),
         np.random.default_rng(seed),
         soft_format(output, format),
     )
@@ -156,6 +162,8 @@ def decode(
     *,
     core: CoreLike | None = None,
     rtl: bool = False,
+    shorten: int = 0,
+    puncture: int = 0,
     format: SoftFormat | None = None,
     scale: float = 1.0,
     negate: bool = False,
@@ -173,7 +181,8 @@ def decode(
     source, output = _paths(source, output, options.get("code"))
     require_range("--scale", scale, 1e-12, 1e12)
     require_range("--length", length or 0, 0, 2**60)
-    kind, width = bit_format(output, output_format), decoder.beat_in.lanes
+    layout = layout_of(decoder, shorten, puncture)
+    kind, width = bit_format(output, output_format), layout.row_in
     wanted = None if length is None else length * (BYTE if kind == "bytes" else 1)
     coded, info = _Tally(), _Tally()
 
@@ -190,14 +199,6 @@ def decode(
                 " Give the whole file, with the --code that encoded it."
             )
 
-    end = np.empty((0, width), np.int8)
-
-    def remembering_the_end(pieces: Iterable[Values]) -> Iterator[Values]:
-        nonlocal end
-        for piece in pieces:
-            end = np.concatenate([end, piece])[max(0, len(end) + len(piece) - decoder.tail_beats) :]
-            yield piece
-
     def trimmed(pieces: Iterable[Values]) -> Iterator[Values]:
         held = 0
         for piece in pieces:
@@ -207,14 +208,12 @@ def decode(
             raise InputError(f"--length asks for {wanted} bits and {source} holds {held}; it may be cut short.")
 
     with whole_file(output) as file:
-        decided = _through(decoder, remembering_the_end(in_rows(lanes(), width, [])), rtl)
-        write_bits(file, info(trimmed(decided)), kind, bit_order, decoder.beat_out.lanes)
-    known = end[:, : decoder.beat_out.lanes]
-    doubt = f"{source} does not end in a tail: it may be cut short, be for another code, or need --negate."
+        write_bits(file, info(trimmed(_through(decoder, layout, lanes(), rtl))), kind, bit_order, layout.row_out)
+    doubt = layout.doubt()
     return CodingReport(
         **subject(decoder),
         engine="rtl" if rtl else "model",
         info_bits=info.count,
         coded_bits=coded.count,
-        warning=doubt if np.count_nonzero(known < 0) > MOST_ONES_IN_A_TAIL * known.size else None,
+        warning=doubt and f"{source} {doubt}",
     )

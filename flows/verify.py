@@ -17,7 +17,7 @@ from ldpcgen.hdl.catalog import CoreLike, make_core
 from ldpcgen.hdl.convert import Design
 from ldpcgen.hdl.core import Core
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.frames import Frame, to_port
+from ldpcgen.models.frames import Frame
 from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.storage import require_writable, whole_file
 
@@ -88,7 +88,7 @@ class Scenario:
 
 def port_vectors(core: Core, frames: list[Frame]) -> tuple[Beats, Beats]:
     """What to send for frames of the core's own beats, and what the model says must come back."""
-    sent = [to_port(frame, core.port_in.lanes) for frame in frames]
+    sent = [core.beat_in.to_port(frame, core.port_in) for frame in frames]
     return to_beats(sent, core.port_in), to_beats(map(core.respond_at_ports, sent), core.port_out)
 
 

@@ -3,8 +3,10 @@
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
-from ldpcgen.hdl.options import configure, flag_of, options_of
+from ldpcgen.hdl.options import USUAL_CORES, configure, flag_of, options_of
 from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
+from ldpcgen.hdl.qc.encoder import QcEnc
+from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
@@ -25,11 +27,12 @@ _CORES: list[type[Core]] = [
     flooding_decoders.PnccDecV5,
     flooding_decoders.PnccDecV6,
     layered_decoder.PnccDecLayered,
+    QcEnc,
+    QcDecLayered,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"
 """The code of `encode`, `channel` and `decode` if none is given."""
-_DEFAULTS = {"pncc": {"encoder": "pncc-enc-v4", "decoder": "pncc-dec-layered"}}
 
 
 def core_class(name: str) -> type[Core]:
@@ -45,7 +48,12 @@ def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> C
 
 def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = None) -> str:
     """The core that users should choose for a code."""
-    return _DEFAULTS[load_code(code).kind if code else "pncc"][role]
+    return USUAL_CORES[load_code(code).kind if code else "pncc"][role]
+
+
+def file_code(core: type[Core]) -> str:
+    """The convolutional cores differ in their own defaults, and a file needs one code for all of them."""
+    return FILE_CODE if isinstance(load_code(FILE_CODE), core.code_kinds) else core.default_code
 
 
 def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:

@@ -19,7 +19,7 @@ from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import Quantiser
 from ldpcgen.models.codes import Code
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.frames import Frame, from_port, to_port
+from ldpcgen.models.frames import Frame
 from ldpcgen.models.link import Link
 
 MAX_PORT_LANES = 4096
@@ -79,7 +79,7 @@ class Core(Configured):
         """Ordinary input that keeps the core busy while at least `bits` information bits come out."""
 
     @abstractmethod
-    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         """The model on a user's data, in bounded memory: whole beats in, whole beats out."""
 
     @abstractmethod
@@ -115,6 +115,11 @@ class Core(Configured):
         return 0
 
     @property
+    def longest_answer(self) -> int:
+        """The most output beats that one input beat can bring."""
+        return self.tail_beats + 1
+
+    @property
     def frame_gap_cycles(self) -> int:
         """The most idle cycles that the input sees between frames sent back to back."""
         return 0
@@ -134,11 +139,11 @@ class Core(Configured):
 
     @property
     def port_in(self) -> BeatFormat:
-        return replace(self.beat_in, lanes=self.lanes_in or self.beat_in.lanes)
+        return self.beat_in.geared_to(self.lanes_in)
 
     @property
     def port_out(self) -> BeatFormat:
-        return replace(self.beat_out, lanes=self.lanes_out or self.beat_out.lanes)
+        return self.beat_out.geared_to(self.lanes_out)
 
     @property
     def info_bits_per_cycle(self) -> float:
@@ -150,17 +155,10 @@ class Core(Configured):
         """A cascade cut to at most this many processors. Any other core is returned as it is."""
         return self
 
-    def padded_length(self, bits: int, multiple: int) -> int:
-        """The least input of an encoder that holds `bits`, and whose coded bits are a multiple of `multiple`."""
-        beats = -(-bits // self.beat_in.lanes)
-        while (beats * self.beat_in.lanes / self.code.rate + self.tail_beats * self.beat_out.lanes) % multiple:
-            beats += 1
-        return beats * self.beat_in.lanes
-
     def respond_at_ports(self, frame: Frame) -> Frame:
         """The model of the whole core, with its saturation and gearboxes."""
-        inner = from_port(replace(frame, ended=frame.ended and self.framed), self.beat_in.lanes)
-        return to_port(self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes))), self.port_out.lanes)
+        inner = self.beat_in.from_port(replace(frame, ended=frame.ended and self.framed), self.port_in)
+        return self.beat_out.to_port(self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes))), self.port_out)
 
     @cached_property
     def design(self) -> Design:
@@ -168,7 +166,7 @@ class Core(Configured):
         if self.storage_bits > MAX_STORAGE_BITS:
             raise InputError(
                 f"This core would store {self.storage_bits:,} bits, and the limit is {MAX_STORAGE_BITS:,};"
-                " choose a shorter code or fewer processors."
+                " choose a shorter code, or fewer processors or bits."
             )
         shell = Shell(self.datapath, self.beat_in, self.beat_out, self.port_in, self.port_out, self.framed)
         return shell.convert(self.top_name)

@@ -9,7 +9,16 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes.matrix_files.hints import HINTS
 from ldpcgen.models.errors import InputError, require_range
+
+_BLOCK_CORES = {"encoder": "qc-enc", "decoder": "qc-dec-layered"}
+USUAL_CORES = {
+    "pncc": {"encoder": "pncc-enc-v4", "decoder": "pncc-dec-layered"},
+    "block": _BLOCK_CORES,
+    "block modes": _BLOCK_CORES,
+}
+"""By the kind of a code."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,7 @@ class Configured(ABC):
     """A code and options, which check themselves."""
 
     name: ClassVar[str]
+    code_kinds: ClassVar[tuple[type, ...]] = (Code,)  # type: ignore[assignment]
     default_code: ClassVar[str]
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
     """Named design points."""
@@ -65,6 +75,10 @@ class Configured(ABC):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
+        if not isinstance(self.code, self.code_kinds):
+            family = "a convolutional code" if self.code.kind == "pncc" else "a block code"
+            suited = " or ".join(USUAL_CORES[self.code.kind].values())
+            raise InputError(f"{self.code.name} is {family}, which {self.name} cannot serve; use {suited}.")
         for each in options_of(self):
             if isinstance(value := getattr(self, each.name), np.generic):  # as from a sweep over np.arange
                 object.__setattr__(self, each.name, value.item())
@@ -83,6 +97,17 @@ class Configured(ABC):
 Kind = TypeVar("Kind", bound=Configured)
 
 
+def with_code_loaded(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that tell how to read a matrix file are used up."""
+    hints = {name: options[name] for name in HINTS if options.get(name) is not None}
+    rest = {name: value for name, value in options.items() if name not in HINTS}
+    if rest.get("code") not in (None, ()):
+        return rest | {"code": load_code(rest["code"], **hints)}
+    if hints:
+        raise InputError(f"{flag_of(next(iter(hints)))} tells how to read a matrix file; give the file with --code.")
+    return rest | {"code": None}
+
+
 def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any) -> Kind:
     """Defaults or an earlier configuration, then a preset, then options. None leaves an option as it is."""
     if preset is not None and preset not in base.presets:
@@ -90,6 +115,7 @@ def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any
     for each in options_of(base):
         if each.kind is bool and options.pop(f"no_{each.name}", False):
             options[each.name] = False
+    options = with_code_loaded(options)
     known = ["code", *(each.name for each in options_of(base))]
     for name in options.keys() - known:
         raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")

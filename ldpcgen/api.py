@@ -5,7 +5,7 @@ from ldpcgen.flows.ber.outputs import plot, read_run
 from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.build import BuildReport, build
-from ldpcgen.flows.codes import CodeInfo, code_design, code_export, code_info, code_list
+from ldpcgen.flows.codes import BlockInfo, CodeInfo, PnccInfo, code_design, code_export, code_info, code_list
 from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
 from ldpcgen.flows.generate import CoreDescription, generate
 from ldpcgen.flows.sky130.layout_run import pdk_install
@@ -14,12 +14,16 @@ from ldpcgen.flows.verify import VerifyReport, verify
 from ldpcgen.hdl.catalog import cores, make_core
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.codes import load_code
+from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.pncc import PnccCode
 
 __all__ = [
     "AsicReport",
     "BerPoint",
     "BerReport",
+    "BlockCode",
+    "BlockInfo",
+    "BlockModes",
     "BuildReport",
     "ChannelReport",
     "CodeInfo",
@@ -29,6 +33,7 @@ __all__ = [
     "Decoder",
     "FpgaReport",
     "PnccCode",
+    "PnccInfo",
     "VerifyReport",
     "ber",
     "build",

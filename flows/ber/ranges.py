@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from ldpcgen.models.channel import EBN0_DIGITS, EBN0_RANGE
 from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.limits import shannon_limit
 
 Ebn0Like: TypeAlias = str | float | Iterable[float]
 
@@ -40,3 +41,8 @@ def _parse(text: str) -> list[float]:
     if (end - start) / step >= MAX_POINTS:
         raise InputError(f"--ebn0 {text!r} gives over {MAX_POINTS} points; take a larger step.")
     return [start + index * step for index in range(int((end - start) / step + 1e-9) + 1)]
+
+
+def above_the_limit(rate: float, margins: Iterable[float]) -> list[float]:
+    """Points that suit a code, counted from its Shannon limit to the nearest quarter of a dB."""
+    return ebn0_values([round(4 * shannon_limit(rate)) / 4 + margin for margin in margins])

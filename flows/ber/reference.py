@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ldpcgen.hdl.options import Configured, option
+from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.block_link import BlockLink
 from ldpcgen.models.check_rules import CheckRule, FloatMinSum, SumProduct
+from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc_flooding import FloodingDecoder
 from ldpcgen.models.pncc_layered import LayeredDecoder
 from ldpcgen.models.pncc_link import PnccLink
+from ldpcgen.models.rate_matching import RateMatching
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +29,7 @@ class Reference(Configured):
     processors: int | None = option(int, None, "The same as --iterations, as a cascade calls them.", (1, 1000))
     scale: float = option(float, 0.8, "The factor of normalised min-sum.", (0.01, 1))
     offset: float = option(float, 0.5, "The offset of offset min-sum, as a log-likelihood ratio.", (0, 10))
+    early_stop: bool = option(bool, True, "For a block code: stop as soon as every check holds.")
 
     def check(self) -> None:
         if self.processors is not None:
@@ -39,5 +44,8 @@ class Reference(Configured):
             "nms": FloatMinSum(scale=self.scale),
             "oms": FloatMinSum(offset=self.offset),
         }
-        schedule = LayeredDecoder if self.schedule == "layered" else FloodingDecoder
-        return PnccLink(schedule(self.code, self.iterations, rules[self.rule]), None)
+        rule, layered = rules[self.rule], self.schedule == "layered"
+        if isinstance(self.code, PnccCode):
+            return PnccLink((LayeredDecoder if layered else FloodingDecoder)(self.code, self.iterations, rule), None)
+        code, schedule = self.code.modes[0], LayeredBlockDecoder if layered else FloodingBlockDecoder
+        return BlockLink(schedule(code, rule, self.iterations, self.early_stop), RateMatching(code), None)

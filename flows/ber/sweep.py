@@ -11,7 +11,7 @@ import numpy as np
 from ldpcgen.flows.ber.checkpoint import Checkpoint
 from ldpcgen.flows.ber.outputs import Outputs
 from ldpcgen.flows.ber.pools import open_pool
-from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
+from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
 from ldpcgen.flows.ber.search import least_that
@@ -21,16 +21,19 @@ from ldpcgen.flows.report import silent, subject
 from ldpcgen.hdl.catalog import CoreLike, make_decoder
 from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.options import configure, options_of
+from ldpcgen.models.block_link import BlockLink
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.link import Link
+from ldpcgen.models.rate_matching import RateMatching, refuse_rate_matching
 from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.version import VERSION
 
 Simulated: TypeAlias = Decoder | Reference
 Watch: TypeAlias = Callable[[list[Trial]], None]
 
-DEFAULT_EBN0 = "1.5:2.5:0.25"
+DEFAULT_MARGINS = (1.25, 1.5, 1.75, 2.0, 2.25)  # dB above the Shannon limit, to the nearest quarter
 DEFAULT_MAX_BITS = {"native": 1e9, "numpy": 1e7}
 TARGET_ERRORS = 500  # a search's default --max-bits gives this many bit errors at the target
 SEARCH_STEP, SEARCH_SPAN = 0.05, 10.0  # in dB, from the Shannon limit up
@@ -44,6 +47,8 @@ def ber(
     frame_errors: int = 100,
     target_ber: float | None = None,
     find: Literal["processors", "ebn0"] | None = None,
+    shorten: int = 0,
+    puncture: int = 0,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -64,7 +69,8 @@ def ber(
         decoder = configure(core if isinstance(core, Reference) else Reference, **options)
     else:
         decoder = make_decoder(core, **options)
-    link, outputs = decoder.link, Outputs.checked(output, csv, plot, overlay, checkpoint)
+    matching = {name: count for name, count in (("shorten", shorten), ("puncture", puncture)) if count}
+    link, outputs = _link(decoder, **matching), Outputs.checked(output, csv, plot, overlay, checkpoint)
     values = None if ebn0 is None else ebn0_values(ebn0)
     if target_ber is not None:
         require_range("--target-ber", target_ber, 1e-15, 0.4)
@@ -79,19 +85,19 @@ def ber(
     limits = Limits(int(max_bits), int(frame_errors))
 
     settings = {"core": decoder.name, "code_hash": fingerprint(decoder.code), "seed": seed, "engine": link.engine}
-    settings |= {"frame_bits": link.frame_bits, "batch_frames": link.batch_frames} | decoder.options
+    settings |= {"frame_bits": link.frame_bits, "batch_frames": link.batch_frames} | decoder.options | matching
     question = [VERSION, repr(link), values, limits.max_bits, limits.frame_errors, target_ber, find]
     with _checkpoint(checkpoint, settings, question) as saved, open_pool(jobs, scheduler) as pool:
-        run = _Run(Simulation(pool, seed, limits, saved), watch)
+        run = _Run(Simulation(pool, seed, limits, saved), watch, matching)
         target = None
         if target_ber is None:
-            points = [run.point(decoder, value) for value in values or ebn0_values(DEFAULT_EBN0)]
+            points = [run.point(decoder, value) for value in values or above_the_limit(link.rate, DEFAULT_MARGINS)]
         elif find == "ebn0":
             points, target = _find_ebn0(run, decoder, target_ber, values)
         else:
             decoder, points, target = _find_processors(run, decoder, target_ber, (values or [])[0])
         report = BerReport(
-            **subject(decoder),
+            **subject(decoder, matching),
             tools={"numpy": np.__version__},
             engine=link.engine,
             seed=seed,
@@ -102,6 +108,13 @@ def ber(
         )
         outputs.write(report)
     return report
+
+
+def _link(decoder: Simulated, shorten: int = 0, puncture: int = 0) -> Link:
+    if isinstance(link := decoder.link, BlockLink):
+        return replace(link, matching=RateMatching(link.matching.code, shorten, puncture))
+    refuse_rate_matching(shorten, puncture)
+    return link
 
 
 @contextmanager
@@ -123,8 +136,8 @@ def _checkpoint(given: str | Path | None, settings: dict[str, Any], question: ob
 
 
 class _Run:
-    def __init__(self, simulation: Simulation, watch: Watch) -> None:
-        self._simulation, self._watch = simulation, watch
+    def __init__(self, simulation: Simulation, watch: Watch, matching: dict[str, int]) -> None:
+        self._simulation, self._watch, self.matching = simulation, watch, matching
         self.trials: list[Trial] = []
 
     def point(
@@ -133,7 +146,9 @@ class _Run:
         def show(point: BerPoint) -> None:
             self._watch([*self.trials, Trial(count, point)])
 
-        point = self._simulation.point(decoder.link, ebn0, show, f"{count} at " if count else "", against)
+        point = self._simulation.point(
+            _link(decoder, **self.matching), ebn0, show, f"{count} at " if count else "", against
+        )
         self.trials.append(Trial(count, point))
         return point
 
@@ -152,7 +167,7 @@ def _find_ebn0(
     run: _Run, decoder: Simulated, target: float, values: list[float] | None
 ) -> tuple[list[BerPoint], Target]:
     if values is None or len(values) == 1:
-        first = int(shannon_limit(decoder.link.rate) / SEARCH_STEP)
+        first = int(shannon_limit(_link(decoder, **run.matching).rate) / SEARCH_STEP)
         values = ebn0_values((first + step) * SEARCH_STEP for step in range(round(SEARCH_SPAN / SEARCH_STEP)))
     grid, seen = sorted(values), dict[int, BerPoint]()
 

@@ -55,4 +55,4 @@ def patience(core: Core) -> int:
 
 def output_limit(core: Core) -> int:
     """Output beats for each input beat that no sound core passes. It stops one that never falls silent."""
-    return 4 * (core.tail_beats + 2) * (-(-core.port_in.lanes // core.beat_in.lanes)) * core.beat_out.lanes
+    return 4 * (core.longest_answer + 1) * (-(-core.port_in.lanes // core.beat_in.lanes)) * core.beat_out.lanes

@@ -12,11 +12,12 @@ from ldpcgen.hdl.core import Core
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.bit_files import pieces_of
 from ldpcgen.models.errors import ToolError
+from ldpcgen.models.frames import Frame
 
 PIECE_BEATS = 1 << 13
 
 
-def through_verilog(core: Core, pieces: Iterable[Values]) -> Iterator[Values]:
+def through_verilog(core: Core, pieces: Iterable[Values]) -> Iterator[Frame]:
     """What `core.respond_in_pieces` gives, from the hardware."""
     verilator.versions()  # a missing tool is told before a long file is read
     with work_folder() as folder:
@@ -27,5 +28,7 @@ def through_verilog(core: Core, pieces: Iterable[Values]) -> Iterator[Values]:
         if fault := verilator.simulate(core, core.design, [run])[0]:
             raise ToolError(f"The Verilog of {core.name} failed: {fault}. Run `ldpcgen verify` to learn more.")
         record = record_type(core.port_out.port_bytes)
-        for data in pieces_of(run.sink, PIECE_BEATS * record.itemsize):
-            yield core.port_out.unpack(np.frombuffer(data, record)["data"])[:, : core.port_out.lanes]
+        frame_beats = core.beat_out.sizes[0].beats if core.beat_out.sizes else 1
+        for data in pieces_of(run.sink, -(-PIECE_BEATS // frame_beats) * frame_beats * record.itemsize):
+            beats = np.frombuffer(data, record)
+            yield Frame(core.port_out.unpack(beats["data"])[:, : core.port_out.lanes], beats["user"].astype(np.int64))

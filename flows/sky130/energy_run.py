@@ -33,7 +33,10 @@ class Energy:
 
 
 def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) -> tuple[int, int]:
-    """Counts toggles from the first output beat to the last input beat; gives those cycles and their output beats."""
+    """Counts toggles from the first output beat to the last input beat; gives those cycles and their output beats.
+
+    Of a run of frames, it counts whole frames: up to the start of the last one to leave in that time.
+    """
 
     def offer(index: int) -> dict[str, Bits | int]:
         beat = sent[min(index, len(sent) - 1)]
@@ -49,6 +52,7 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
     simulator.start(offer(len(sent)) | {"rst": 1, "m_axis_tready": 1})
     simulator.cycle(offer(0) | {"rst": 0})
     taken = received = cycles = idle = 0
+    whole_frames = None
     while taken < len(sent):
         leaving, entering = simulator.read("m_axis_tvalid")[0], simulator.read("s_axis_tready")[0]
         if leaving:
@@ -59,6 +63,8 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
                 )
             if not received:
                 simulator.toggles[:] = 0
+            elif expected["last"][received - 1]:
+                whole_frames = simulator.toggles.copy(), cycles, received
             received += 1
         idle = 0 if leaving or entering else idle + 1
         if idle > patience(core):
@@ -67,6 +73,8 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
         simulator.cycle(offer(taken))
     if taken < len(sent) or not received:
         raise ToolError("The mapped netlist hangs, and the model does not; synthesis is wrong.")
+    if whole_frames:
+        simulator.toggles[:], cycles, received = whole_frames
     return cycles, received
 
 

@@ -1,32 +1,54 @@
 """The gearbox: a stream, densely repacked to another width. models/frames.py states what it does."""
 
+from dataclasses import dataclass, replace
 from math import gcd
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, chosen
+from ldpcgen.hdl.blocks.gates import alias, chosen, ignored
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, tied, widened
 
 
+@dataclass(frozen=True)
+class Gearing:
+    """Beats are counted in units, the most bits that divide them all."""
+
+    unit_bits: int
+    most_in: int
+    most_out: int
+    varies_out: bool
+
+    @classmethod
+    def of(cls, unit_bits: int, units_in: list[int], units_out: list[int]) -> "Gearing":
+        return cls(unit_bits, max(units_in), max(units_out), len(set(units_out)) > 1)
+
+    def count(self) -> Sig:
+        return counter(self.most_in + self.most_out)
+
+
+@module
+def level_below(level: Sig, below: Sig, limit: int) -> Logic:
+    @always_comb
+    def compare() -> None:
+        below.next = level < limit
+
+    return compare
+
+
 @module
 def gearbox_count(
     clk: Sig, rst: Sig, in_valid: Sig, in_ready: Sig, in_last: Sig, out_valid: Sig, out_ready: Sig, out_last: Sig,
-    put: Sig, take: Sig, position: Sig, units_in: int, units_out: int, spare_units: int,
+    put: Sig, take: Sig, kept: Sig, level: Sig, units_in: Sig, units_out: Sig, closes: Sig,
 ) -> Logic:  # fmt: skip
-    """Counts the units in the buffer. New ones go in at `position`, on top of those that are kept.
-
-    At a frame's end, up to `spare_units` that are left after a full beat are dropped.
-    """
-    level, kept, ending = counter(units_in + units_out), counter(units_in + units_out), flag()
-    position_bits, position_mask = len(position), (1 << (units_out - 1).bit_length()) - 1
-    last_beat_limit = units_out + spare_units + 1
+    """Counts the units in the buffer. New ones go in on top of those that are kept."""
+    ending = flag()
 
     @always_comb
     def offer() -> None:
-        out_valid.next = level >= units_out or ending
-        out_last.next = ending and level < last_beat_limit
+        out_valid.next = ending or (level != 0 and level >= units_out)
+        out_last.next = ending and closes
 
     @always_comb
     def handshake() -> None:
@@ -37,15 +59,14 @@ def gearbox_count(
     def remain() -> None:
         if not (out_valid and out_ready):
             kept.next = level
-        elif out_last:
+        elif out_last or level < units_out:
             kept.next = 0
         else:
             kept.next = level - units_out
 
     @always_comb
     def accept() -> None:
-        in_ready.next = (out_last and out_ready) or (not ending and kept < units_out)
-        position.next = kept[position_bits:] & position_mask
+        in_ready.next = (out_last and out_ready) or (not ending and (kept == 0 or kept < units_out))
 
     @always(clk.posedge)
     def count() -> None:
@@ -93,13 +114,15 @@ def latest_user(clk: Sig, put: Sig, user_in: Sig, user_out: Sig) -> Logic:
 
 
 @module
-def earliest_user(clk: Sig, put: Sig, take: Sig, position: Sig, user_in: Sig, user_out: Sig) -> Logic:
+def earliest_user(
+    clk: Sig, put: Sig, take: Sig, last: Sig, level: Sig, user_in: Sig, user_out: Sig, units_out: int
+) -> Logic:
     """The tuser of a beat's first lane."""
     latest = bits(len(user_in))
 
     @always(clk.posedge)
     def keep() -> None:
-        if put and position == 0:
+        if put and (level == 0 or (take and (last or level == units_out))):
             user_out.next = user_in
         elif take:
             user_out.next = latest
@@ -107,35 +130,62 @@ def earliest_user(clk: Sig, put: Sig, take: Sig, position: Sig, user_in: Sig, us
     return latest_user(clk, put, user_in, latest), keep
 
 
+def without_user(stream: Stream) -> Stream:
+    return replace(stream, tuser=None)
+
+
 @module
-def gearbox(clk: Sig, rst: Sig, source: Stream, sink: Stream, feeds_core: bool) -> Logic:
-    """Repacks beats without gaps, at the full rate of the narrower side."""
-    width_in, width_out = len(source.tdata), len(sink.tdata)
-    unit = gcd(width_in, width_out)
-    units_in, units_out = width_in // unit, width_out // unit
-    capacity = width_in + width_out - unit
-    put, take, position = flag(), flag(), counter(units_out - 1)
+def repacker(
+    clk: Sig, rst: Sig, source: Stream, sink: Stream, units_in: Sig, units_out: Sig, closes: Sig,
+    level: Sig, put: Sig, take: Sig, gearing: Gearing,
+) -> Logic:  # fmt: skip
+    """The data and the handshakes of a gearbox. After tlast, the beat for which `closes` is set ends the frame."""
+    unit, width_in, width_out = gearing.unit_bits, len(source.tdata), len(sink.tdata)
+    capacity, position = width_in + width_out - unit, gearing.count()
     in_last, out_last = (tied(False), flag()) if source.tlast is None else (source.tlast, sink.tlast)
-    spare_units = min(units_in, units_out) - 1 if feeds_core else 0
     count = gearbox_count(
         clk, rst, source.tvalid, source.tready, in_last, sink.tvalid, sink.tready, out_last,
-        put, take, position, units_in, units_out, spare_units,
+        put, take, position, level, units_in, units_out, closes,
     )  # fmt: skip
-
-    logic: list[Logic] = [count]
+    logic: list[Logic] = [count, ignored(position)]
     arriving: Net = chosen(put, source.tdata, constant(width_in), logic)
-    for stage in range(len(position)):
+    for stage in range((gearing.most_out - 1).bit_length()):
         shifted = join([constant(unit << stage), arriving])
         width = min(len(shifted), capacity)
         arriving = chosen(bit(position, stage), part(shifted, 0, width), widened(arriving, width), logic)
+
     held = bits(capacity)
-    moved_down = widened(part(held, width_out, capacity - width_out), capacity)
-    logic += [
-        gearbox_buffer(clk, rst, take, out_last, moved_down, arriving, held),
-        alias(part(held, 0, width_out), sink.tdata),
+    left: Net = part(held, width_out, capacity - width_out)
+    if gearing.varies_out:  # less than an input beat is ever left, so the shifter narrows with each row
+        left = held
+        for stage in reversed(range(gearing.most_out.bit_length()) if width_in > unit else []):
+            step, width = unit << stage, min(capacity, width_in - 2 * unit + (unit << stage))
+            padded = widened(left, max(len(left), step + width))
+            logic.append(ignored(left))
+            left = chosen(bit(units_out, stage), part(padded, step, width), part(padded, 0, width), logic)
+        left = part(left, 0, width_in - unit)
+    buffer = gearbox_buffer(clk, rst, take, out_last, widened(left, capacity), widened(arriving, capacity), held)
+    return logic, buffer, alias(part(held, 0, width_out), sink.tdata)
+
+
+@module
+def gearbox(clk: Sig, rst: Sig, source: Stream, sink: Stream, feeds_core: bool) -> Logic:
+    """Repacks beats without gaps, at the full rate of the narrower side.
+
+    On the way to a core, what is left of a frame's last beat after a full one is spare, and is dropped.
+    """
+    unit = gcd(len(source.tdata), len(sink.tdata))
+    units_in, units_out = len(source.tdata) // unit, len(sink.tdata) // unit
+    gearing = Gearing.of(unit, [units_in], [units_out])
+    put, take, closes, level = flag(), flag(), flag(), gearing.count()
+    units = constant(len(level), units_in), constant(len(level), units_out)
+    logic: list[Logic] = [
+        level_below(level, closes, units_out + (min(units_in, units_out) if feeds_core else 1)),
+        repacker(clk, rst, without_user(source), without_user(sink), *units, closes, level, put, take, gearing),
+        ignored(join([put, take])),
     ]
     if source.tuser is not None and feeds_core:
-        logic.append(earliest_user(clk, put, take, position, source.tuser, sink.tuser))
+        logic.append(earliest_user(clk, put, take, sink.tlast, level, source.tuser, sink.tuser, units_out))
     elif source.tuser is not None:
         logic.append(latest_user(clk, put, source.tuser, sink.tuser))
     return logic

@@ -1,16 +1,54 @@
-"""RAMs: one module for each kind of port, so that a macro can take its place."""
+"""RAMs: one module for each kind of port, so that a macro can take its place.
 
-from myhdl import always
+A read port is registered, and is never given the address that is being written.
+"""
 
+from myhdl import always, always_comb
+
+from ldpcgen.hdl.blocks.gates import one_hot_mux
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, tied
+
+GATED_FROM_BITS, GATED_UP_TO_WORDS = 8, 512
+
+
+@module
+def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
+    """Binary to one-hot, or to nothing."""
+
+    @always_comb
+    def decode() -> None:
+        select.next = 1 << address if enable else 0
+
+    return decode
+
+
+def _is_gated(hold: Hold, width: int, depth: int) -> bool:
+    return hold is Hold.CLOCK_GATE and width >= GATED_FROM_BITS and depth <= GATED_UP_TO_WORDS
+
+
+def _register_file(clk: Net, write: tuple[Net, Net, Net], reads: list[tuple[Net, Net, Net]], depth: int) -> Logic:
+    """In standard cells, a clock gate for each word saves a multiplexer and the clock's energy in every bit."""
+    enable, address, data = write
+    written, words = bits(depth), [bits(len(data)) for _ in range(depth)]
+    logic: list[Logic] = [word_select(enable, address, written)]
+    logic += [register_bank(clk, bit(written, index), data, word, Hold.CLOCK_GATE) for index, word in enumerate(words)]
+    for enable, address, data in reads:
+        select, found = bits(depth), bits(len(data))
+        logic += [word_select(tied(True), address, select), one_hot_mux(select, join(words), found)]
+        logic.append(register_bank(clk, enable, found, data, Hold.CLOCK_GATE))
+    return logic
 
 
 @module
 def simple_dual_port_ram(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig, depth: int
-) -> Logic:
+    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
+    depth: int, hold: Hold = Hold.ENABLE,
+) -> Logic:  # fmt: skip
     """One write port and one registered read port. The two are never given the same address at once."""
+    if _is_gated(hold, len(write_data), depth):
+        return _register_file(clk, (write, write_address, write_data), [(read, read_address, read_data)], depth)
     words = [bits(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
@@ -19,5 +57,31 @@ def simple_dual_port_ram(
             words[write_address].next = write_data
         if read:
             read_data.next = words[read_address]
+
+    return access
+
+
+@module
+def two_read_ram(
+    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
+    second_read: Sig, second_address: Sig, second_data: Sig, depth: int, hold: Hold,
+) -> Logic:  # fmt: skip
+    """One write port and two registered read ports: two simple dual-port macros that are written together."""
+    if _is_gated(hold, len(write_data), depth):
+        reads: list[tuple[Net, Net, Net]] = [
+            (read, read_address, read_data),
+            (second_read, second_address, second_data),
+        ]
+        return _register_file(clk, (write, write_address, write_data), reads, depth)
+    words = [bits(len(write_data)) for _ in range(depth)]
+
+    @always(clk.posedge)
+    def access() -> None:
+        if write:
+            words[write_address].next = write_data
+        if read:
+            read_data.next = words[read_address]
+        if second_read:
+            second_data.next = words[second_address]
 
     return access

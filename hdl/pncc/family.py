@@ -12,6 +12,7 @@ from ldpcgen.hdl.options import option
 from ldpcgen.hdl.shell import BeatFormat, UserField
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import noise_sigma, transmit
+from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
 from ldpcgen.models.limits import shannon_limit
@@ -26,8 +27,10 @@ NOISY_MARGIN = 0.8  # dB above the Shannon limit: errors remain, so a wrong mess
 
 @dataclass(frozen=True, kw_only=True)
 class PnccCore(Core):
+    code_kinds: ClassVar = (PnccCode,)
     default_code: ClassVar[str] = "pncc-288-24"
 
+    code: PnccCode = None  # type: ignore[assignment]  # as in Configured
     framing: bool = option(bool, True, "Carry frames with tails, and not only one endless stream.")
 
     @property
@@ -105,8 +108,8 @@ class PnccEncoderCore(PnccCore):
         frames = [self._random_frame(rng, length) for length in lengths]
         return Stimuli(self.traffic(rng, bits, 0), frames, [Frame.of(ones)])
 
-    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
-        return encode_chunks(self.code, (piece.reshape(-1, self.code.info_bits) for piece in pieces))
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        return map(Frame.of, encode_chunks(self.code, (piece.reshape(-1, self.code.info_bits) for piece in pieces)))
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         return mark_last(pieces, 0)
@@ -161,11 +164,11 @@ class PnccDecoderCore(PnccCore, Decoder):
         count = data if frame.ended else min(data, max(0, len(frame) - self.delay))
         return Frame.of(decisions[:count], ended=frame.ended)
 
-    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Values]:
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         frames = self.frames_in_pieces(pieces)
         values = (known_tail(self.code, frame, self.quantiser.limit) for frame in frames)
         decided = mark_last(self.model.decode_chunks(map(self.beat_in.clip, values)), self.tail_beats)
-        return (frame.lanes[frame.user == 0] for frame in decided)
+        return (Frame.of(frame.lanes[frame.user == 0]) for frame in decided)
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         return mark_last(pieces, self.tail_beats)

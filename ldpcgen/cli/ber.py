@@ -18,6 +18,7 @@ from ldpcgen.cli.common import (
     output_option,
     print_json,
     print_table,
+    rate_matching_options,
     rich_table,
     seed_option,
     tell,
@@ -64,7 +65,7 @@ def live_progress() -> Iterator["Watch"]:
 
 @click.command(cls=_BerCommand)
 @core_argument
-@click.option("--ebn0", help="In dB: 2.5, or 2,3, or start:end:step.  [default: 1.5:2.5:0.25]")
+@click.option("--ebn0", help="In dB: 2.5, or 2,3, or start:end:step.  [default: five points that suit the rate]")
 @click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e9; 1e7 in NumPy]")
 @click.option("--frame-errors", type=int, default=100, show_default=True, help="Stop a point after this many.")
 @click.option("--target-ber", type=float, help="Find the least processors at one --ebn0, or else the least Eb/N0.")
@@ -77,6 +78,7 @@ def live_progress() -> Iterator["Watch"]:
 @click.option("--csv", type=PATH, help="Save the points as CSV.")
 @click.option("--plot", type=PATH, help="Draw the curve into a .png or .svg file.")
 @click.option("--overlay", type=PATH, multiple=True, help="Draw this saved run too.")
+@rate_matching_options
 @seed_option()
 @jobs_option
 @json_option

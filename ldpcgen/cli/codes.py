@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ldpcgen.cli.common import PATH, json_option, output_option, print_json, print_table, seed_option
+from ldpcgen.cli.common import PATH, json_option, matrix_options, output_option, print_json, print_table, seed_option
 
 if TYPE_CHECKING:
     from ldpcgen.models.codes import Code
@@ -30,35 +30,41 @@ def list_codes(as_json: bool) -> None:
         print_table(Table([(each.name, each.kind, str(each.rate)) for each in codes], ("Code", "Kind", "Rate")))
 
 
-@code.command()
+@code.command(params=[*matrix_options()])
 @click.argument("name", metavar="CODE")
 @click.option("--plot", type=PATH, help="Draw the parity-check matrix into a .png or .svg file.")
 @json_option
-def info(name: str, plot: Path | None, as_json: bool) -> None:
+def info(name: str, plot: Path | None, as_json: bool, **hints: Any) -> None:
     """Sizes, degrees and girth."""
-    _print_info(name, as_json, plot)
+    _print_info(name, as_json, plot=plot, **hints)
 
 
-def _print_info(described: "Code | str", as_json: bool, plot: Path | None = None) -> None:
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{count} of {degree}" for degree, count in value.items())
+    return ", ".join(map(str, value)) or "none" if isinstance(value, list) else "none" if value is None else str(value)
+
+
+def _print_info(described: "Code | str", as_json: bool, **options: Any) -> None:
     from ldpcgen.flows.codes import code_info
     from ldpcgen.flows.tables import Table
 
-    facts = code_info(described, plot=plot).as_json()
+    facts = code_info(described, **options).as_json()
     if as_json:
         print_json(facts)
     else:
-        print_table(Table([(key.replace("_", " "), str(value)) for key, value in facts.items()]))
+        print_table(Table([(key.replace("_", " "), _plain(value)) for key, value in facts.items()]))
 
 
-@code.command()
+@code.command(params=[*matrix_options()])
 @click.argument("name", metavar="CODE")
-@output_option("The file; its extension gives the format.")
+@output_option("The file: .json, or for a block code .alist, .qc or .mtx.")
 @json_option
-def export(name: str, output: Path, as_json: bool) -> None:
+def export(name: str, output: Path, as_json: bool, **hints: Any) -> None:
     """Write a code to a file."""
     from ldpcgen.flows.codes import code_export
 
-    code_export(name, output)
+    code_export(name, output, **hints)
     if as_json:
         print_json({"code": name, "file": str(output)})
 
@@ -82,3 +88,36 @@ def pncc(as_json: bool, **parameters: Any) -> None:
     from ldpcgen.flows.codes import code_design
 
     _print_info(code_design("pncc", **parameters), as_json)
+
+
+@design.command()
+@click.option("--z", type=int, required=True, help="The size of a circulant.")
+@click.option("--rows", type=int, required=True, help="Block rows.")
+@click.option("--columns", type=int, required=True, help="Block columns.")
+@click.option("--column-weight", type=int, help="Of the information, with dual-diagonal parity.  [default: all rows]")
+@seed_option()
+@output_option("The file: .json, .alist, .qc or .mtx.")
+@json_option
+def qc(as_json: bool, **parameters: Any) -> None:
+    """A quasi-cyclic block code with few short cycles."""
+    from ldpcgen.flows.codes import code_design
+
+    _print_info(code_design("qc", **parameters), as_json)
+
+
+def _add_algebraic(family: str, summary: str) -> None:
+    @design.command(family, help=summary)
+    @click.option("--p", type=int, required=True, help="The size of a circulant: a prime.")
+    @click.option("--column-weight", type=int, required=True, help="Block rows.")
+    @click.option("--row-weight", type=int, required=True, help="Block columns.")
+    @output_option("The file: .json, .alist, .qc or .mtx.")
+    @json_option
+    def construct(as_json: bool, **parameters: Any) -> None:
+        from ldpcgen.flows.codes import code_design
+
+        _print_info(code_design(family, **parameters), as_json)
+
+
+_add_algebraic("array", "An array code.")
+_add_algebraic("array-rc", "A rate-compatible array code, whose parity part is triangular.")
+_add_algebraic("cyclotomic", "A regular code whose shifts are cyclotomic cosets.")

@@ -26,6 +26,27 @@ def output_option(what: str) -> Callable[[Any], Any]:
     return click.option("-o", "--output", type=PATH, required=True, help=what)
 
 
+def rate_matching_options(command: Callable[..., Any]) -> Any:
+    shorten = click.option(
+        "--shorten", default=0, help="Of a block code: the last information bits, zero and not sent."
+    )
+    puncture = click.option("--puncture", default=0, help="Of a block code: the last parity bits, not sent.")
+    return shorten(puncture(command))
+
+
+def matrix_options() -> list[click.Option]:
+    """What a matrix file may leave open."""
+    layouts = click.Choice(["base", "dense", "columns-first", "rows-first"])
+    return [
+        click.Option(["--z"], type=int, help="The size of a circulant, for the file of a base matrix."),
+        click.Option(["--layout"], type=layouts, help="How to read a matrix file that could be read in two ways."),
+        click.Option(
+            ["--scaling"], type=click.Choice(["floor", "modulo"]), help="Fit shifts to --z; floor is from 96."
+        ),
+        click.Option(["--entry"], help="Which matrix to take from a file that holds several."),
+    ]
+
+
 def click_option(option: "Option") -> click.Option:
     """An option that is not given stays None, so that a preset or the core can fill it in."""
     text = option.help if option.default is None else f"{option.help}  [default: {option.default}]"
@@ -42,9 +63,13 @@ class CoreCommand(click.Command):
 
     def _named_core(self, args: list[str]) -> Any:
         from ldpcgen.hdl.catalog import default_core
+        from ldpcgen.hdl.options import with_code_loaded
 
         values = self._split(args)
-        name = (values.get("--core") or default_core(self.role, values.get("--code"))) if self.role else values.get("")
+        name = values.get("--core" if self.role else "")
+        if self.role and not name:
+            reading = {each.name: each.type(values.get(each.opts[0]), each) for each in matrix_options() if each.name}
+            name = default_core(self.role, with_code_loaded(reading | {"code": values.get("--code")})["code"])
         return name and self.kind_named(name)
 
     def kind_named(self, name: str) -> Any:
@@ -78,12 +103,15 @@ class CoreCommand(click.Command):
         return super().parse_args(ctx, args)
 
     def options_of(self, kind: Any) -> list[click.Option]:
-        from ldpcgen.hdl.catalog import FILE_CODE
+        from ldpcgen.hdl.catalog import file_code
         from ldpcgen.hdl.options import options_of
 
-        code = FILE_CODE if self.role else kind.default_code
+        code = file_code(kind) if self.role else kind.default_code
         return [
-            click.Option(["--code"], help=f"A built-in code, or a file.  [default: {code}]"),
+            click.Option(
+                ["--code"], multiple=True, help=f"A built-in code or a file; several are modes.  [default: {code}]"
+            ),
+            *matrix_options(),
             click.Option(["--preset"], help=f"A named design point: {', '.join(kind.presets)}."),
             *map(click_option, options_of(kind)),
         ]

@@ -4,7 +4,16 @@ from typing import Any
 
 import click
 
-from ldpcgen.cli.common import PATH, CoreCommand, json_option, output_option, print_json, seed_option, tell
+from ldpcgen.cli.common import (
+    PATH,
+    CoreCommand,
+    json_option,
+    output_option,
+    print_json,
+    rate_matching_options,
+    seed_option,
+    tell,
+)
 
 
 class _WithEncoder(CoreCommand):
@@ -35,6 +44,7 @@ format_option = click.option(
 @source_argument
 @output_option("The coded bits: 0 and 1 in a .txt file, else packed.")
 @core_option
+@rate_matching_options
 @rtl_option
 @input_format_option
 @order_option
@@ -59,6 +69,7 @@ def encode(as_json: bool, **options: Any) -> None:
 @output_option("The received samples.")
 @click.option("--ebn0", type=float, required=True, help="In dB, at the code's rate.")
 @core_option
+@rate_matching_options
 @format_option
 @input_format_option
 @order_option
@@ -79,6 +90,7 @@ def channel(as_json: bool, **options: Any) -> None:
 @source_argument
 @output_option("The decoded bits: 0 and 1 in a .txt file, else packed.")
 @core_option
+@rate_matching_options
 @rtl_option
 @format_option
 @click.option("--scale", type=float, default=1.0, help="Factor that brings samples to ±1, or int8 values to lanes.")

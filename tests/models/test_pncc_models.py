@@ -59,7 +59,7 @@ def test_one_wrong_bit_at_full_scale_is_corrected():
     info = np.random.default_rng(3).integers(0, 2, (40, 16), np.uint8)
     lanes = np.where(encode_frame(core.code, info), -128, 127).astype(np.int8)
     lanes[20, 5] = ~lanes[20, 5]
-    assert np.array_equal(np.concatenate(list(core.respond_in_pieces([lanes]))), info)
+    assert np.array_equal(np.concatenate([each.lanes for each in core.respond_in_pieces([lanes])]), info)
 
 
 def test_the_channel_has_the_textbook_error_rate():

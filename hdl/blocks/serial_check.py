@@ -1,0 +1,55 @@
+"""A min-sum check node that takes one edge a cycle, and keeps only what its messages have in common.
+
+Its state is, from bit 0 up: the least magnitude, the next least, the position of the least, and the product of signs.
+"""
+
+from myhdl import always_comb, concat, modbv
+
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Sig
+
+
+def state_bits(message_bits: int, position_bits: int) -> int:
+    return 2 * (message_bits - 1) + position_bits + 1
+
+
+@module
+def take_edge(first: Sig, position: Sig, message: Sig, state: Sig, updated: Sig, largest: int) -> Logic:
+    """The state after one more incoming message."""
+    width, top = len(message) - 1, len(state) - 1
+    double = 2 * width
+
+    @always_comb
+    def compare() -> None:
+        ceiling = modbv(0)[width:]
+        ceiling[:] = largest
+        parity = message[width] != state[top]
+        if first:
+            updated.next = concat(message[width], position, ceiling, message[width:])
+        elif message[width:] < state[width:]:
+            updated.next = concat(parity, position, state[width:], message[width:])
+        elif message[width:] < state[double:width]:
+            updated.next = concat(parity, state[top:double], message[width:], state[width:])
+        else:
+            updated.next = concat(parity, state[top:])
+
+    return compare
+
+
+@module
+def answer_edge(enable: Sig, position: Sig, sign: Sig, state: Sig, message: Sig) -> Logic:
+    """The outgoing message of one edge, from the final state and the sign that came in on it. Zero unless enabled."""
+    width, top = len(message) - 1, len(state) - 1
+    double = 2 * width
+
+    @always_comb
+    def select() -> None:
+        negative = sign[0] != state[top]
+        if not enable:
+            message.next = 0
+        elif state[top:double] == position:
+            message.next = concat(negative, state[double:width])
+        else:
+            message.next = concat(negative, state[width:])
+
+    return select

@@ -1,0 +1,1 @@
+"""Cores for quasi-cyclic block codes."""

@@ -1,0 +1,169 @@
+"""The layered decoder for quasi-cyclic codes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, get_args
+
+from ldpcgen.hdl.blocks.registers import Hold
+from ldpcgen.hdl.blocks.shifters import Kind
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.convert import Logic
+from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.options import option
+from ldpcgen.hdl.qc.family import BlockDecoderCore
+from ldpcgen.hdl.qc.layered_control import layered_decoder
+from ldpcgen.hdl.qc.layered_plan import CUTS, Plan
+from ldpcgen.hdl.qc.schedule import layer_order
+from ldpcgen.models.block_decoders import LayeredBlockDecoder
+from ldpcgen.models.channel import full_scale, noise_sigma
+from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.limits import shannon_limit
+
+LLR_STEPS = {3: 1.4, 4: 0.85, 5: 0.55, 6: 0.5, 7: 0.25, 8: 0.125}  # from the benchmark block_quantisation
+OFFSET_LLR = 0.5
+WORKING_MARGIN = 1.8  # dB above the Shannon limit, where the default step is meant for
+TOTAL_HEADROOM_BITS = 2
+MAX_SLOTS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class QcDecLayered(BlockDecoderCore):
+    name: ClassVar[str] = "qc-dec-layered"
+    summary: ClassVar[str] = "Block decoder: layered offset min-sum, a circulant a clock; the one to choose"
+    presets: ClassVar = {
+        "small": {"code": "array-rc-7-3-5", "iterations": 3, "llr_bits": 4},
+        "ecp5": {"target": "fpga", "depth": 9},
+    }
+
+    llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
+    message_bits: int | None = option(int, None, "Bits of a check message. As --llr-bits if not given.", (3, 8))
+    total_bits: int | None = option(int, None, "Bits of a total. Two more than a message if not given.", (4, 14))
+    offset: int | None = option(int, None, "Taken off magnitudes. Half an LLR unit if not given.", (0, 31))
+    lanes: int | None = option(int, None, "Checks at work at once: z, or a divisor of it.", (1, 1 << 14))
+    depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
+    soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
+    shifter: Kind = option(str, "self-routing", "The shifter, if modes differ in size.", choices=get_args(Kind))
+
+    def check(self) -> None:
+        super().check()
+        plan, z = self.plan, self.codes[0].z
+        if self.lanes and len({code.z for code in self.codes}) == 1 and z % self.lanes:
+            divisors = ", ".join(str(each) for each in range(1, z + 1) if z % each == 0)
+            raise InputError(f"--lanes {self.lanes} does not divide z = {z}; give one of {divisors}.")
+        if plan.rule.limit < 1:
+            raise InputError(f"--offset {self.offset} would silence every check; give {plan.rule.top - 1} or less.")
+        least = self._exact_total_bits if plan.has_sums else min(self._exact_total_bits, self._widest + 1)
+        if plan.total_bits < least:
+            why = (
+                "Sums of circulants need totals that never saturate"
+                if plan.has_sums
+                else "Totals must outweigh a message"
+            )
+            raise InputError(f"{why}; give --total-bits {least} or more.")
+
+    @property
+    def _rule(self) -> MinSum:
+        offset = max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
+        return MinSum(full_scale(self.message_bits or self.llr_bits) - offset, offset)
+
+    @property
+    def _widest(self) -> int:
+        return max(self.llr_bits, self.message_bits or 0)
+
+    @property
+    def _exact_total_bits(self) -> int:
+        degree = max(code.largest_bit_degree for code in self.codes)
+        return max(self._widest, (full_scale(self.llr_bits) + degree * self._rule.limit).bit_length() + 1)
+
+    def _fold(self, z: int) -> int:
+        """Each mode uses the most lanes that divide its z."""
+        return next(fold for fold in range(1, z + 1) if z % fold == 0 and z // fold <= (self.lanes or z))
+
+    @cached_property
+    def plan(self) -> Plan:
+        exact, has_sums = self._exact_total_bits, any(code.most_circulants > 1 for code in self.codes)
+        total_bits = self.total_bits or (exact if has_sums else min(exact, self._widest + TOTAL_HEADROOM_BITS))
+        return Plan(
+            modes=self.codes,
+            folds=tuple(self._fold(code.z) for code in self.codes),
+            rule=self._rule,
+            llr_bits=self.llr_bits,
+            message_bits=self.message_bits or self.llr_bits,
+            total_bits=total_bits,
+            saturates=total_bits < exact,
+            iterations=self.iterations,
+            early_stop=self.early_stop,
+            soft_output=self.soft_output,
+            depth=self.depth,
+            shifter=self.shifter,
+            hold=Hold.gated_on(self.target),
+        )
+
+    def model(self, mode: int = 0) -> LayeredBlockDecoder:
+        plan = self.plan
+        limit, order = full_scale(plan.total_bits), layer_order(plan.structure(mode), self.depth)
+        return LayeredBlockDecoder(
+            self.codes[mode], plan.rule, self.iterations, self.early_stop, limit, plan.folds[mode], order
+        )
+
+    @property
+    def default_step(self) -> float:
+        """A fixed step in log-likelihood ratio, at the noise in which the first mode works."""
+        rate = float(self.code.rate)
+        return round(LLR_STEPS[self.llr_bits] * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
+
+    @property
+    def output_bits(self) -> int:
+        return self.plan.output_bits
+
+    @property
+    def storage_bits(self) -> int:
+        return self.plan.memory_bits
+
+    @property
+    def cycles_per_iteration(self) -> list[int]:
+        """For each mode."""
+        return [routine.length for routine in self.plan.program.iterations]
+
+    def _decoding_cycles(self, mode: int) -> int:
+        return self.iterations * self.cycles_per_iteration[mode] + self.plan.program.drains[mode].length
+
+    def _latency(self, mode: int) -> int:
+        plan = self.plan
+        checking = self.cycles_per_iteration[mode] + plan.verdict_stage
+        routine = plan.gathering.routines[mode]
+        first_beat = [pick.ends_beat for pick in plan.gathering.picks[routine.address :]].index(True)
+        return plan.intake.words[mode] + self._decoding_cycles(mode) + checking + first_beat + 7
+
+    @property
+    def latency_cycles(self) -> int:
+        """Of the first mode, at the full count of iterations."""
+        return self._latency(0)
+
+    @property
+    def frame_gap_cycles(self) -> int:
+        return max(map(self._latency, range(len(self.codes))))
+
+    @property
+    def cycles_per_frame(self) -> int:
+        """The slowest of three loops: decoding, loading a RAM that the first iteration frees, and sending."""
+        plan, iteration = self.plan, self.cycles_per_iteration[0]
+        loading = max(plan.intake.words[0], self.port_beats(self.beat_in, self.lanes_in)) + iteration + 3
+        sending = max(plan.gathering.routines[0].length + 3, self.port_beats(self.beat_out, self.lanes_out))
+        if self.early_stop:  # the second iteration waits for the verdict on the frame before
+            return max(self._decoding_cycles(0) + plan.verdict_stage + 2, loading, sending)
+        one_bank = plan.program.drains[0].length + iteration + plan.verdict_stage + sending + 1
+        return max(self._decoding_cycles(0), loading, one_bank)
+
+    @property
+    def block_diagram(self) -> list[str]:
+        lanes = f"{self.plan.lanes} lanes: add, shift,\nsubtract, check"
+        return ["Loader\nChannel RAM", lanes, "Parity checker", "Output RAM\nUnloader"]
+
+    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        if (slots := len(self.plan.program.shifts)) > MAX_SLOTS:
+            raise InputError(
+                f"The program would have {slots:,} steps, and the limit is {MAX_SLOTS:,}; give more --lanes."
+            )
+        return layered_decoder(clk, rst, source, sink, self.plan)
