@@ -10,6 +10,7 @@ from ldpcgen.hdl.convert import Design
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
 NARROW_BITS = 8
+LOGIC_ROM_WORDS = 512
 
 
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
@@ -26,6 +27,8 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "memory_collect",
         "setattr -set no_rw_check 1 t:$mem_v2",  # our RAMs never read what they write; else slow logic guards that
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
+        # A block RAM's output comes late, and a small table drives wide multiplexers.
+        f'setattr -set ram_style "logic" t:$mem_v2 r:WR_PORTS=0 %i r:SIZE<={LOGIC_ROM_WORDS} %i',
         f"{family.synth_command} -top {design.top.name}",
         f"tee -q -o {STATISTICS} stat -json",
         f"write_json {NETLIST}",
