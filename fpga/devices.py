@@ -32,6 +32,8 @@ class Family:
     """What a cell takes, by the start of its type's name. The longest match counts."""
     lut_ram_words: int = 32
     """A deeper RAM goes into block RAM."""
+    lut_adder_bits: int = 8
+    """A wider adder gets a carry chain."""
 
     def resources(self, cell_counts: Mapping[str, int]) -> Resources:
         total = Resources()
@@ -68,6 +70,7 @@ XC7 = Family(
         "RAMB36": _BRAM * 2,
     },
     lut_ram_words=64,
+    lut_adder_bits=5,
 )
 
 

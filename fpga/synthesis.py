@@ -9,12 +9,12 @@ from ldpcgen.hdl.convert import Design
 
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
-NARROW_BITS = 8
 LOGIC_ROM_WORDS = 512
 
 
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
     """`kept` modules are mapped once and counted apart. YoWASP's Yosys has no Tcl."""
+    narrow = family.lut_adder_bits
     lines = [
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
@@ -23,7 +23,7 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "opt_expr",
         "wreduce",
         # A carry chain is larger and slower than LUTs for a decoder's narrow numbers.
-        f"techmap t:$add t:$sub %u t:$lt %u t:$gt %u r:A_WIDTH<={NARROW_BITS} %i r:B_WIDTH<={NARROW_BITS} %i",
+        f"techmap t:$add t:$sub %u t:$lt %u t:$gt %u r:A_WIDTH<={narrow} %i r:B_WIDTH<={narrow} %i",
         "memory_collect",
         "setattr -set no_rw_check 1 t:$mem_v2",  # our RAMs never read what they write; else slow logic guards that
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',

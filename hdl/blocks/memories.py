@@ -3,14 +3,30 @@
 A read port is registered, and is never given the address that is being written.
 """
 
+from enum import Enum
+
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.gates import one_hot_mux
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert import Attribute, Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, tied
 
 GATED_FROM_BITS, GATED_UP_TO_WORDS = 8, 512
+
+
+class Ram(Enum):
+    ANY = "as the synthesis tool chooses"
+    BLOCK = "an FPGA's block RAM"
+    GATED = "flip-flops with a clock gate for each word"
+
+    @classmethod
+    def beside(cls, hold: Hold, in_blocks: bool = False) -> "Ram":
+        return cls.GATED if hold is Hold.CLOCK_GATE else cls.BLOCK if in_blocks else cls.ANY
+
+    @property
+    def attributes(self) -> list[Attribute]:
+        return [Attribute("words", 'ram_style = "block"')] if self is Ram.BLOCK else []
 
 
 @module
@@ -24,8 +40,8 @@ def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
     return decode
 
 
-def _is_gated(hold: Hold, width: int, depth: int) -> bool:
-    return hold is Hold.CLOCK_GATE and width >= GATED_FROM_BITS and depth <= GATED_UP_TO_WORDS
+def _is_gated(style: Ram, width: int, depth: int) -> bool:
+    return style is Ram.GATED and width >= GATED_FROM_BITS and depth <= GATED_UP_TO_WORDS
 
 
 def _register_file(clk: Net, write: tuple[Net, Net, Net], reads: list[tuple[Net, Net, Net]], depth: int) -> Logic:
@@ -44,10 +60,10 @@ def _register_file(clk: Net, write: tuple[Net, Net, Net], reads: list[tuple[Net,
 @module
 def simple_dual_port_ram(
     clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
-    depth: int, hold: Hold = Hold.ENABLE,
+    depth: int, style: Ram = Ram.ANY,
 ) -> Logic:  # fmt: skip
     """One write port and one registered read port. The two are never given the same address at once."""
-    if _is_gated(hold, len(write_data), depth):
+    if _is_gated(style, len(write_data), depth):
         return _register_file(clk, (write, write_address, write_data), [(read, read_address, read_data)], depth)
     words = [bits(len(write_data)) for _ in range(depth)]
 
@@ -58,16 +74,16 @@ def simple_dual_port_ram(
         if read:
             read_data.next = words[read_address]
 
-    return access
+    return access, style.attributes
 
 
 @module
 def two_read_ram(
     clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
-    second_read: Sig, second_address: Sig, second_data: Sig, depth: int, hold: Hold,
+    second_read: Sig, second_address: Sig, second_data: Sig, depth: int, style: Ram,
 ) -> Logic:  # fmt: skip
     """One write port and two registered read ports: two simple dual-port macros that are written together."""
-    if _is_gated(hold, len(write_data), depth):
+    if _is_gated(style, len(write_data), depth):
         reads: list[tuple[Net, Net, Net]] = [
             (read, read_address, read_data),
             (second_read, second_address, second_data),
@@ -84,4 +100,4 @@ def two_read_ram(
         if second_read:
             second_data.next = words[second_address]
 
-    return access
+    return access, style.attributes

@@ -27,6 +27,14 @@ Logic: TypeAlias = object
 _PLACEHOLDER = re.compile(r"MODULE_\d+_")
 
 
+@dataclasses.dataclass(frozen=True)
+class Attribute:
+    """Returned with a module's logic, it puts a Verilog attribute on the declaration of a register or memory."""
+
+    variable: str
+    text: str
+
+
 class _Conversion:
     def __init__(self) -> None:
         self.by_arguments: dict[Hashable, VerilogModule] = {}
@@ -80,7 +88,7 @@ class Module:
         logic = list(_flatten(self.function(**arguments)))
         conversion.scopes.pop()
         instances = [item for item in logic if isinstance(item, Instance)]
-        processes = [item for item in logic if not isinstance(item, Instance)]
+        processes = [item for item in logic if not isinstance(item, Instance | Attribute)]
         ports = {name: net for name, net in _nets(arguments) if isinstance(net, SignalType)}
         names = _name_everything([*arguments.items(), *(frames[0].f_locals.items() if frames else ())], instances)
         parameters = {name: value for name, value in arguments.items() if type(value) is int}
@@ -88,6 +96,8 @@ class Module:
         text = myhdl_private.convert_module(
             "MODULE", "\n".join(doc), ports, names.signals, processes, "\n".join(map(names.instance_text, instances))
         )
+        for attribute in (item for item in logic if isinstance(item, Attribute)):
+            text = re.sub(rf"^(?=reg .*\b{attribute.variable}\b)", f"(* {attribute.text} *) ", text, flags=re.MULTILINE)
         if (self, text) not in conversion.by_text:
             name = f"MODULE_{len(conversion.by_text)}_"
             outputs = set(re.findall(r"^output .*?(\w+);$", text, re.MULTILINE))

@@ -8,7 +8,7 @@ from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
-from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
+from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Routine, Stages, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.shifters import Clocking, Kind, Shape, lanes_below, shifter
@@ -141,13 +141,13 @@ def block_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Encode
         input_address,
         from_input,
         2 * words,
-        hold,
+        Ram.beside(hold),
     )
     reads_scratch = at(1, operation.from_scratch)
     scratch_ram = simple_dual_port_ram(
         clk, stages.both(advance, at(4, operation.writes)), stages.after(3, operation.target), sink.tdata,
         stages.both(advance, reads_scratch), part(operation.source, 0, scratch_bits), from_scratch,
-        max(1, plan.scratch_words), hold,
+        max(1, plan.scratch_words), Ram.beside(hold),
     )  # fmt: skip
     sources = join([stages.after(1, reads_input), stages.after(1, reads_scratch)])
     logic.append(one_hot_mux(sources, join([from_input, from_scratch]), word))

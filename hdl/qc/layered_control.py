@@ -165,7 +165,7 @@ def layered_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Plan
     load = loader(clk, rst, source, freed, loading, incoming, loaded, intake)
     channel_ram = simple_dual_port_ram(
         clk, loading, part(loaded.words, 0, len(channel.address)), incoming,
-        channel.read, channel.address, channel.values, max(intake.words), hold,
+        channel.read, channel.address, channel.values, max(intake.words), plan.ram,
     )  # fmt: skip
 
     bank, next_bank, held_bank, info_address, output_address = (counter(output_words - 1) for _ in range(5))
@@ -191,7 +191,7 @@ def layered_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Plan
     )  # fmt: skip
     banks = free_bank(bank, held_bank, unloading, next_bank, plan.info_words, plan.banks)
     output_ram = simple_dual_port_ram(
-        clk, snapshot.is_info, info_address, snapshot.values, sending, output_address, outgoing, output_words, hold
+        clk, snapshot.is_info, info_address, snapshot.values, sending, output_address, outgoing, output_words, plan.ram
     )
     status = join([result.iterations, result_holds, result.malformed, part(result.mode, 0, intake.mode_bits)])
     send = unloader(

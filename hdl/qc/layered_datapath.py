@@ -7,7 +7,7 @@ from myhdl import always_comb
 from ldpcgen.hdl.blocks.arithmetic import add, saturate, sign_extended, to_message
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
 from ldpcgen.hdl.blocks.layered_nodes import apply_message
-from ldpcgen.hdl.blocks.memories import simple_dual_port_ram, two_read_ram
+from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_read_ram
 from ldpcgen.hdl.blocks.programs import Stages, Walk, for_every, table, tables
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.serial_check import answer_edge, take_edge
@@ -168,21 +168,21 @@ def layered_datapath(
 
     total_ram = simple_dual_port_ram(
         clk, at(writing, writes), at(writing, slot.target), join([written, at(writing, shift)]),
-        takes_stored, slot.source, join([stored, stored_turn]), plan.total_words, hold,
+        takes_stored, slot.source, join([stored, stored_turn]), plan.total_words, plan.ram,
     )  # fmt: skip
     state_ram = two_read_ram(
         clk, at(checking + 1, stages.both(running, slot.ends_layer)), at(checking + 1, slot.layer), state,
         adds, slot.new_layer, new_state,
-        at(selecting - 1, subtracts), at(selecting - 1, slot.layer), old_state, plan.layers, hold,
+        at(selecting - 1, subtracts), at(selecting - 1, slot.layer), old_state, plan.layers, Ram.beside(hold),
     )  # fmt: skip
     sign_ports = [
         clk, at(writing, checks), at(writing, slot.edge), signs_of(written, lanes),
         at(selecting - 1, subtracts), at(selecting - 1, slot.edge), old_signs,
     ]  # fmt: skip
     if plan.has_sums:  # the stored column then no longer shows the sign that went to the check
-        sign_ram = two_read_ram(*sign_ports, adds, slot.new_edge, new_signs, plan.edges, hold)
+        sign_ram = two_read_ram(*sign_ports, adds, slot.new_edge, new_signs, plan.edges, plan.ram)
     else:
-        sign_ram = simple_dual_port_ram(*sign_ports, plan.edges, hold)
+        sign_ram = simple_dual_port_ram(*sign_ports, plan.edges, plan.ram)
 
     shown: Net = signs_of(aligned, lanes)
     if plan.soft_output:

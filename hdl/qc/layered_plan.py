@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ldpcgen.hdl.blocks.memories import Ram
 from ldpcgen.hdl.blocks.programs import Routine, Store
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.serial_check import state_bits
@@ -149,6 +150,11 @@ class Plan:
         per_lane += self.layers * self.state_bits + self.edges
         per_lane += self.columns + self.banks * self.info_words * self.output_bits
         return self.lanes * per_lane + self.total_words * self.shape().amount_bits
+
+    @property
+    def ram(self) -> Ram:
+        """Of all but the check states, which are few, very wide, and read on the longest path."""
+        return Ram.beside(self.hold, in_blocks=True)
 
     def shape(self, cut: bool = False) -> Shape:
         return Shape(self.shifter, tuple(sorted(set(self.sizes))), self.hold if cut else None)

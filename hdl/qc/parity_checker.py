@@ -56,7 +56,7 @@ def parity_checker(
     checks = stages.both(stages.after(READ_STAGE, walk.running), in_layer)
     stored, turned, block = (bits(plan.lanes) for _ in range(3))
     read = [stages.after(reading - READ_STAGE, net) for net in (checks, source)]
-    decision_ram = simple_dual_port_ram(clk, write, column, decisions, *read, stored, plan.columns, plan.hold)
+    decision_ram = simple_dual_port_ram(clk, write, column, decisions, *read, stored, plan.columns, plan.ram)
     amounts = stages.after(reading + 1, size), stages.after(reading + 1 - READ_STAGE, shift)
     marks = [stages.after(plan.syndrome_stage - READ_STAGE, net) for net in (checks, starts_layer, ends_layer)]
     logic += [

@@ -72,9 +72,8 @@ def run_frames(
     errors = np.zeros(rounds * STREAMS, np.int64)
     _kernel.run_block(
         vector_bytes=VECTOR_BYTES[path or paths()[0]],
-        lane_bits=8 if max(min(reach, limit + rule.limit), rule.top) < 128 else 16,
+        lane_bits=8 if max(limit, rule.top) < 128 else 16,
         total_limit=limit,
-        saturates=limit < reach,
         iterations=decoder.iterations,
         early_stop=decoder.early_stop,
         **_tables(decoder, matching),

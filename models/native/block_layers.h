@@ -6,13 +6,17 @@ typedef struct {
     row *sent, *values, *decided;
 } frames;
 
-INLINE vector clip(vector value, vector limit, const int saturates) {
-    return saturates ? greatest(least(value, limit), -limit) : value;
+/* Saturated at ±limit, which may be the lanes' own. */
+INLINE vector sum(vector total, vector message, vector limit) {
+#ifdef WHOLE
+    return greatest(least((vector)LANES(adds)((intrinsic)total, (intrinsic)message), limit), -limit);
+#else
+    return greatest(least(total, limit - greatest(message, splat(0))), -limit - least(message, splat(0))) + message;
+#endif
 }
 
 /* Checks `first` to `end`, all of one degree. If `deferred`, they leave their changes to the totals for later. */
-INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int degree, const int by_table,
-                          const int saturates, const int deferred) {
+INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int degree, const int deferred) {
     const vector_rule rule = widen_rule(&f->job->rule);
     const vector limit = splat(f->job->total_limit);
     const int32_t start = f->job->checks.starts[first], *columns = f->job->checks.items + start;
@@ -21,11 +25,11 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
         for (int part = 0; part < PARTS; part++) {
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
             UNROLL for (int edge = 0; edge < degree; edge++)
-                incoming[edge] = clip(totals[columns[edge]].part[part] - messages[edge].part[part], limit, saturates);
-            check_node(&rule, incoming, outgoing, degree, by_table, 1);
+                incoming[edge] = sum(totals[columns[edge]].part[part], -messages[edge].part[part], limit);
+            check_node(&rule, incoming, outgoing, degree, 0, 1);
             UNROLL for (int edge = 0; edge < degree; edge++) {
                 if (deferred) changes[edge].part[part] = outgoing[edge] - messages[edge].part[part];
-                else totals[columns[edge]].part[part] = clip(incoming[edge] + outgoing[edge], limit, saturates);
+                else totals[columns[edge]].part[part] = sum(incoming[edge], outgoing[edge], limit);
                 messages[edge].part[part] = outgoing[edge];
             }
         }
@@ -34,23 +38,22 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
 PATH static void iterate(const frames *f) {
     const block_job *job = f->job;
     const int32_t *starts = job->checks.starts;
-    const int by_table = job->rule.top < RULE_TABLE_SIZE;
     const int64_t longest_run = job->together > 1 ? job->together : job->checks.count;
     for (int64_t first = 0, end; first < job->checks.count; first = end) {
         const int degree = starts[first + 1] - starts[first];
         for (end = first + 1; end < job->checks.count && end - first < longest_run; end++)
             if (starts[end + 1] - starts[end] != degree) break;
         if (job->together > 1) {
-            update_checks(f, first, end, degree, by_table, 0, 1);
+            update_checks(f, first, end, degree, 1);
             for (int32_t at = starts[first]; at < starts[end]; at++)
                 for (int part = 0; part < PARTS; part++)
                     f->totals[job->checks.items[at]].part[part] += f->changes[at - starts[first]].part[part];
-        } else if (job->saturates || !by_table) update_checks(f, first, end, degree, by_table, job->saturates, 0);
+        }
         /* Constant arguments give the common cases code of their own. */
-        else if (degree == 6) update_checks(f, first, end, 6, 1, 0, 0);
-        else if (degree == 7) update_checks(f, first, end, 7, 1, 0, 0);
-        else if (degree == 8) update_checks(f, first, end, 8, 1, 0, 0);
-        else update_checks(f, first, end, degree, 1, 0, 0);
+        else if (degree == 6) update_checks(f, first, end, 6, 0);
+        else if (degree == 7) update_checks(f, first, end, 7, 0);
+        else if (degree == 8) update_checks(f, first, end, 8, 0);
+        else update_checks(f, first, end, degree, 0);
     }
 }
 

@@ -75,7 +75,7 @@ typedef struct {
     /* Checks that share bits and work from the same totals come in runs of this many. */
     int together;
     check_rule rule;
-    int total_limit, saturates, iterations, early_stop;
+    int total_limit, iterations, early_stop;
     generator random;
     noise channel;
     int64_t rounds; /* of STREAMS frames each */

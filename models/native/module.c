@@ -102,7 +102,7 @@ static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
     enum { INFO, FATES, STEP_STARTS, STEPS, CHECK_STARTS, CHECKS, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES,
            DECIDED, BUFFERS };
     static char *names[] = {"vector_bytes", "lane_bits", "encoder_bits", "data_bits", "together", "top", "offset", "mask",
-                            "total_limit", "saturates", "iterations", "early_stop", "info_columns", "fates",
+                            "total_limit", "iterations", "early_stop", "info_columns", "fates",
                             "step_starts", "steps", "check_starts", "checks", "table", "state", "cells", "thresholds",
                             "errors", "sent", "values", "decided", NULL};
     Py_buffer b[BUFFERS];
@@ -110,9 +110,9 @@ static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
     int vector_bytes, lane_bits, status = 0;
     (void)self;
     if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "iiiiiiiiipipy*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
+            args, kwargs, "iiiiiiiiiipy*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
             &job.data_bits, &job.together, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.total_limit,
-            &job.saturates, &job.iterations, &job.early_stop, &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
+            &job.iterations, &job.early_stop, &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
             &b[CHECK_STARTS], &b[CHECKS], &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT],
             &b[VALUES], &b[DECIDED]))
         return NULL;

@@ -1,0 +1,62 @@
+"""The block cores on FPGAs."""
+
+from typing import Any
+
+import ldpcgen
+from benchmarks.page import table
+from benchmarks.record import Record, Row
+from ldpcgen.flows.tables import tools_text
+
+CODE = "wimax-2304-5/6"
+AS_THE_PEER: dict[str, Any] = {"llr_bits": 4, "early_stop": False}
+DESIGNS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "Decoder, `--llr-bits 4 --no-early-stop`": ("qc-dec-layered", "xc7", AS_THE_PEER),
+    "Decoder, default widths": ("qc-dec-layered", "xc7", {}),
+    "Decoder, `--llr-bits 4 --no-early-stop --preset ecp5`": (
+        "qc-dec-layered",
+        "ecp5-85k",
+        AS_THE_PEER | {"preset": "ecp5"},
+    ),
+    "Decoder, `--llr-bits 4 --lanes 8`": ("qc-dec-layered", "ice40-hx8k", {"llr_bits": 4, "lanes": 8}),
+    "Encoder": ("qc-enc", "ecp5-85k", {}),
+}
+
+
+def _row(core: str, device: str, options: dict[str, Any]) -> Row:
+    report = ldpcgen.measure_fpga(core, device=device, code=CODE, clock_mhz=110, **options)
+    return report.as_json() | {"bits_per_cycle": ldpcgen.make_core(core, code=CODE, **options).info_bits_per_cycle}
+
+
+def measure(record: Record) -> None:
+    for name, design in DESIGNS.items():
+        record.row(name, _row, *design)
+
+
+def section(record: Record) -> str:
+    lines = [
+        [
+            name,
+            f"{row['device']}, {row['stage']}",
+            *(f"{row[kind]:,}" for kind in ("luts", "ffs", "brams")),
+            f"{row['bits_per_cycle']:.2f}",
+            f"{1000 * row['bits_per_cycle'] / row['luts']:.3f}",
+            row["fmax_mhz"] or "",
+        ]
+        for name, row in record.rows.items()
+    ]
+    tools = {tool: version for row in record.rows.values() for tool, version in row["tools"].items()}
+    header = [
+        "Core",
+        "Device, stage",
+        "LUTs",
+        "Flip-flops",
+        "Block RAMs",
+        "Bits a clock",
+        "Per 1,000 LUTs",
+        "fmax, MHz",
+    ]
+    return f"""`{CODE}` at 10 iterations, with {tools_text(tools)}. LUTs include those used as memory.
+The best open decoder that we found, in dshekhalev/FEC, gives 0.064 bit a clock per 1,000 LUTs on `xc7` with 4-bit
+input, in 4,701 LUTs and 17 block RAMs.
+
+{table(header, lines)}"""
