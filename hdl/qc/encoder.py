@@ -179,7 +179,7 @@ class QcEnc(BlockEncoderCore):
     summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant a clock"
     presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}}
 
-    shifter: Kind = option(str, "self-routing", "The shifter, if modes differ in size.", choices=get_args(Kind))
+    shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
 
     @cached_property
     def plan(self) -> EncoderPlan:

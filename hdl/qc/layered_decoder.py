@@ -43,7 +43,7 @@ class QcDecLayered(BlockDecoderCore):
     lanes: int | None = option(int, None, "Checks at work at once: z, or a divisor of it.", (1, 1 << 14))
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
-    shifter: Kind = option(str, "self-routing", "The shifter, if modes differ in size.", choices=get_args(Kind))
+    shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
 
     def check(self) -> None:
         super().check()

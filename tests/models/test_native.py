@@ -134,7 +134,7 @@ import importlib.util, sys, pytest
 from ldpcgen.models import native
 spec = importlib.util.spec_from_file_location("ldpcgen.models.native._kernel", {str(library)!r})
 sys.modules[spec.name] = native._kernel = importlib.util.module_from_spec(spec)
-sys.exit(pytest.main([{__file__!r}, "-q", "-s"]))
+sys.exit(pytest.main([{__file__!r}, {str(Path(__file__).with_name("test_block_decoders.py"))!r}, "-q", "-s"]))
 """
     env = os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
     assert subprocess.run([sys.executable, "-c", program], env=env, check=False).returncode == 0
