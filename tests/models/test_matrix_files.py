@@ -73,7 +73,7 @@ def test_a_format_is_known_by_its_content_and_the_circulants_are_found(read, kin
 
 
 @pytest.mark.parametrize(
-    "text", [BASE, "0,0,0,0\n1,2,-,0", "[0 0 0 0;\n 1 2 -11 0];", saved(np.save, np.loadtxt(BASE.splitlines()))]
+    "text", [BASE, "sep=,\n0,0,0,0,\n1E+00,2,-,0,", "[0 0 0 0;\n 1 2 -11 0];", saved(np.save, np.loadtxt(BASE.splitlines()))]
 )
 def test_base_matrices(read, text):
     assert read(text, z=5) == CODE
@@ -123,8 +123,11 @@ def test_sums_of_circulants_and_shifts_that_look_like_a_dense_matrix(read):
         ("1 0 1 1\n0 1 1\n", "line 2: 3 entries"),
         ("0 0 0 0\n0 0 0 0\n", "no ones"),
         ("", "no numbers"),
+        ("#REF!,0,0,0\n1,2,-1,0", "line 1: '#REF!'"),
+        ("0,0,0,0\n1,2,(1),0", "line 2: '.1.'"),
+        ("0,,0,0\n1,2,,0", "line 1: a cell is empty"),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_damaged_file_gets_its_line_and_the_cause(read, content, words):
     with pytest.raises(InputError, match=words):

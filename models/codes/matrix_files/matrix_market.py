@@ -14,7 +14,7 @@ BANNER = "%%MatrixMarket"
 def read_market(text: str, hints: Hints) -> BlockCode:
     from scipy.io import mmread
 
-    lines, banner = lines_of(text), text.lstrip().partition("\n")[0]
+    lines, banner = lines_of(text), " ".join(text.lstrip().partition("\n")[0].split())
     sizes = lines[0].integers if lines else []
     if len(sizes) not in (2, 3):
         raise InputError("The line with the matrix's sizes is missing; copy the file again.")

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from ldpcgen.models.errors import InputError
 
-_COMMENT = re.compile(r"(#|%|//).*")
-_SEPARATORS = str.maketrans(",;[]{}()\"'\ufeff\x1a", " " * 12) | str.maketrans("−–", "--")
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|^\W?sep=).*")  # a spreadsheet's #REF! is no comment
+_EMPTY_CELL = re.compile(r"(^\s*,|,\s*,|;\s*;)[\s,;]*[-\d]")
+_SEPARATORS = str.maketrans(",;[]{}\"'\ufeff\x1a", " " * 10) | str.maketrans("−–", "--")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,18}")
-_FLOAT = re.compile(r"[+-]?[0-9]{1,18}\.[0-9]*([eE][+-]?[0-9]{1,2})?")
+_FLOAT = re.compile(r"[+-]?[0-9]{1,18}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 
 
 def as_text(data: bytes) -> str | None:
@@ -42,5 +43,10 @@ class Line:
 
 def lines_of(text: str) -> list[Line]:
     """Without comments and empty lines."""
-    words = (_COMMENT.sub("", line).translate(_SEPARATORS).split() for line in text.split("\n"))
-    return [Line(number, each) for number, each in enumerate(words, 1) if each]
+    lines = []
+    for number, content in enumerate((_COMMENT.sub("", line) for line in text.split("\n")), 1):
+        line = Line(number, content.translate(_SEPARATORS).split())
+        if _EMPTY_CELL.search(content):
+            raise line.error("a cell is empty. Fill it; -1 is an empty block.")
+        lines += [line] if line.words else []
+    return lines
