@@ -4,10 +4,11 @@ BIN := .venv/bin
 FILE ?= README.md
 CORE ?= pncc-dec-layered
 CODE ?=
+BOARD ?= ulx3s
 OPTIONS ?=
-export FILE CORE CODE
+export FILE CORE CODE BOARD
 
-.PHONY: demo asic test test-full lint setup system-tools clean
+.PHONY: demo asic fpga test test-full lint setup system-tools clean
 
 demo: setup  ## A file through encoder Verilog, noise and decoder Verilog; then the decoder's datasheet
 	$(BIN)/python -P -m ldpcgen.flows.demo "$$FILE" out/demo
@@ -15,6 +16,9 @@ demo: setup  ## A file through encoder Verilog, noise and decoder Verilog; then 
 asic: setup .venv/asic.done  ## SkyWater 130 nm figures: make asic CORE=... CODE=... OPTIONS='--clock-mhz 100'
 	@$(BIN)/ldpcgen pdk install 2>/dev/null || echo "No PDK could be fetched; 'ldpcgen pdk install' says why."
 	$(BIN)/ldpcgen asic "$$CORE" $${CODE:+--code "$$CODE"} --energy -o out/asic $(OPTIONS)
+
+fpga: setup  ## A bitstream that measures its own BER: make fpga CORE=... CODE=... BOARD=...
+	$(BIN)/ldpcgen prototype "$$CORE" $${CODE:+--code "$$CODE"} --board "$$BOARD" -o out/fpga $(OPTIONS)
 
 test: setup .venv/test.done  ## The tests, in small configurations
 	$(BIN)/pytest -n auto --dist worksteal

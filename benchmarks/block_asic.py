@@ -11,17 +11,16 @@ HIS_WIDTHS: dict[str, Any] = {"llr_bits": 5, "depth": 9}
 DESIGNS: dict[str, dict[str, Any]] = {
     "`--code wimax --llr-bits 5 --depth 9`": {"code": "wimax", **HIS_WIDTHS},
     "`--code wifi --llr-bits 5 --depth 9`": {"code": "wifi", **HIS_WIDTHS},
-    "The defaults: `wimax-2304-1/2`": {"energy": True},
 }
 GUNNAM = [
-    ["Gunnam, all 802.16e modes", "2.73", "1.50", "60,288", "500", "685 (1,370 coded)", ""],
-    ["Gunnam, 802.11n", "1.78", "", "52,488", "500", "", ""],
+    ["Gunnam, all 802.16e modes", "2.73", "1.50", "60,288", "500", "685 (1,370 coded)"],
+    ["Gunnam, 802.11n", "1.78", "", "52,488", "500", ""],
 ]
 
 
-def _row(energy: bool = False, **options: Any) -> Row:
+def _row(**options: Any) -> Row:
     core = ldpcgen.make_core("qc-dec-layered", **options)
-    return asic_row(core.name, energy=energy, **options) | {"memory_bits": core.storage_bits}
+    return asic_row(core.name, **options) | {"memory_bits": core.storage_bits}
 
 
 def measure(record: Record) -> None:
@@ -38,13 +37,12 @@ def section(record: Record) -> str:
             f"{row['memory_bits']:,}",
             f"{row['fmax_mhz']:.0f}",
             f"{row['throughput_mbps']:.0f}",
-            f"{row['energy_pj_per_bit']:.0f}" if row["energy_pj_per_bit"] else "",
         ]
         for name, row in record.rows.items()
     ]
-    header = ["`qc-dec-layered`", "mm²", "mm² without memories", "Memory bits", "fmax, MHz", "Mb/s", "pJ a bit"]
+    header = ["`qc-dec-layered`", "mm²", "mm² without memories", "Memory bits", "fmax, MHz", "Mb/s"]
     return f"""{method(next(iter(record.rows.values())))}
-Throughput is of the longest rate-1/2 mode at 10 iterations; energy is with early stop at 2.5 dB. Our memories are
+Throughput is of the longest rate-1/2 mode at 10 iterations. Our memories are
 flip-flops, and his (chapter VII) are SRAM macros in another 130 nm process, so only the logic and the bits compare.
 
 {table(header, [*lines, *GUNNAM])}"""

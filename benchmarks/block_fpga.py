@@ -10,14 +10,13 @@ from ldpcgen.flows.tables import tools_text
 CODE = "wimax-2304-5/6"
 AS_THE_PEER: dict[str, Any] = {"llr_bits": 4, "early_stop": False}
 DESIGNS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "Decoder, `--llr-bits 4 --no-early-stop`": ("qc-dec-layered", "xc7", AS_THE_PEER),
-    "Decoder, default widths": ("qc-dec-layered", "xc7", {}),
     "Decoder, `--llr-bits 4 --no-early-stop --preset ecp5`": (
         "qc-dec-layered",
         "ecp5-85k",
         AS_THE_PEER | {"preset": "ecp5"},
     ),
-    "Decoder, `--llr-bits 4 --lanes 8`": ("qc-dec-layered", "ice40-hx8k", {"llr_bits": 4, "lanes": 8}),
+    "Decoder, `--llr-bits 4 --no-early-stop`": ("qc-dec-layered", "xc7", AS_THE_PEER),
+    "Decoder, default widths": ("qc-dec-layered", "xc7", {}),
     "Encoder": ("qc-enc", "ecp5-85k", {}),
 }
 

@@ -13,6 +13,7 @@ NAMES = [
     "layered_fpga",
     "layered_curves",
     "layered_levers",
+    "prototypes",
     "block_cycles",
     "block_fpga",
     "block_asic",

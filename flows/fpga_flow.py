@@ -19,6 +19,7 @@ from ldpcgen.hdl.convert import Design
 from ldpcgen.models.errors import InputError, ToolError, require_range
 
 DEFAULT_DEVICE = "ecp5-85k"
+BITSTREAM = "bitstream"
 TIMING = "timing.json"
 
 
@@ -48,7 +49,7 @@ class FpgaReport(Report):
 
 
 @dataclass(frozen=True)
-class _Synthesis:
+class Synthesis:
     folder: Path
     top: str
 
@@ -64,7 +65,7 @@ def fpga_tools(device: Device, route: bool) -> dict[str, str]:
     return tools
 
 
-def synthesise(design: Design, device: Device, kept: list[str]) -> _Synthesis:
+def synthesise(design: Design, device: Device, kept: list[str]) -> Synthesis:
     files = design.files | {"synth.ys": synthesis_script(design, device.family, kept)}
 
     def build(folder: Path) -> list[str]:
@@ -72,45 +73,59 @@ def synthesise(design: Design, device: Device, kept: list[str]) -> _Synthesis:
         run_yosys(folder, design.top.name, design.files, "synth.ys")
         return [NETLIST, STATISTICS]
 
-    return _Synthesis(cached("fpga-synthesis", [files, fpga_tools(device, route=False)], build), design.top.name)
+    return Synthesis(cached("fpga-synthesis", [files, fpga_tools(device, route=False)], build), design.top.name)
 
 
-def _route(synthesis: _Synthesis, device: Device, seed: int, clock_mhz: float) -> dict[str, Any]:
-    """nextpnr's report, or under `lacking` the logic cells that packing found to be missing."""
+def run_nextpnr(
+    synthesis: Synthesis, device: Device, seed: int, clock_mhz: float, pins: str | None = None
+) -> tuple[Path, dict[str, Any]]:
+    """A folder, and nextpnr's report or under `lacking` the logic cells that packing found to be missing.
+
+    With a file of `pins` the folder has a bitstream.
+    """
+    family = device.family
+    constraints = {} if pins is None else {f"pins.{family.pin_file.lower()}": pins}
+    files = {NETLIST: "jsonNetlist"} | dict.fromkeys(constraints, family.pin_file)
     options = [*device.nextpnr_options, "-q", "--seed", str(seed), "--freq", str(clock_mhz), "--timing-allow-fail"]
 
     def build(folder: Path) -> list[str]:
         shutil.copy(synthesis.folder / NETLIST, folder)
+        write_files(folder, constraints)
         settings = {"arch": device.family.name, "nextpnr_options": [*options, "--report", TIMING]}
         try:
-            run_edalize("nextpnr", folder, synthesis.top, {NETLIST: "jsonNetlist"}, settings, ["next.log"])
+            run_edalize("nextpnr", folder, synthesis.top, files, settings, ["next.log"])
         except ToolError:
             log = (folder / "next.log").read_text() if (folder / "next.log").exists() else ""
             use = re.search(r"(?:TRELLIS_COMB|ICESTORM_LC): *(\d+)/ *(\d+)", log)
             if not use or int(use[1]) <= int(use[2]):
                 raise
             (folder / TIMING).write_text(json.dumps({"lacking": int(use[1]) - int(use[2])}))
-        return [TIMING]
+            return [TIMING]
+        if pins is None:
+            return [TIMING]
+        run_edalize(family.packer, folder, synthesis.top, dict([family.routed_file]), {})
+        (folder / f"netlist.{family.bitstream_suffix}").rename(folder / BITSTREAM)
+        return [TIMING, BITSTREAM]
 
-    folder = cached("fpga-route", [synthesis.folder.name, options, fpga_tools(device, route=True)], build)
-    report: dict[str, Any] = json.loads((folder / TIMING).read_text())
-    return report
+    inputs = [synthesis.folder.name, options, fpga_tools(device, route=True), *constraints.values()]
+    folder = cached("fpga-route", inputs, build)
+    return folder, json.loads((folder / TIMING).read_text())
 
 
-def _in_harness(design: Design, device: Device) -> _Synthesis:
+def _in_harness(design: Design, device: Device) -> Synthesis:
     repeated = [tile.name for tile in design.tiles if design.instance_counts[tile.name] > 1]
     return synthesise(in_harness(design), device, [design.top.name, *repeated])
 
 
 def _place(
-    synthesis: _Synthesis, device: Device, route: bool, seed: int, clock_mhz: float
+    synthesis: Synthesis, device: Device, route: bool, seed: int, clock_mhz: float
 ) -> tuple[dict[str, int], float | None]:
     """What the device lacks, and the routed fmax."""
     needed = device.family.resources(synthesis.cells(synthesis.top))
     excess = needed.beyond(device.capacity) if device.capacity else {}
     if excess or not route or not device.capacity:
         return excess, None
-    report = _route(synthesis, device, seed, clock_mhz)
+    _, report = run_nextpnr(synthesis, device, seed, clock_mhz)
     if "lacking" in report:
         return {"logic_cells": report["lacking"]}, None
     return {}, round(min(clock["achieved"] for clock in report["fmax"].values()), 2)

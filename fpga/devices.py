@@ -32,8 +32,16 @@ class Family:
     """What a cell takes, by the start of its type's name. The longest match counts."""
     lut_ram_words: int = 32
     """A deeper RAM goes into block RAM."""
+    lut_ram_width: int = 1 << 20
+    """So does a wider one."""
     lut_adder_bits: int = 8
     """A wider adder gets a carry chain."""
+    pin_file: str = ""
+    """Edalize's type for it."""
+    routed_file: tuple[str, str] = ("", "")
+    """What nextpnr writes, and Edalize's type for that."""
+    packer: str = ""
+    bitstream_suffix: str = ""
 
     def resources(self, cell_counts: Mapping[str, int]) -> Resources:
         total = Resources()
@@ -56,8 +64,21 @@ ECP5 = Family(
         "DP16KD": _BRAM,
         "PDPW16KD": _BRAM,
     },
+    lut_ram_width=512,  # with hundreds of LUT RAMs on one address, nextpnr's router never ends
+    pin_file="LPF",
+    routed_file=("netlist.config", "nextpnrTrellisConfig"),
+    packer="ecppack",
+    bitstream_suffix="bit",
 )
-ICE40 = Family("ice40", "synth_ice40", {"SB_LUT4": _LUT, "SB_DFF": _FF, "SB_RAM40_4K": _BRAM})
+ICE40 = Family(
+    "ice40",
+    "synth_ice40",
+    {"SB_LUT4": _LUT, "SB_DFF": _FF, "SB_RAM40_4K": _BRAM},
+    pin_file="PCF",
+    routed_file=("netlist.asc", "iceboxAscii"),
+    packer="icepack",
+    bitstream_suffix="bin",
+)
 XC7 = Family(
     "xilinx",
     "synth_xilinx -family xc7 -flatten -nodsp -noiopad -noclkbuf -nowidelut -abc9",

@@ -27,6 +27,7 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "memory_collect",
         "setattr -set no_rw_check 1 t:$mem_v2",  # our RAMs never read what they write; else slow logic guards that
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
+        f'setattr -set ram_style "block" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i',
         # A block RAM's output comes late, and a small table drives wide multiplexers.
         f'setattr -set ram_style "logic" t:$mem_v2 r:WR_PORTS=0 %i r:SIZE<={LOGIC_ROM_WORDS} %i',
         f"{family.synth_command} -top {design.top.name}",

@@ -8,6 +8,9 @@ from ldpcgen.flows.build import BuildReport, build
 from ldpcgen.flows.codes import BlockInfo, CodeInfo, PnccInfo, code_design, code_export, code_info, code_list
 from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
 from ldpcgen.flows.generate import CoreDescription, generate
+from ldpcgen.flows.prototype.build import prototype
+from ldpcgen.flows.prototype.folder import PrototypeReport
+from ldpcgen.flows.prototype.host import board
 from ldpcgen.flows.sky130.layout_run import pdk_install
 from ldpcgen.flows.user_data import ChannelReport, CodingReport, channel, decode, encode
 from ldpcgen.flows.verify import VerifyReport, verify
@@ -34,8 +37,10 @@ __all__ = [
     "FpgaReport",
     "PnccCode",
     "PnccInfo",
+    "PrototypeReport",
     "VerifyReport",
     "ber",
+    "board",
     "build",
     "channel",
     "code_design",
@@ -52,6 +57,7 @@ __all__ = [
     "measure_fpga",
     "pdk_install",
     "plot",
+    "prototype",
     "read_run",
     "verify",
 ]

@@ -32,7 +32,11 @@ class Link(Protocol):
         """The bit errors in each frame of one batch."""
 
 
-def run_batch(link: Link, ebn0: float, seed: int, batch: int) -> NDArray[np.int64]:
+def batch_seed(ebn0: float, seed: int, batch: int) -> np.random.SeedSequence:
     """Every point and batch has noise of its own, whichever other points are run."""
     point = round((ebn0 - EBN0_RANGE[0]) * 10**EBN0_DIGITS)
-    return link.trial(ebn0, np.random.SeedSequence(seed, spawn_key=(point, batch)))
+    return np.random.SeedSequence(seed, spawn_key=(point, batch))
+
+
+def run_batch(link: Link, ebn0: float, seed: int, batch: int) -> NDArray[np.int64]:
+    return link.trial(ebn0, batch_seed(ebn0, seed, batch))

@@ -21,12 +21,16 @@ class ErrorCounts:
 
     def plus(self, errors: NDArray[np.int64]) -> "ErrorCounts":
         """With more frames, given as the bit errors in each."""
+        sums = np.count_nonzero(errors), errors.sum(), (errors**2).sum(), errors.max(initial=0)
+        return self.merged(ErrorCounts(len(errors), *map(int, sums)))
+
+    def merged(self, other: "ErrorCounts") -> "ErrorCounts":
         return ErrorCounts(
-            self.frames + len(errors),
-            self.frame_errors + int(np.count_nonzero(errors)),
-            self.bit_errors + int(errors.sum()),
-            self.squared_errors + int((errors**2).sum()),
-            max(self.largest_burst, int(errors.max(initial=0))),
+            self.frames + other.frames,
+            self.frame_errors + other.frame_errors,
+            self.bit_errors + other.bit_errors,
+            self.squared_errors + other.squared_errors,
+            max(self.largest_burst, other.largest_burst),
         )
 
     def ber_interval(self, frame_bits: int, unseen_burst: int) -> tuple[float, float]:

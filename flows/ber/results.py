@@ -92,4 +92,4 @@ class BerReport(Report):
         details = [f"{self.options[key]} {key}" for key in ("processors", "iterations") if self.options.get(key)]
         details += [f"{key} {self.options[key]}" for key in ("shorten", "puncture") if key in self.options]
         details += [str(self.options[key]) for key in ("rule", "schedule") if key in self.options]
-        return ", ".join([self.core, self.code, *details])
+        return ", ".join([self.core, self.code, *details, *[self.engine] * ("board" in self.engine)])

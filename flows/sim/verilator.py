@@ -1,5 +1,6 @@
 """The bench for full sizes and long runs: the core compiled by Verilator, inside harness.cpp."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from ldpcgen.flows.cache import cached, write_files
@@ -17,7 +18,6 @@ def versions() -> dict[str, str]:
 
 
 def _executable(core: Core, design: Design, trace: bool) -> Path:
-    require_program("make")
     defines = {
         "IN_BYTES": core.port_in.port_bytes,
         "OUT_BYTES": core.port_out.port_bytes,
@@ -27,25 +27,33 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
     harness = "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS.read_text()
     large = core.storage_bits > SEPARATE_ABOVE_BITS
     tiles = [tile.name for tile in design.tiles if large and design.instance_counts[tile.name] > 1]
-    files = design.files | {
-        "harness.cpp": harness,
-        "tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles),
-    }
+    files = {"tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles)}
     options = [
-        *("--cc", "--exe", "--build", "--prefix", "Vcore", "--top-module", design.top.name, "-o", "harness"),
+        "--prefix",
+        "Vcore",
+        *["--hierarchical"] * bool(tiles),
+        *["--trace", "--trace-max-width", "65536"] * trace,
+    ]
+    return compile_with(harness, files | design.files, design.top.name, options)
+
+
+def compile_with(harness: str, sources: Mapping[str, str], top: str, more_options: list[str]) -> Path:
+    """The executable of a C++ harness round some Verilog."""
+    require_program("make")
+    options = [
+        *("--cc", "--exe", "--build", "--top-module", top, "-o", "harness"),
         *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
         *("-MAKEFLAGS", "OPT_FAST=-O1", "-MAKEFLAGS", "OPT_GLOBAL=-O0"),
-        *(["--hierarchical"] if tiles else []),
-        *(["--trace", "--trace-max-width", "65536"] if trace else []),
+        *more_options,
     ]
 
     def build(folder: Path) -> list[str]:
-        write_files(folder, files)
-        sources = ["tiles.vlt", *design.files, str(folder / "harness.cpp")]
-        run_tool("verilator", ["verilator", *options, "-j", str(available_cores()), *sources], folder)
+        write_files(folder, {**sources, "harness.cpp": harness})
+        command = ["verilator", *options, "-j", str(available_cores()), *sources, str(folder / "harness.cpp")]
+        run_tool("verilator", command, folder)
         return ["obj_dir/harness"]
 
-    return cached("verilator", [files, options, versions()], build) / "harness"
+    return cached("verilator", [dict(sources), harness, options, versions()], build) / "harness"
 
 
 def simulate(core: Core, design: Design, runs: list[Run]) -> list[str | None]:

@@ -86,7 +86,7 @@ def frame_gearbox_in(clk: Sig, rst: Sig, source: Stream, sink: Stream, sizes: tu
         table(mode, beyond, [(size.last_lanes + port_lanes) // unit for size in by_mode]),
         frame_position(clk, rst, put, source.tlast, take, sink.tlast, starts, beat),
         frame_end(beat, last_beat, level, units_out, least, beyond, closes),
-        [] if source.tuser is None else first_user(clk, put, starts, source.tuser, sink.tuser),
+        ignored(starts) if source.tuser is None else first_user(clk, put, starts, source.tuser, sink.tuser),
         repacker(
             clk, rst, without_user(source), without_user(sink), units_in, units_out, closes, level, put, take, gearing
         ),

@@ -142,12 +142,16 @@ def layered_datapath(
     received = join(sign_extended(value, plan.total_bits) for value in split(channel.values, lanes))
     sources = join([at(DATA_STAGE, takes_stored), at(DATA_STAGE, takes_channel)])
     logic.append(one_hot_mux(sources, join([stored, received]), column))
-    position = for_every(lanes, at(DATA_STAGE, slot.new_position))
-    logic.append(answer_edge.across(lanes, at(DATA_STAGE, adds), position, new_signs, new_state, new_message))
+    answering = plan.stage_after("read")
+    position, final = (
+        for_every(lanes, at(answering, slot.new_position)),
+        (past("read", new_signs), past("read", new_state)),
+    )
+    logic.append(answer_edge.across(lanes, at(answering, adds), position, *final, new_message))
     present_turn = chosen(at(DATA_STAGE, takes_stored), stored_turn, constant(len(shift)), logic)
     turn = bits(len(shift))
-    logic.append(turn_between(past("select", present_turn), at(adding, shift), at(adding, size), turn))
-    operands = past("select", column), past("select", new_message)
+    logic.append(turn_between(past("select", past("read", present_turn)), at(adding, shift), at(adding, size), turn))
+    operands = past("select", past("read", column)), past("select", new_message)
     logic.append(change_total.across(lanes, *operands, total, 0, int(plan.saturates)))
 
     shape = plan.shape(plan.cuts_after("half shift"))
@@ -156,7 +160,10 @@ def layered_datapath(
 
     selecting = max(DATA_STAGE, subtracting - 1)
     position = for_every(lanes, at(selecting, slot.position))
-    logic.append(answer_edge.across(lanes, at(selecting, subtracts), position, old_signs, old_state, old_message))
+    slow_ram = plan.cuts_after("read")
+    recalling, storing = selecting - 1 - slow_ram, checking + 1 - slow_ram
+    recalled = [registered(selecting - 1, each) if slow_ram else each for each in (old_signs, old_state)]
+    logic.append(answer_edge.across(lanes, at(selecting, subtracts), position, *recalled, old_message))
     taken_off = registered(selecting, old_message) if selecting < subtracting else old_message
     logic.append(change_total.across(lanes, aligned, taken_off, extrinsic, 1, int(plan.saturates)))
     written = past("subtract", extrinsic)
@@ -171,13 +178,14 @@ def layered_datapath(
         takes_stored, slot.source, join([stored, stored_turn]), plan.total_words, plan.ram,
     )  # fmt: skip
     state_ram = two_read_ram(
-        clk, at(checking + 1, stages.both(running, slot.ends_layer)), at(checking + 1, slot.layer), state,
+        clk, at(storing, stages.both(running, slot.ends_layer)), at(storing, slot.layer),
+        next_state if slow_ram else state,
         adds, slot.new_layer, new_state,
-        at(selecting - 1, subtracts), at(selecting - 1, slot.layer), old_state, plan.layers, Ram.beside(hold),
+        at(recalling, subtracts), at(recalling, slot.layer), old_state, plan.layers, Ram.beside(hold),
     )  # fmt: skip
     sign_ports = [
         clk, at(writing, checks), at(writing, slot.edge), signs_of(written, lanes),
-        at(selecting - 1, subtracts), at(selecting - 1, slot.edge), old_signs,
+        at(recalling, subtracts), at(recalling, slot.edge), old_signs,
     ]  # fmt: skip
     if plan.has_sums:  # the stored column then no longer shows the sign that went to the check
         sign_ram = two_read_ram(*sign_ports, adds, slot.new_edge, new_signs, plan.edges, plan.ram)

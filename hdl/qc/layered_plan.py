@@ -17,8 +17,9 @@ from ldpcgen.hdl.qc.unloader import Gathering, gathering, info_words
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.block import BlockCode
 
-PARTS = ("select", "add", "half shift", "shift", "subtract", "magnitude")
+PARTS = ("read", "select", "add", "half shift", "shift", "subtract", "magnitude")
 # By depth, the parts that a register follows. The check node's state and the RAM of those states take three cycles.
+# The deepest is for block RAM, whose output comes late. It wins that cycle back by writing a state as it is made.
 CUTS = {
     3: (),
     4: ("half shift",),

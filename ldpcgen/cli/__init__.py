@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import click
 
-from ldpcgen.cli import ber, codes, cores, data, flows
+from ldpcgen.cli import ber, codes, cores, data, flows, prototype
 from ldpcgen.models.errors import InputError, LdpcgenError, unknown_name
 from ldpcgen.models.version import VERSION
 
@@ -31,7 +31,7 @@ def cli() -> None:
     """
 
 
-for _command in (*cores.COMMANDS, codes.code, *ber.COMMANDS, *data.COMMANDS, *flows.COMMANDS):
+for _command in (*cores.COMMANDS, codes.code, *ber.COMMANDS, *data.COMMANDS, *flows.COMMANDS, *prototype.COMMANDS):
     cli.add_command(_command)
 
 

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -63,23 +63,35 @@ def live_progress() -> Iterator["Watch"]:
         yield watch
 
 
+def run_options(command: Callable[..., Any]) -> Any:
+    """Of every command that measures a curve."""
+    options = [
+        click.option(
+            "--ebn0", help="In dB: 2.5, or 2,3, or start:end:step.  [default: five points that suit the rate]"
+        ),
+        click.option("--frame-errors", type=int, default=100, show_default=True, help="Stop a point after this many."),
+        click.option(
+            "-o", "--output", type=PATH, help="Save the run as JSON, or as the .csv, .png or .svg that the name says."
+        ),
+        click.option("--csv", type=PATH, help="Save the points as CSV."),
+        click.option("--plot", type=PATH, help="Draw the curve into a .png or .svg file."),
+        click.option("--overlay", type=PATH, multiple=True, help="Draw this saved run too."),
+        seed_option(),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 @click.command(cls=_BerCommand)
 @core_argument
-@click.option("--ebn0", help="In dB: 2.5, or 2,3, or start:end:step.  [default: five points that suit the rate]")
+@run_options
 @click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e9; 1e7 in NumPy]")
-@click.option("--frame-errors", type=int, default=100, show_default=True, help="Stop a point after this many.")
 @click.option("--target-ber", type=float, help="Find the least processors at one --ebn0, or else the least Eb/N0.")
 @click.option("--find", type=click.Choice(["processors", "ebn0"]), help="What --target-ber looks for.")
 @click.option("--checkpoint", type=PATH, help="Keep the counts here, and go on from them.  [default: in the cache]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option(
-    "-o", "--output", type=PATH, help="Save the run as JSON, or as the .csv, .png or .svg that the name says."
-)
-@click.option("--csv", type=PATH, help="Save the points as CSV.")
-@click.option("--plot", type=PATH, help="Draw the curve into a .png or .svg file.")
-@click.option("--overlay", type=PATH, multiple=True, help="Draw this saved run too.")
 @rate_matching_options
-@seed_option()
 @jobs_option
 @json_option
 def ber(as_json: bool, **options: Any) -> int:

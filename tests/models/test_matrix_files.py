@@ -73,7 +73,8 @@ def test_a_format_is_known_by_its_content_and_the_circulants_are_found(read, kin
 
 
 @pytest.mark.parametrize(
-    "text", [BASE, "sep=,\n0,0,0,0,\n1E+00,2,-,0,", "[0 0 0 0;\n 1 2 -11 0];", saved(np.save, np.loadtxt(BASE.splitlines()))]
+    "text",
+    [BASE, "sep=,\n0,0,0,0,\n1E+00,2,-,0,", "[0 0 0 0;\n 1 2 -11 0];", saved(np.save, np.loadtxt(BASE.splitlines()))],
 )
 def test_base_matrices(read, text):
     assert read(text, z=5) == CODE

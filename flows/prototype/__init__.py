@@ -1,0 +1,1 @@
+"""Building a prototype, and measuring error rates on it."""

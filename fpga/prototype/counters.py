@@ -1,0 +1,153 @@
+"""The reference FIFO, and the counters of errors."""
+
+from myhdl import always, always_comb
+
+from ldpcgen.fpga.prototype.plan import Pair
+from ldpcgen.hdl.blocks.arithmetic import add
+from ldpcgen.hdl.blocks.gates import alias, chosen
+from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
+from ldpcgen.hdl.blocks.programs import Stages
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.sequencers import phase_counter
+from ldpcgen.hdl.blocks.streams import level_counter
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, part, split, tied, widened
+
+
+@module
+def reference_fifo(clk: Sig, rst: Sig, push: Sig, data: Sig, room: Sig, pop: Sig, oldest: Sig, depth: int) -> Logic:
+    """`oldest` comes a cycle after `pop`, which must not find it empty."""
+    write_address, read_address, level = counter(depth - 1), counter(depth - 1), counter(depth)
+    nearly_full = depth - 2
+
+    @always(clk.posedge)
+    def status() -> None:
+        room.next = level < nearly_full or (room and not push)
+
+    return (
+        phase_counter(clk, rst, push, write_address, depth),
+        phase_counter(clk, rst, pop, read_address, depth),
+        level_counter(clk, rst, push, pop, level),
+        simple_dual_port_ram(clk, push, write_address, data, pop, read_address, oldest, depth),
+        status,
+    )
+
+
+@module
+def count_ones(clk: Sig, word: Sig, ones: Sig) -> Logic:
+    """A tree of adders, and a register."""
+    sums: list[Net] = [widened(each, len(ones)) for each in split(word, len(word))]
+    logic = []
+    while len(sums) > 1:
+        sums = [*sums[2:], bits(len(ones)), *sums[:2]]
+        logic.append(add(sums.pop(), sums.pop(), sums[-1]))
+    return logic, register_bank(clk, tied(True), sums[0], ones, Hold.ENABLE)
+
+
+@module
+def accumulator(clk: Sig, rst: Sig, enable: Sig, amount: Sig, total: Sig) -> Logic:
+    @always(clk.posedge)
+    def accumulate() -> None:
+        if rst:
+            total.next = 0
+        elif enable:
+            total.next = total + amount
+
+    return accumulate
+
+
+@module
+def frame_position(clk: Sig, rst: Sig, take: Sig, last_beat: Sig, last: Sig, frame: Sig) -> Logic:
+    """Counts beats and frames. `last` tells of the next beat to be taken."""
+    beat = bits(len(last_beat))
+
+    @always_comb
+    def compare() -> None:
+        last.next = beat == last_beat
+
+    @always(clk.posedge)
+    def count() -> None:
+        if rst:
+            beat.next = 0
+            frame.next = 0
+        elif take and last:
+            beat.next = 0
+            frame.next = frame + 1
+        elif take:
+            beat.next = beat + 1
+
+    return compare, count
+
+
+@module
+def compare_beat(
+    clk: Sig, valid: Sig, frame: Sig, end_frame: Sig, mask: Sig, decided: Sig, sent: Sig, counts: Sig, wrong: Sig,
+    first_frame: int,
+) -> Logic:  # fmt: skip
+    @always(clk.posedge)
+    def compare() -> None:
+        counts.next = valid and frame + 1 > first_frame and frame < end_frame
+        wrong.next = (decided ^ sent) & mask
+
+    return compare
+
+
+@module
+def burst_length(
+    clk: Sig, rst: Sig, counts: Sig, last: Sig, errors: Sig, square_step: Sig, spoilt: Sig, largest: Sig
+) -> Logic:
+    """Follows a frame's errors so far. From e to e + d, their square grows by d (2e + d)."""
+    width = len(square_step)
+    so_far, with_these, factor = bits(width), bits(width), bits(width)
+
+    @always_comb
+    def extend() -> None:
+        with_these.next = so_far + errors
+        factor.next = so_far + so_far + errors
+
+    @always(clk.posedge)
+    def follow() -> None:
+        square_step.next = errors * factor
+        spoilt.next = counts and last and with_these != 0
+        if rst or (counts and last):
+            so_far.next = 0
+        elif counts:
+            so_far.next = with_these
+        if rst:
+            largest.next = 0
+        elif counts and with_these > largest:
+            largest.next = with_these
+
+    return extend, follow
+
+
+@module
+def error_counters(
+    clk: Sig, rst: Sig, valid: Sig, decided: Sig, sent: Sig, end_frame: Sig, totals: list[Sig], pair: Pair
+) -> Logic:
+    """`sent` comes a cycle after `valid`. The totals are those of Results from `bits` to `largest_burst`."""
+    compared, bit_errors, frames, frame_errors, squared_errors, largest_burst = totals
+    lanes, stages, logic = pair.data_lanes, Stages(clk, rst), list[Logic]()
+    last_lanes = pair.frame_bits - (pair.data_beats - 1) * lanes
+    last, counts, spoilt, frame, wrong = flag(), flag(), flag(), bits(len(end_frame)), bits(lanes)
+    errors = counter(lanes)
+    square_step, largest = counter(2 * pair.frame_bits * lanes), counter(2 * pair.frame_bits * lanes)
+    mask = chosen(last, constant(lanes, (1 << last_lanes) - 1), constant(lanes, (1 << lanes) - 1), logic)
+    last_beat, taken = constant(len(counter(pair.data_beats - 1)), pair.data_beats - 1), stages.after(1, valid)
+    counting, ending = stages.after(1, counts), stages.after(2, last)
+    beat_bits = chosen(ending, constant(len(compared), last_lanes), constant(len(compared), lanes), logic)
+    logic += [
+        frame_position(clk, rst, taken, last_beat, last, frame),
+        compare_beat(
+            clk, taken, frame, end_frame, mask, stages.after(1, decided), sent, counts, wrong, pair.margin_frames
+        ),
+        count_ones(clk, wrong, errors),
+        burst_length(clk, rst, counting, ending, widened(errors, len(largest)), square_step, spoilt, largest),
+        accumulator(clk, rst, counting, beat_bits, compared),
+        accumulator(clk, rst, counting, widened(errors, len(bit_errors)), bit_errors),
+        accumulator(clk, rst, stages.both(counting, ending), constant(len(frames), 1), frames),
+        accumulator(clk, rst, spoilt, constant(len(frame_errors), 1), frame_errors),
+        accumulator(clk, rst, stages.after(2, counts), widened(square_step, len(squared_errors)), squared_errors),
+        alias(part(widened(largest, 64), 0, len(largest_burst)), largest_burst),
+    ]
+    return logic, stages.logic

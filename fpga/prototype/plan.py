@@ -1,0 +1,134 @@
+"""The pair of cores under test, and the sizes that the tester takes from them."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ldpcgen.fpga.prototype.registers import MAGIC
+from ldpcgen.hdl.blocks.tausworthe import WORD
+from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.models.alias_noise import RANDOM_BITS
+from ldpcgen.models.errors import InputError
+
+FRAMES_IN_FLIGHT = 6  # in the buffers of a block encoder and decoder
+SLACK_BEATS = 32  # in the channel and the gearboxes
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The encoder's ports are as wide as the decoder's."""
+
+    encoder: Core
+    decoder: Decoder
+
+    @classmethod
+    def of(cls, core: CoreLike, partner: CoreLike | None = None, **options: Any) -> "Pair":
+        """`options` are those of `core`, which may be either of the two."""
+        if options.pop("target", None) == "asic":
+            raise InputError("An FPGA has no clock gates; leave out --target asic.")
+        first = make_core(core, **options, target="fpga")
+        role = "encoder" if isinstance(first, Decoder) else "decoder"
+        second = make_core(partner or default_core(role, first.code), code=first.code, target="fpga")  # type: ignore[arg-type]
+        encoder, decoder = (second, first) if role == "encoder" else (first, second)
+        if isinstance(encoder, Decoder):
+            raise InputError(f"{encoder.name} is a decoder too; give --partner {default_core('encoder', first.code)}.")
+        decoder = make_decoder(decoder, **_port_lanes(make_decoder(decoder)))
+        return cls(make_core(encoder, lanes_in=decoder.port_out.lanes, lanes_out=decoder.port_in.lanes), decoder)
+
+    def __post_init__(self) -> None:
+        if self.decoder.port_out.soft:
+            raise InputError("The tester compares decided bits; leave out --soft-output.")
+        if getattr(self.encoder, "beat_streams", 1) > 1:
+            raise InputError(
+                f"{self.encoder.name} mixes several streams, and a decoder takes one; give another encoder."
+            )
+        if self.encoder.top_name == self.decoder.top_name:
+            raise InputError(f"Both cores are named {self.decoder.top_name}; give another --top.")
+        for bits, lanes in ((self.frame_bits, self.data_lanes), (self.coded_bits, self.channel_lanes)):
+            if not self.is_block and bits % lanes:
+                raise InputError(f"A segment of {bits} bits is no whole number of beats of {lanes}; give other lanes.")
+
+    @property
+    def is_block(self) -> bool:
+        """Else the cores run one endless stream, which is counted in segments."""
+        return bool(self.decoder.beat_in.sizes)
+
+    @property
+    def data_lanes(self) -> int:
+        return self.decoder.port_out.lanes
+
+    @property
+    def channel_lanes(self) -> int:
+        return self.decoder.port_in.lanes
+
+    @cached_property
+    def frame_bits(self) -> int:
+        return self.decoder.link.frame_bits
+
+    @property
+    def coded_bits(self) -> int:
+        return int(self.frame_bits / self.decoder.code.rate)
+
+    @property
+    def data_beats(self) -> int:
+        return -(-self.frame_bits // self.data_lanes)
+
+    @property
+    def coded_beats(self) -> int:
+        return -(-self.coded_bits // self.channel_lanes)
+
+    @property
+    def margin_frames(self) -> int:
+        """Of a stream: sent before and after those that count, for the start to die away and to push the end out."""
+        return 0 if self.is_block else -(-self.beats_in_flight // self.data_beats)
+
+    @property
+    def beats_in_flight(self) -> int:
+        if self.is_block:
+            return FRAMES_IN_FLIGHT * self.data_beats
+        groups = self.decoder.latency_cycles + self.encoder.latency_cycles + SLACK_BEATS
+        return groups * -(-self.decoder.beat_out.lanes // self.data_lanes)
+
+    @property
+    def quiet_cycles(self) -> int:
+        """After so long without a handshake, nothing more will come."""
+        return (
+            2 * sum(core.latency_cycles + core.frame_gap_cycles for core in (self.encoder, self.decoder)) + SLACK_BEATS
+        )
+
+    @property
+    def data_generators(self) -> int:
+        return -(-self.data_lanes // WORD)
+
+    @property
+    def noise_generators(self) -> int:
+        return -(-self.channel_lanes * RANDOM_BITS // WORD)
+
+    @property
+    def lfsr_lanes(self) -> int:
+        return max(self.data_lanes, self.channel_lanes)
+
+    @property
+    def signature_bytes(self) -> int:
+        """Each beat is filled with zeros to this length. A channel value takes `llr_bits`."""
+        return -(-max(self.data_lanes, self.channel_lanes * self.decoder.llr_bits) // 8)
+
+    @property
+    def info_bits_per_cycle(self) -> float:
+        return min(self.encoder.info_bits_per_cycle, self.decoder.info_bits_per_cycle)
+
+    @cached_property
+    def identity(self) -> int:
+        texts = [text for core in (self.encoder, self.decoder) for text in core.design.files.values()]
+        return int.from_bytes(hashlib.sha256(f"{MAGIC}{self.frame_bits}{''.join(texts)}".encode()).digest()[:4], "big")
+
+
+def _port_lanes(decoder: Decoder) -> dict[str, int | None]:
+    """A block decoder needs few values a cycle, and each lane of noise costs logic. Twice its rate will do."""
+    if not decoder.beat_in.sizes:
+        return {}
+    values_per_cycle = decoder.info_bits_per_cycle / decoder.code.rate
+    lanes = min(decoder.beat_in.lanes, 1 << int(2 * values_per_cycle).bit_length())
+    return {"lanes_in": decoder.lanes_in or lanes, "lanes_out": decoder.lanes_out or lanes}

@@ -1,0 +1,218 @@
+"""Random data through an encoder, noise and a decoder, with counters, behind an AXI4-Lite port."""
+
+from myhdl import always, always_comb
+
+from ldpcgen.fpga.prototype.channel import TableWrite, noise_channel
+from ldpcgen.fpga.prototype.counters import accumulator, count_ones, error_counters, frame_position, reference_fifo
+from ldpcgen.fpga.prototype.plan import Pair
+from ldpcgen.fpga.prototype.registers import MAGIC, register_file, register_nets
+from ldpcgen.hdl.blocks.arithmetic import add, sign_extended
+from ldpcgen.hdl.blocks.axi_lite import AxiLite
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, chosen, ignored, one_hot_mux
+from ldpcgen.hdl.blocks.memories import word_select
+from ldpcgen.hdl.blocks.programs import Stages
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
+from ldpcgen.hdl.blocks.xor_networks import lfsr, signature
+from ldpcgen.hdl.convert import Logic, existing, module
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, split, tied, widened
+from ldpcgen.hdl.core import Core
+from ldpcgen.models.alias_noise import RANDOM_BITS
+from ldpcgen.models.random_bits import SEED_BIT
+
+
+@module
+def run_phases(
+    clk: Sig, rst: Sig, run: Sig, moving: Sig, idle: Sig, seeding: Sig, going: Sig, done: Sig,
+    seed_words: int, quiet_cycles: int,
+) -> Logic:  # fmt: skip
+    """Idle, seeding, going, and done when nothing has moved for a while."""
+    left = counter(max(seed_words, quiet_cycles))
+
+    @always(clk.posedge)
+    def step() -> None:
+        idle.next = rst or not run
+        if idle:
+            left.next = seed_words
+            seeding.next = True
+            going.next = False
+            done.next = False
+        elif (seeding and left == 1) or (going and moving):
+            left.next = quiet_cycles
+            seeding.next = False
+            going.next = True
+        elif left != 0:
+            left.next = left - 1
+        else:
+            done.next = True
+
+    return step
+
+
+@module
+def routing(
+    going: Sig, frame: Sig, frames_to_send: Sig, room: Sig, bypass_encoder: Sig, bypass_decoder: Sig,
+    valid: list[Sig], ready: list[Sig], made: Sig, comparing: Sig,
+) -> Logic:  # fmt: skip
+    """The handshakes round the loop-backs: into and out of the encoder, the channel and the decoder, in that order."""
+    to_encoder, from_encoder, to_channel, from_channel, to_decoder = valid
+    encoder_ready, channel_ready, output_ready, decoder_ready = ready
+    offering = flag()
+
+    @always_comb
+    def source() -> None:
+        comparing.next = not bypass_encoder and not bypass_decoder
+        offering.next = going and frame != frames_to_send and room
+
+    @always_comb
+    def offer() -> None:
+        to_encoder.next = offering and not bypass_encoder
+        to_decoder.next = from_channel and not bypass_decoder
+
+    @always_comb
+    def offer_to_channel() -> None:
+        to_channel.next = offering if bypass_encoder else from_encoder
+
+    @always_comb
+    def accept() -> None:
+        made.next = (to_encoder and encoder_ready) or (offering and bypass_encoder and channel_ready)
+        output_ready.next = bypass_decoder or decoder_ready
+
+    return source, offer, offer_to_channel, accept
+
+
+def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic:
+    """A generated core, just as a user gets it. It runs in its first mode, at its own limit of iterations."""
+    ports, logic = core.design.top.ports, list[Logic]()
+    data: Net = source.tdata
+    if core.port_in.soft:
+        data = join(sign_extended(lane, 8) for lane in split(data, core.port_in.lanes))
+    nets: dict[str, Net | None] = {"clk": clk, "rst": rst}
+    for side, stream in (("s_axis", source), ("m_axis", sink)):
+        nets |= {f"{side}_{name}": net for name, net in vars(stream).items()}
+    nets["s_axis_tdata"] = widened(data, ports["s_axis_tdata"].width)
+    if padding := ports["m_axis_tdata"].width - len(sink.tdata):
+        logic.append(ignored(spare := bits(padding)))
+        nets["m_axis_tdata"] = join([sink.tdata, spare])
+    if "s_axis_tuser" in ports:
+        nets["s_axis_tuser"] = constant(ports["s_axis_tuser"].width)
+    if "m_axis_tuser" in ports:
+        logic.append(ignored(status := bits(ports["m_axis_tuser"].width)))
+        nets["m_axis_tuser"] = status
+    return logic, existing(core.design.top, {name: net for name, net in nets.items() if net is not None})
+
+
+@module
+def generators(
+    clk: Sig, idle: Sig, seeding: Sig, seed: Sig, data_step: Sig, noise_step: Sig, data: Sig, noise: Sig
+) -> Logic:
+    """One generator, started from the host's seed, gives all others theirs."""
+
+    def never_stuck(word: Net) -> Net:
+        place = SEED_BIT.bit_length() - 1
+        return join([part(word, 0, place), constant(1, 1), part(word, place + 1, WORD - place - 1)])
+
+    state, first, between, last = bits(STATE_BITS), bits(WORD), bits(WORD), bits(WORD)
+    return (
+        tausworthe(clk, idle, seeding, join(map(never_stuck, split(seed, 3))), state, first),
+        tausworthe_bank(clk, seeding, data_step, never_stuck(first), between, data),
+        tausworthe_bank(clk, seeding, noise_step, between, last, noise),
+        ignored(join([seed, state, first, last])),
+    )
+
+
+@module
+def tapped_signature(clk: Sig, rst: Sig, tap: Sig, taken: Sig, beats: list[Sig], crc: Sig, size: int) -> Logic:
+    """Of one of several streams, with each beat filled to `size` bytes."""
+    stages, select, take, beat = Stages(clk, rst), bits(len(beats)), bits(1), bits(8 * size)
+    logic = [
+        word_select(tied(True), tap, select),
+        one_hot_mux(select, taken, take),
+        one_hot_mux(select, join(widened(each, len(beat)) for each in beats), beat),
+        signature(clk, rst, stages.after(1, bit(take, 0)), stages.after(1, beat), crc),
+    ]
+    return logic, stages.logic
+
+
+@module
+def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logic:
+    """`lights` shows that it runs, that it has seen errors, and that it is done."""
+    settings, results = register_nets()
+    lanes, coded_lanes, llr_bits = pair.data_lanes, pair.channel_lanes, pair.decoder.llr_bits
+    new_entry, idle, seeding, going, moving, room, made, comparing, last, leaving, has_errors = (
+        flag() for _ in range(11)
+    )
+    data, coded, sent, decided = (Stream.of(width) for width in (lanes, coded_lanes, coded_lanes, lanes))
+    received = Stream.of(coded_lanes * llr_bits)
+    decoder_in = Stream(received.tdata, flag(), flag(), received.tlast)
+    stages, seed_words = Stages(clk, idle), 3 * (pair.data_generators + pair.noise_generators)
+    taken = [stages.both(stream.tvalid, stream.tready) for stream in (coded, received, decided)]
+    logic: list[Logic] = [
+        register_file(clk, rst, s_axil, settings, results, new_entry),
+        alias(constant(WORD, MAGIC), results.magic),
+        alias(constant(WORD, pair.identity), results.identity),
+        run_phases(
+            clk,
+            rst,
+            settings.run,
+            stages.after(1, moving),
+            idle,
+            seeding,
+            going,
+            results.done,
+            seed_words,
+            pair.quiet_cycles,
+        ),
+        any_of(tied(True), join([made, *taken]), moving),
+        any_of(tied(True), results.frame_errors, has_errors),
+        alias(join([going, has_errors, results.done]), lights),
+    ]
+
+    random_data, random_noise = bits(pair.data_generators * WORD), bits(pair.noise_generators * WORD)
+    stimulus = bits(pair.lfsr_lanes)
+    frame, end_frame, frames_to_send = (bits(len(settings.frames) + 1) for _ in range(3))
+    margin, beat_bits = constant(len(frame), pair.margin_frames), len(counter(max(pair.coded_beats, pair.data_beats)))
+    last_beats = [constant(beat_bits, beats - 1) for beats in (pair.coded_beats, pair.data_beats)]
+    ends_frame = stages.both(last, tied(pair.is_block))
+    noise_step = stages.both(sent.tvalid, sent.tready)
+    last_beat = chosen(settings.bypass_encoder, last_beats[0], last_beats[1], logic)
+    valid = [data.tvalid, coded.tvalid, sent.tvalid, received.tvalid, decoder_in.tvalid]
+    ready = [data.tready, sent.tready, received.tready, decoder_in.tready]
+    bypasses = settings.bypass_encoder, settings.bypass_decoder
+    logic += [
+        generators(clk, idle, seeding, settings.seed, made, noise_step, random_data, random_noise),
+        lfsr(clk, idle, made, stimulus),
+        ignored(join([random_data, random_noise, stimulus, settings.noise_entry, decided.payload])),
+        add(widened(settings.frames, len(frame)), margin, end_frame),
+        add(stages.after(1, end_frame), margin, frames_to_send),
+        frame_position(clk, idle, made, last_beat, last, frame),
+        routing(going, frame, stages.after(1, frames_to_send), room, *bypasses, valid, ready, made, comparing),
+        choose(settings.lfsr_data, part(stimulus, 0, lanes), part(random_data, 0, lanes), data.tdata),
+        alias(ends_frame, data.tlast),
+        choose(
+            settings.bypass_encoder, join([part(stimulus, 0, coded_lanes), ends_frame]), coded.payload, sent.payload
+        ),
+        alias(sent.tready, coded.tready),
+        alias(tied(True), decided.tready),
+    ]
+
+    entry, wrong, flipped = settings.noise_entry, bits(coded_lanes), counter(coded_lanes)
+    table = TableWrite(new_entry, part(entry, RANDOM_BITS, llr_bits), part(entry, 0, RANDOM_BITS))
+    noise = part(random_noise, 0, coded_lanes * RANDOM_BITS)
+    encoder = _core(clk, idle, pair.encoder, data, coded)
+    channel = noise_channel(clk, idle, settings.bypass_channel, table, noise, sent, received, leaving, wrong)
+    decoder = _core(clk, idle, pair.decoder, decoder_in, decided)
+
+    reference, compared = bits(lanes), stages.both(decided.tvalid, comparing)
+    totals = [results.bits, results.bit_errors, results.counted_frames, results.frame_errors]
+    totals += [results.squared_errors, results.largest_burst]
+    depth, raw_errors = 1 << (pair.beats_in_flight + 2).bit_length(), results.channel_errors
+    taps = [stream.tdata for stream in (coded, received, decided)]
+    logic += [
+        reference_fifo(clk, idle, stages.both(made, comparing), data.tdata, room, compared, reference, depth),
+        error_counters(clk, idle, compared, decided.tdata, reference, stages.after(1, end_frame), totals, pair),
+        count_ones(clk, wrong, flipped),
+        accumulator(clk, idle, stages.after(1, leaving), widened(flipped, len(raw_errors)), raw_errors),
+        tapped_signature(clk, idle, settings.tap, join(taken), taps, results.signature, pair.signature_bytes),
+    ]
+    return logic, stages.logic, encoder, channel, decoder
