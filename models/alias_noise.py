@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.native.noise import value_probabilities
+from ldpcgen.models.channel import Quantiser, value_probabilities
 
 RANDOM_BITS = 40  # a value's probability is a multiple of 2^-40, which is the Gaussian tail beyond 7 sigma
 

@@ -40,3 +40,13 @@ class Quantiser:
 
     def __call__(self, samples: Values) -> NDArray[np.int8]:
         return np.clip(np.rint(samples / self.step), -self.limit, self.limit).astype(np.int8)
+
+
+def value_probabilities(quantiser: Quantiser, sigma: float) -> NDArray[np.float64]:
+    """Of −limit ... limit, for a transmitted +1. Each comes from its own tail, where it is exact."""
+    from scipy.special import ndtr
+
+    inner = (np.arange(-quantiser.limit, quantiser.limit) + 0.5) * quantiser.step
+    edges = (np.concatenate([[-np.inf], inner, [np.inf]]) - 1) / sigma
+    shares: NDArray[np.float64] = np.where(edges[:-1] > 0, -np.diff(ndtr(-edges)), np.diff(ndtr(edges)))
+    return shares

@@ -6,11 +6,11 @@ from myhdl import always, always_comb, concat
 
 from ldpcgen.hdl.blocks.gates import alias
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
-from ldpcgen.hdl.blocks.programs import Stages, for_every
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, join, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, for_every, join, part
 from ldpcgen.models.alias_noise import RANDOM_BITS
 
 

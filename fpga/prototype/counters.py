@@ -6,9 +6,9 @@ from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, chosen
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
-from ldpcgen.hdl.blocks.programs import Stages
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.sequencers import phase_counter
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import level_counter
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, part, split, tied, widened

@@ -8,9 +8,8 @@ from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.registers import MAGIC, register_file, register_nets
 from ldpcgen.hdl.blocks.arithmetic import add, sign_extended
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
-from ldpcgen.hdl.blocks.gates import alias, any_of, choose, chosen, ignored, one_hot_mux
-from ldpcgen.hdl.blocks.memories import word_select
-from ldpcgen.hdl.blocks.programs import Stages
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, chosen, ignored, one_hot_mux, word_select
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
 from ldpcgen.hdl.blocks.xor_networks import lfsr, signature

@@ -4,8 +4,7 @@ from dataclasses import dataclass, fields
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import ignored, one_hot_mux
-from ldpcgen.hdl.blocks.memories import word_select
+from ldpcgen.hdl.blocks.gates import ignored, one_hot_mux, word_select
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, tied
 

@@ -114,3 +114,14 @@ def ignored(value: Sig) -> Logic:
         unused.next = value
 
     return drop
+
+
+@module
+def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
+    """Binary to one-hot, or to nothing."""
+
+    @always_comb
+    def decode() -> None:
+        select.next = 1 << address if enable else 0
+
+    return decode

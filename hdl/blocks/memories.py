@@ -5,9 +5,9 @@ A read port is registered, and is never given the address that is being written.
 
 from enum import Enum
 
-from myhdl import always, always_comb
+from myhdl import always
 
-from ldpcgen.hdl.blocks.gates import one_hot_mux
+from ldpcgen.hdl.blocks.gates import one_hot_mux, word_select
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import Attribute, Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, tied
@@ -27,17 +27,6 @@ class Ram(Enum):
     @property
     def attributes(self) -> list[Attribute]:
         return [Attribute("words", 'ram_style = "block"')] if self is Ram.BLOCK else []
-
-
-@module
-def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
-    """Binary to one-hot, or to nothing."""
-
-    @always_comb
-    def decode() -> None:
-        select.next = 1 << address if enable else 0
-
-    return decode
 
 
 def _is_gated(style: Ram, width: int, depth: int) -> bool:

@@ -1,4 +1,4 @@
-"""Control by a stored program: tables, the counter that walks through them, and the stages that control words pass."""
+"""Control by a stored program: tables, and the counter that walks through them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,8 @@ from typing import Any
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.gates import alias, ignored
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, join, tied, wires
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, tied, wires
 
 
 @module
@@ -130,62 +129,3 @@ class Store:
             self.steps += steps
         self.shifts += shifts
         return Routine(self._places[key], len(self.shifts) - len(shifts), len(steps))
-
-
-@module
-def stage_flag(clk: Sig, rst: Sig, advance: Sig, value: Sig, delayed: Sig) -> Logic:
-    """One stage later, and clear after a reset."""
-
-    @always(clk.posedge)
-    def follow() -> None:
-        if rst:
-            delayed.next = False
-        elif advance:
-            delayed.next = value
-
-    return follow
-
-
-@module
-def both(first: Sig, second: Sig, result: Sig, negate_second: int = 0) -> Logic:
-    @always_comb
-    def gate() -> None:
-        result.next = first and second != negate_second
-
-    return gate
-
-
-class Stages:
-    """Delays control signals, each register once however many stages use it. What it makes is in `logic`."""
-
-    def __init__(self, clk: Net, rst: Net, advance: Net | None = None) -> None:
-        self.logic: list[Logic] = []
-        self._clk, self._rst, self._advance = clk, rst, tied(True) if advance is None else advance
-        self._lines: dict[tuple[object, ...], list[Net]] = {}
-
-    def after(self, cycles: int, net: Net) -> Net:
-        """Flags are cleared by a reset."""
-        line = self._lines.setdefault(wires(net).key, [net])
-        while len(line) <= cycles:
-            if wires(net).is_flag:
-                line.append(flag())
-                self.logic.append(stage_flag(self._clk, self._rst, self._advance, *line[-2:]))
-            else:
-                line.append(bits(len(net)))
-                self.logic.append(register_bank(self._clk, self._advance, *line[-2:], Hold.ENABLE))
-        return line[cycles]
-
-    def both(self, first: Net, second: Net) -> Sig:
-        result = flag()
-        self.logic.append(both(first, second, result))
-        return result
-
-    def unless(self, first: Net, second: Net) -> Sig:
-        result = flag()
-        self.logic.append(both(first, second, result, negate_second=1))
-        return result
-
-
-def for_every(lanes: int, net: Net) -> Wires:
-    """An array of instances splits a vector, so one that they all need is repeated."""
-    return join([net] * lanes)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from myhdl import always, always_comb, modbv
 
 from ldpcgen.hdl.blocks.gates import alias, ignored
-from ldpcgen.hdl.blocks.programs import for_every
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, join, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, for_every, join, part
 
 CRC_BITS, CRC_POLYNOMIAL = 32, 0xEDB88320  # of Ethernet and zlib, lowest bit first
 LFSR_BITS, LFSR_TAP = 31, 28

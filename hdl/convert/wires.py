@@ -127,3 +127,8 @@ def rotated(net: Net, shift: int, lanes: int) -> Wires:
 def widened(net: Net, width: int) -> Wires:
     """With zeros on top."""
     return join([net, constant(width - len(net))])
+
+
+def for_every(lanes: int, net: Net) -> Wires:
+    """An array of instances splits a vector, so one that they all need is repeated."""
+    return join([net] * lanes)

@@ -9,9 +9,10 @@ from myhdl import always, always_comb
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
-from ldpcgen.hdl.blocks.programs import Routine, Stages, Store, Walk, table, tables, walker
+from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.shifters import Clocking, Kind, Shape, lanes_below, shifter
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, widened

@@ -8,12 +8,27 @@ from ldpcgen.hdl.blocks.arithmetic import add, saturate, sign_extended, to_messa
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
 from ldpcgen.hdl.blocks.layered_nodes import apply_message
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_read_ram
-from ldpcgen.hdl.blocks.programs import Stages, Walk, for_every, table, tables
+from ldpcgen.hdl.blocks.programs import Walk, table, tables
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.serial_check import answer_edge, take_edge
 from ldpcgen.hdl.blocks.shifters import Clocking, shifter, turn_between
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, join, part, split, tied, widened
+from ldpcgen.hdl.convert.wires import (
+    Net,
+    Sig,
+    Wires,
+    bits,
+    constant,
+    counter,
+    flag,
+    for_every,
+    join,
+    part,
+    split,
+    tied,
+    widened,
+)
 from ldpcgen.hdl.qc.layered_plan import DATA_STAGE, READ_STAGE, Plan, Slot
 
 

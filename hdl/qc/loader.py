@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, ignored, one_hot_mux
-from ldpcgen.hdl.blocks.memories import word_select
+from ldpcgen.hdl.blocks.gates import alias, ignored, one_hot_mux, word_select
 from ldpcgen.hdl.blocks.programs import table
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream, stream_register

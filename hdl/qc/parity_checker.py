@@ -4,9 +4,10 @@ from myhdl import always
 
 from ldpcgen.hdl.blocks.gates import alias, any_of
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
-from ldpcgen.hdl.blocks.programs import Stages, Walk, table, walker
+from ldpcgen.hdl.blocks.programs import Walk, table, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.shifters import Clocking, shifter
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, tied
 from ldpcgen.hdl.qc.layered_plan import READ_STAGE, Plan

@@ -7,10 +7,10 @@ from typing import Any
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
-from ldpcgen.hdl.blocks.gates import alias, ignored, one_hot_mux
-from ldpcgen.hdl.blocks.memories import word_select
-from ldpcgen.hdl.blocks.programs import Routine, Stages, Store, Walk, tables, walker
+from ldpcgen.hdl.blocks.gates import alias, ignored, one_hot_mux, word_select
+from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, split, tied

@@ -6,9 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.channel import Quantiser, value_probabilities
 
 CELL_BITS = 12
 ESCAPE = -128
@@ -25,14 +24,6 @@ class NoiseTables:
     cells: NDArray[np.int8]
     thresholds: NDArray[np.uint64]
     """After an escape, the value is the first, from the most negative up, whose threshold is above the draw."""
-
-
-def value_probabilities(quantiser: Quantiser, sigma: float) -> NDArray[np.float64]:
-    """Of −limit ... limit, for a transmitted +1. Each comes from its own tail, where it is exact."""
-    inner = (np.arange(-quantiser.limit, quantiser.limit) + 0.5) * quantiser.step
-    edges = (np.concatenate([[-np.inf], inner, [np.inf]]) - 1) / sigma
-    shares: NDArray[np.float64] = np.where(edges[:-1] > 0, -np.diff(ndtr(-edges)), np.diff(ndtr(edges)))
-    return shares
 
 
 @lru_cache(maxsize=64)
