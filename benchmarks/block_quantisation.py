@@ -14,6 +14,7 @@ CODES = {
     "wimax-2304-5/6": ((3.6, 3.8), (4.8, 8.0)),
     "nr-bg1-z64": ((1.2, 1.4), (2.4, 6.0)),
 }
+FOUR_BITS_LATER = {"wimax-2304-1/2": 0.75, "wimax-2304-5/6": 0.3, "nr-bg1-z64": 0.55}
 WIDTHS = (6, 5, 4)
 FLOOR_FRAMES = 3.2e6  # without errors, the upper bound is then below 1e-6
 
@@ -29,7 +30,7 @@ def measure(record: Record) -> None:
         float_rule = {"rule": "oms", "offset": 0.5, "schedule": "layered", "iterations": 10}
         record.row(f"{code}, float", _points, "reference", code, waterfall, 2e5, 60, **float_rule)
         for bits in WIDTHS:
-            later = tuple(ebn0 + 0.3 * (bits == 4) for ebn0 in waterfall)
+            later = tuple(round(ebn0 + FOUR_BITS_LATER[code] * (bits == 4), 2) for ebn0 in waterfall)
             record.row(f"{code}, {bits} bits", _points, "qc-dec-layered", code, later, 1e6, 200, llr_bits=bits)
         record.row(f"{code}, floor", _points, "qc-dec-layered", code, floor, FLOOR_FRAMES, 100)
         record.row(

@@ -6,7 +6,9 @@ from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.options import USUAL_CORES, configure, flag_of, options_of
 from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
 from ldpcgen.hdl.qc.encoder import QcEnc
+from ldpcgen.hdl.qc.flooding_decoder import QcDecFlooding
 from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
+from ldpcgen.hdl.qc.row_parallel_decoder import QcDecRowParallel
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
@@ -29,6 +31,8 @@ _CORES: list[type[Core]] = [
     layered_decoder.PnccDecLayered,
     QcEnc,
     QcDecLayered,
+    QcDecFlooding,
+    QcDecRowParallel,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"

@@ -32,6 +32,18 @@ class BlockDecoder(ABC):
     iterations: int
     early_stop: bool = True
     """After the first iteration whose decisions meet every check."""
+    total_limit: int | None = None
+    """A layered decoder's totals saturate here, both without a layer's message and with it."""
+
+    @property
+    def layers(self) -> list[Indices]:
+        """In order, as [edge, check]."""
+        return _layers(self.code, 1, None)
+
+    @property
+    @abstractmethod
+    def checks_at_once(self) -> int:
+        """So many in a row share bits and work from the same totals."""
 
     @property
     @abstractmethod
@@ -70,16 +82,17 @@ class BlockDecoder(ABC):
 class LayeredBlockDecoder(BlockDecoder):
     """Each layer takes its old messages off the totals, and adds its new ones."""
 
-    total_limit: int | None = None
-    """Totals saturate here, both without a layer's message and with it."""
     fold: int = 1
     """A block row is this many layers: layer r·fold + i has every `fold`th check of block row r, from the ith."""
     order: tuple[int, ...] | None = None
 
     @property
     def layers(self) -> list[Indices]:
-        """In order, as [edge, check]."""
         return _layers(self.code, self.fold, self.order)
+
+    @property
+    def checks_at_once(self) -> int:
+        return self.code.z // self.fold if self.code.most_circulants > 1 else 1
 
     @cached_property
     def _groups(self) -> list[Indices]:
@@ -109,9 +122,13 @@ class LayeredBlockDecoder(BlockDecoder):
 class FloodingBlockDecoder(BlockDecoder):
     """All checks work from the totals of the iteration before."""
 
+    @property
+    def checks_at_once(self) -> int:
+        return sum(layer.shape[1] for layer in self.layers)
+
     @cached_property
     def _groups(self) -> list[Indices]:
-        layers = _layers(self.code, 1, None)
+        layers = self.layers
         return [np.hstack([each for each in layers if len(each) == degree]) for degree in sorted({*map(len, layers)})]
 
     def _iterate(self, totals: Values, messages: list[Values]) -> None:

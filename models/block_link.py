@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models import native
-from ldpcgen.models.block_decoders import BlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
 from ldpcgen.models.check_rules import FLOAT_LIMIT, MinSum
@@ -42,13 +42,13 @@ class BlockLink:
     @property
     def engine(self) -> str:
         decoder = self.decoder
-        fits = isinstance(decoder, LayeredBlockDecoder) and isinstance(decoder.rule, MinSum)
+        fits = isinstance(decoder.rule, MinSum)
         degree = np.bincount(decoder.code.circulants[:, 0]).max()
         return "native" if fits and degree <= native.MAX_DEGREE and native.paths() else "numpy"
 
     def trial(self, ebn0: float, seed: np.random.SeedSequence) -> NDArray[np.int64]:
         sigma, decoder = noise_sigma(ebn0, self.rate), self.decoder
-        if self.engine == "native" and self.quantiser and isinstance(decoder, LayeredBlockDecoder):
+        if self.engine == "native" and self.quantiser:
             from ldpcgen.models.native.block import run_frames
 
             rounds = self.batch_frames // native.STREAMS

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, get_args
 
-from myhdl import always, always_comb
+from myhdl import always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
@@ -19,7 +19,7 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, fl
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.encoder_program import Operation, encoder_program
 from ldpcgen.hdl.qc.family import BlockEncoderCore
-from ldpcgen.hdl.qc.loader import Intake, Loaded, loader
+from ldpcgen.hdl.qc.loader import Intake, Loaded, frame_start, input_present, loader
 
 LOADING_CYCLES = 2  # of a frame, beyond its beats
 
@@ -36,40 +36,6 @@ class EncoderPlan:
     @property
     def scratch_words(self) -> int:
         return int(max(operation.target + operation.writes for operation in self.operations))
-
-
-@module
-def frame_start(
-    clk: Sig, rst: Sig, advance: Sig, running: Sig, ending: Sig, ready: Sig, start: Sig, loading_bank: Sig,
-    working_bank: Sig, words: int,
-) -> Logic:  # fmt: skip
-    """Takes a loaded frame, and gives the loader the other half of the input RAM."""
-
-    @always_comb
-    def decide() -> None:
-        start.next = advance and ready and (ending or not running)
-
-    @always(clk.posedge)
-    def swap() -> None:
-        if rst:
-            loading_bank.next = 0
-            working_bank.next = words
-        elif start:
-            loading_bank.next = working_bank
-            working_bank.next = loading_bank
-
-    return decide, swap
-
-
-@module
-def input_present(wanted: Sig, word: Sig, words: Sig, present: Sig) -> Logic:
-    """A beat that never came is zero."""
-
-    @always_comb
-    def compare() -> None:
-        present.next = wanted and word < words
-
-    return compare
 
 
 @module

@@ -9,6 +9,7 @@ import numpy as np
 
 from ldpcgen.hdl.core import Core, Decoder, Stimuli
 from ldpcgen.hdl.options import option
+from ldpcgen.hdl.qc.unloader import Gathering
 from ldpcgen.hdl.shell import BeatFormat, UserField
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.block_decoders import BlockDecoder
@@ -17,6 +18,7 @@ from ldpcgen.models.block_link import BlockLink
 from ldpcgen.models.channel import full_scale, noise_sigma, transmit
 from ldpcgen.models.codes import Code
 from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame, FrameSize
 from ldpcgen.models.limits import shannon_limit
 from ldpcgen.models.rate_matching import RateMatching
@@ -63,6 +65,9 @@ class BlockCore(Core):
     def mode_field(self) -> tuple[UserField, ...]:
         width = (len(self.codes) - 1).bit_length()
         return (UserField("mode", width, "Which code: an index into `modes`."),) if width else ()
+
+    def refusal(self, rule: str) -> InputError:
+        return InputError(f"{self.name} cannot serve {self.code.name}: {rule}. qc-dec-layered can.")
 
     def _beat(self, lengths: Iterable[int], lane_bits: int, user: tuple[UserField, ...]) -> BeatFormat:
         sizes = tuple(FrameSize(code.z, length) for code, length in zip(self.codes, lengths, strict=True))
@@ -200,6 +205,14 @@ class BlockDecoderCore(BlockCore, Decoder):
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
         return self._beat((code.k for code in self.codes), self.output_bits, (used, holds, MALFORMED, *self.mode_field))
+
+    def port_cycles(self, gathering: Gathering, fold: int = 1) -> tuple[int, int]:
+        """That the loader and the unloader need for a frame of the first mode."""
+        loading = max(self.beat_in.sizes[0].beats * fold, self.port_beats(self.beat_in, self.lanes_in)) + 2
+        picks, sending = gathering.routines[0].length, self.port_beats(self.beat_out, self.lanes_out)
+        if self.port_out != self.beat_out:  # at worst the gearbox runs dry while a short last beat is gathered
+            sending += picks - self.beat_out.sizes[0].beats + 2
+        return loading, max(picks + 3, sending)
 
     @property
     def link(self) -> BlockLink:

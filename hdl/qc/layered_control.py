@@ -11,7 +11,8 @@ from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join, part, tied
-from ldpcgen.hdl.qc.layered_datapath import Channel, Issue, Snapshot, layered_datapath, signs_of
+from ldpcgen.hdl.qc.lanes import signs_of
+from ldpcgen.hdl.qc.layered_datapath import Channel, Issue, Snapshot, layered_datapath
 from ldpcgen.hdl.qc.layered_plan import Plan
 from ldpcgen.hdl.qc.loader import Loaded, loader
 from ldpcgen.hdl.qc.parity_checker import parity_checker

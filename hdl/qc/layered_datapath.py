@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 from myhdl import always_comb
 
-from ldpcgen.hdl.blocks.arithmetic import add, saturate, sign_extended, to_message
+from ldpcgen.hdl.blocks.arithmetic import add, saturate
 from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
-from ldpcgen.hdl.blocks.layered_nodes import apply_message
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_read_ram
 from ldpcgen.hdl.blocks.programs import Walk, table, tables
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
@@ -17,7 +16,6 @@ from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import (
     Net,
     Sig,
-    Wires,
     bits,
     constant,
     counter,
@@ -25,10 +23,10 @@ from ldpcgen.hdl.convert.wires import (
     for_every,
     join,
     part,
-    split,
     tied,
     widened,
 )
+from ldpcgen.hdl.qc.lanes import change_total, message_for_check, resized, signs_of
 from ldpcgen.hdl.qc.layered_plan import DATA_STAGE, READ_STAGE, Plan, Slot
 
 
@@ -64,26 +62,6 @@ class Snapshot:
     is_info: Sig
     info_address: Sig
     values: Sig
-
-
-def signs_of(values: Net, lanes: int) -> Wires:
-    return join(part(lane, len(lane) - 1, 1) for lane in split(values, lanes))
-
-
-@module
-def change_total(total: Sig, message: Sig, result: Sig, subtract: int, saturates: int) -> Logic:
-    """A total plus or minus a message."""
-    if not saturates:
-        return apply_message(total, message, result, 0, subtract)
-    exact = bits(len(total) + 1)
-    return apply_message(sign_extended(total, len(exact)), message, exact, 0, subtract), saturate(exact, result)
-
-
-@module
-def message_for_check(extrinsic: Sig, message: Sig, offset: int) -> Logic:
-    """Clipped, and then less the offset, in sign and magnitude."""
-    clipped = bits(len(message))
-    return saturate(extrinsic, clipped), to_message(clipped, message, 0, offset)
 
 
 @module
@@ -154,7 +132,7 @@ def layered_datapath(
     new_signs = bits(lanes) if plan.has_sums else signs_of(stored, lanes)
 
     logic += [alias(takes_channel, channel.read), alias(part(slot.column, 0, len(channel.address)), channel.address)]
-    received = join(sign_extended(value, plan.total_bits) for value in split(channel.values, lanes))
+    received = resized(channel.values, lanes, plan.total_bits)
     sources = join([at(DATA_STAGE, takes_stored), at(DATA_STAGE, takes_channel)])
     logic.append(one_hot_mux(sources, join([stored, received]), column))
     answering = plan.stage_after("read")

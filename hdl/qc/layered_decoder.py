@@ -10,25 +10,20 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import BlockDecoderCore
 from ldpcgen.hdl.qc.layered_control import layered_decoder
 from ldpcgen.hdl.qc.layered_plan import CUTS, Plan
+from ldpcgen.hdl.qc.min_sum import MinSumDecoderCore
 from ldpcgen.hdl.qc.schedule import layer_order
 from ldpcgen.models.block_decoders import LayeredBlockDecoder
-from ldpcgen.models.channel import full_scale, noise_sigma
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.channel import full_scale
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.limits import shannon_limit
 
-LLR_STEPS = {3: 1.4, 4: 0.85, 5: 0.55, 6: 0.5, 7: 0.25, 8: 0.125}  # from the benchmark block_quantisation
-OFFSET_LLR = 0.5
-WORKING_MARGIN = 1.8  # dB above the Shannon limit, where the default step is meant for
 TOTAL_HEADROOM_BITS = 2
 MAX_SLOTS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class QcDecLayered(BlockDecoderCore):
+class QcDecLayered(MinSumDecoderCore):
     name: ClassVar[str] = "qc-dec-layered"
     summary: ClassVar[str] = "Block decoder: layered offset min-sum, a circulant a clock; the one to choose"
     presets: ClassVar = {
@@ -37,9 +32,7 @@ class QcDecLayered(BlockDecoderCore):
     }
 
     llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
-    message_bits: int | None = option(int, None, "Bits of a check message. As --llr-bits if not given.", (3, 8))
     total_bits: int | None = option(int, None, "Bits of a total. Two more than a message if not given.", (4, 14))
-    offset: int | None = option(int, None, "Taken off magnitudes. Half an LLR unit if not given.", (0, 31))
     lanes: int | None = option(int, None, "Checks at work at once: z, or a divisor of it.", (1, 1 << 14))
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
@@ -51,8 +44,6 @@ class QcDecLayered(BlockDecoderCore):
         if self.lanes and len({code.z for code in self.codes}) == 1 and z % self.lanes:
             divisors = ", ".join(str(each) for each in range(1, z + 1) if z % each == 0)
             raise InputError(f"--lanes {self.lanes} does not divide z = {z}; give one of {divisors}.")
-        if plan.rule.limit < 1:
-            raise InputError(f"--offset {self.offset} would silence every check; give {plan.rule.top - 1} or less.")
         least = self._exact_total_bits if plan.has_sums else min(self._exact_total_bits, self._widest + 1)
         if plan.total_bits < least:
             why = (
@@ -61,20 +52,6 @@ class QcDecLayered(BlockDecoderCore):
                 else "Totals must outweigh a message"
             )
             raise InputError(f"{why}; give --total-bits {least} or more.")
-
-    @property
-    def _rule(self) -> MinSum:
-        offset = max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
-        return MinSum(full_scale(self.message_bits or self.llr_bits) - offset, offset)
-
-    @property
-    def _widest(self) -> int:
-        return max(self.llr_bits, self.message_bits or 0)
-
-    @property
-    def _exact_total_bits(self) -> int:
-        degree = max(code.largest_bit_degree for code in self.codes)
-        return max(self._widest, (full_scale(self.llr_bits) + degree * self._rule.limit).bit_length() + 1)
 
     def _fold(self, z: int) -> int:
         """Each mode uses the most lanes that divide its z."""
@@ -108,12 +85,6 @@ class QcDecLayered(BlockDecoderCore):
         )
 
     @property
-    def default_step(self) -> float:
-        """A fixed step in log-likelihood ratio, at the noise in which the first mode works."""
-        rate = float(self.code.rate)
-        return round(LLR_STEPS[self.llr_bits] * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
-
-    @property
     def output_bits(self) -> int:
         return self.plan.output_bits
 
@@ -132,9 +103,7 @@ class QcDecLayered(BlockDecoderCore):
     def _latency(self, mode: int) -> int:
         plan = self.plan
         checking = self.cycles_per_iteration[mode] + plan.verdict_stage
-        routine = plan.gathering.routines[mode]
-        first_beat = [pick.ends_beat for pick in plan.gathering.picks[routine.address :]].index(True)
-        return plan.intake.words[mode] + self._decoding_cycles(mode) + checking + first_beat + 7
+        return plan.intake.words[mode] + self._decoding_cycles(mode) + checking + plan.gathering.first_beat(mode) + 7
 
     @property
     def latency_cycles(self) -> int:
@@ -149,8 +118,8 @@ class QcDecLayered(BlockDecoderCore):
     def cycles_per_frame(self) -> int:
         """The slowest of three loops: decoding, loading a RAM that the first iteration frees, and sending."""
         plan, iteration = self.plan, self.cycles_per_iteration[0]
-        loading = max(plan.intake.words[0], self.port_beats(self.beat_in, self.lanes_in)) + iteration + 3
-        sending = max(plan.gathering.routines[0].length + 3, self.port_beats(self.beat_out, self.lanes_out))
+        loading, sending = self.port_cycles(plan.gathering, plan.folds[0])
+        loading += iteration + 1
         if self.early_stop:  # the second iteration waits for the verdict on the frame before
             return max(self._decoding_cycles(0) + plan.verdict_stage + 2, loading, sending)
         one_bank = plan.program.drains[0].length + iteration + plan.verdict_stage + sending + 1

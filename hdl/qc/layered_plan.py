@@ -175,7 +175,7 @@ class Plan:
     @property
     def syndrome_stage(self) -> int:
         """When the checker has a block's decisions, rotated."""
-        return self.snapshot_stage + 3 + self.cuts_after("half shift")
+        return self.snapshot_stage + 3 + self.cuts_after("read") + self.cuts_after("half shift")
 
     @property
     def verdict_stage(self) -> int:

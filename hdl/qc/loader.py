@@ -135,3 +135,37 @@ def loader(
     if len(patterns) == 1:
         return logic, alias(dealt[0], word), ignored(pattern)
     return logic, word_select(tied(True), pattern, select), one_hot_mux(select, join(dealt), word), ignored(held.tdata)
+
+
+@module
+def frame_start(
+    clk: Sig, rst: Sig, advance: Sig, running: Sig, ending: Sig, ready: Sig, start: Sig, loading_bank: Sig,
+    working_bank: Sig, words: int,
+) -> Logic:  # fmt: skip
+    """Takes a loaded frame, and gives the loader the other half of the input RAM."""
+
+    @always_comb
+    def decide() -> None:
+        start.next = advance and ready and (ending or not running)
+
+    @always(clk.posedge)
+    def swap() -> None:
+        if rst:
+            loading_bank.next = 0
+            working_bank.next = words
+        elif start:
+            loading_bank.next = working_bank
+            working_bank.next = loading_bank
+
+    return decide, swap
+
+
+@module
+def input_present(wanted: Sig, word: Sig, words: Sig, present: Sig) -> Logic:
+    """A beat that never came is zero."""
+
+    @always_comb
+    def compare() -> None:
+        present.next = wanted and word < words
+
+    return compare

@@ -58,10 +58,12 @@ def parity_checker(
     stored, turned, block = (bits(plan.lanes) for _ in range(3))
     read = [stages.after(reading - READ_STAGE, net) for net in (checks, source)]
     decision_ram = simple_dual_port_ram(clk, write, column, decisions, *read, stored, plan.columns, plan.ram)
-    amounts = stages.after(reading + 1, size), stages.after(reading + 1 - READ_STAGE, shift)
+    turning = reading + 1 + plan.cuts_after("read")
+    amounts = stages.after(turning, size), stages.after(turning - READ_STAGE, shift)
+    at_hand = stages.after(plan.cuts_after("read"), stored)
     marks = [stages.after(plan.syndrome_stage - READ_STAGE, net) for net in (checks, starts_layer, ends_layer)]
     logic += [
-        shifter(Clocking(clk, stages.after(reading + 1 - READ_STAGE, checks)), stored, *amounts, turned, shape),
+        shifter(Clocking(clk, stages.after(turning - READ_STAGE, checks)), at_hand, *amounts, turned, shape),
         register_bank(clk, stages.after(plan.syndrome_stage - 1 - READ_STAGE, checks), turned, block, plan.hold),
         syndrome(clk, stages.after(plan.syndrome_stage + 1, start), *marks, block, holds),
     ]

@@ -37,6 +37,10 @@ class Gathering:
     lanes: int
     """Of a word."""
 
+    def first_beat(self, mode: int) -> int:
+        """The picks before the one that completes it."""
+        return [pick.ends_beat for pick in self.picks[self.routines[mode].address :]].index(True)
+
 
 def info_words(code: BlockCode, fold: int) -> dict[int, int]:
     """The folded columns that hold information, each with its address."""

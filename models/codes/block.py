@@ -140,6 +140,13 @@ class BlockCode:
         return int(np.bincount(self.circulants[:, 1]).max())
 
     @property
+    def full_base(self) -> Indices | None:
+        """The table of shifts, if every block is one circulant."""
+        if self.most_circulants > 1 or len(self.circulants) < self.block_rows * self.block_columns:
+            return None
+        return self.circulants[:, 2].reshape(self.block_rows, -1)
+
+    @property
     def matrix(self) -> "csr_array":
         """The parity-check matrix."""
         from scipy.sparse import csr_array

@@ -60,6 +60,13 @@ def _ccsds_c2() -> BlockCode:
     return BlockCode.from_base(_table("ccsds-c2")["base"], 511, subcode=True)
 
 
+def _girth_ten() -> BlockCode:
+    """From `code design qc --z 347 --rows 3 --columns 6`."""
+    return BlockCode.from_base(
+        [[76, 187, 205, 153, 226, 12], [215, 156, 175, 232, 73, 137], [314, 52, 106, 23, 94, 297]], 347
+    )
+
+
 _FAMILIES = {
     "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
     "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
@@ -70,6 +77,7 @@ _LISTED: dict[str, tuple[Any, ...]] = {
     **_FAMILIES["wifi"],
     **{f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in NR_Z},
     "ccsds-c2": (_ccsds_c2,),
+    "qc-347-3-6": (_girth_ten,),
 }
 _SPELLING = {name.lower(): name for name in _LISTED}
 _PATTERNS: dict[str, Callable[..., BlockCode]] = {

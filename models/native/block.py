@@ -1,4 +1,4 @@
-"""The layered block decoder in the native kernel."""
+"""Block decoders in the native kernel."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Indices, Values
-from ldpcgen.models.block_decoders import LayeredBlockDecoder
+from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser
 from ldpcgen.models.check_rules import MinSum
@@ -35,7 +35,7 @@ def _end_to_end(lists: Iterable[Indices]) -> tuple[NDArray[np.int32], NDArray[np
 
 
 @lru_cache(maxsize=4)
-def _tables(decoder: LayeredBlockDecoder, matching: RateMatching) -> dict[str, object]:
+def _tables(decoder: BlockDecoder, matching: RateMatching) -> dict[str, object]:
     code, encoder = decoder.code, encoder_of(decoder.code)
     fates = np.full(code.n, PUNCTURED, np.int8)
     fates[matching.sent_columns], fates[matching.known_columns] = SENT, SHORTENED
@@ -44,7 +44,7 @@ def _tables(decoder: LayeredBlockDecoder, matching: RateMatching) -> dict[str, o
     return {
         "encoder_bits": encoder.working_bits,
         "data_bits": matching.data_bits,
-        "together": decoder.layers[0].shape[1] if code.most_circulants > 1 else 1,
+        "together": decoder.checks_at_once,
         "info_columns": code.info_columns.astype(np.int32),
         "fates": fates,
         **dict(zip(("step_starts", "steps", "check_starts", "checks"), (*steps, *checks), strict=True)),
@@ -52,7 +52,7 @@ def _tables(decoder: LayeredBlockDecoder, matching: RateMatching) -> dict[str, o
 
 
 def run_frames(
-    decoder: LayeredBlockDecoder,
+    decoder: BlockDecoder,
     matching: RateMatching,
     quantiser: Quantiser,
     sigma: float,

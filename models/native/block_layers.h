@@ -1,4 +1,4 @@
-/* The layered decoder of a block code, on STREAMS frames at once. */
+/* A block decoder, on STREAMS frames at once. */
 
 typedef struct {
     const block_job *job;
@@ -20,7 +20,7 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
     const vector_rule rule = widen_rule(&f->job->rule);
     const vector limit = splat(f->job->total_limit);
     const int32_t start = f->job->checks.starts[first], *columns = f->job->checks.items + start;
-    wide *const totals = f->totals, *messages = f->messages + start, *changes = f->changes;
+    wide *const totals = f->totals, *messages = f->messages + start, *changes = f->changes + (deferred ? start : 0);
     for (int64_t check = first; check < end; check++, columns += degree, messages += degree, changes += degree * deferred)
         for (int part = 0; part < PARTS; part++) {
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
@@ -41,13 +41,13 @@ PATH static void iterate(const frames *f) {
     const int64_t longest_run = job->together > 1 ? job->together : job->checks.count;
     for (int64_t first = 0, end; first < job->checks.count; first = end) {
         const int degree = starts[first + 1] - starts[first];
-        for (end = first + 1; end < job->checks.count && end - first < longest_run; end++)
+        for (end = first + 1; end < job->checks.count && end % longest_run; end++)
             if (starts[end + 1] - starts[end] != degree) break;
         if (job->together > 1) {
             update_checks(f, first, end, degree, 1);
-            for (int32_t at = starts[first]; at < starts[end]; at++)
+            for (int32_t at = end % longest_run ? starts[end] : starts[end - longest_run]; at < starts[end]; at++)
                 for (int part = 0; part < PARTS; part++)
-                    f->totals[job->checks.items[at]].part[part] += f->changes[at - starts[first]].part[part];
+                    f->totals[job->checks.items[at]].part[part] += f->changes[at].part[part];
         }
         /* Constant arguments give the common cases code of their own. */
         else if (degree == 6) update_checks(f, first, end, 6, 0);

@@ -133,6 +133,8 @@ def test_memories_are_modules_that_ask_for_block_ram():
         ("qc-dec-layered", {"llr_bits": 3, "offset": 3}, "--offset"),
         ("qc-dec-layered", {"code": "pncc-56-7"}, "pncc-dec-layered"),
         ("pncc-enc-v4", {"code": "wifi"}, "qc-enc"),
+        ("qc-dec-flooding", {"code": "qc-347-3-6"}, "equal steps. qc-dec-layered"),
+        ("qc-dec-row-parallel", {"code": "wifi-648-1/2"}, "every block. qc-dec-layered"),
         ("qc-enc", {"code": code_design("qc", z=8, rows=1, columns=2), "z": 3}, "--z"),
         ("qc-enc", {"code": BlockCode.from_base([[[0, 2], [1, 3], [0, 2]]], 4)}, "not quasi-cyclic|whole block"),
     ],
@@ -140,3 +142,23 @@ def test_memories_are_modules_that_ask_for_block_ram():
 def test_refusals(core, options, words):
     with pytest.raises(InputError, match=words):
         make_core(core, **options).design  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    ("core", "options"),
+    [
+        ("qc-dec-flooding", {"code": "array-5-2-3", "early_stop": False, "lanes_in": 2}),
+        ("qc-dec-row-parallel", {"code": "array-5-2-4", "total_bits": 5, "lanes_out": 1}),
+        ("qc-dec-row-parallel", {"code": "cyclotomic-13-3-4", "iterations": 1, "early_stop": False}),
+    ],
+    ids=range(3),
+)
+def test_published_decoders(core, options, lint):
+    passes(make_core(core, preset="small", target="fpga", **options), lint, simulator="icarus", bits=1)
+
+
+def test_published_decoders_keep_their_papers_cycle_counts():
+    def cycles_an_iteration(name):
+        return make_core(name, iterations=11).cycles_per_frame - make_core(name, iterations=10).cycles_per_frame
+
+    assert (cycles_an_iteration("qc-dec-flooding"), cycles_an_iteration("qc-dec-row-parallel")) == (33, 3)

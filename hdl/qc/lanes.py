@@ -1,0 +1,30 @@
+"""The arithmetic of one lane of a block decoder."""
+
+from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended, to_message
+from ldpcgen.hdl.blocks.layered_nodes import apply_message
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, join, part, split
+
+
+def signs_of(values: Net, lanes: int) -> Wires:
+    return join(part(lane, len(lane) - 1, 1) for lane in split(values, lanes))
+
+
+@module
+def change_total(total: Sig, message: Sig, result: Sig, subtract: int, saturates: int) -> Logic:
+    """A total plus or minus a message."""
+    if not saturates:
+        return apply_message(total, message, result, 0, subtract)
+    exact = bits(len(total) + 1)
+    return apply_message(sign_extended(total, len(exact)), message, exact, 0, subtract), saturate(exact, result)
+
+
+@module
+def message_for_check(extrinsic: Sig, message: Sig, offset: int) -> Logic:
+    """Clipped, and then less the offset, in sign and magnitude."""
+    clipped = bits(len(message))
+    return saturate(extrinsic, clipped), to_message(clipped, message, 0, offset)
+
+
+def resized(values: Net, lanes: int, width: int) -> Wires:
+    return join(sign_extended(value, width) for value in split(values, lanes))

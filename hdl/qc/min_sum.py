@@ -1,0 +1,46 @@
+"""The widths, the offset and the input step that the offset min-sum block decoders share."""
+
+from dataclasses import dataclass
+
+from ldpcgen.hdl.options import option
+from ldpcgen.hdl.qc.family import BlockDecoderCore
+from ldpcgen.models.channel import full_scale, noise_sigma
+from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.limits import shannon_limit
+
+LLR_STEPS = {3: 1.4, 4: 0.85, 5: 0.55, 6: 0.5, 7: 0.25, 8: 0.125}  # in log-likelihood ratio
+OFFSET_LLR = 0.5
+WORKING_MARGIN = 1.8  # dB above the Shannon limit, where the default step is meant for
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinSumDecoderCore(BlockDecoderCore):
+    llr_bits: int = option(int, 5, "Bits of a channel value.", (3, 8))
+    message_bits: int | None = option(int, None, "Bits of a check message. As --llr-bits if not given.", (3, 8))
+    offset: int | None = option(int, None, "Taken off magnitudes. Half an LLR unit if not given.", (0, 31))
+
+    def check(self) -> None:
+        super().check()
+        if self._rule.limit < 1:
+            raise InputError(f"--offset {self.offset} would silence every check; give {self._rule.top - 1} or less.")
+
+    @property
+    def _rule(self) -> MinSum:
+        offset = max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
+        return MinSum(full_scale(self.message_bits or self.llr_bits) - offset, offset)
+
+    @property
+    def _widest(self) -> int:
+        return max(self.llr_bits, self.message_bits or 0)
+
+    @property
+    def _exact_total_bits(self) -> int:
+        degree = max(code.largest_bit_degree for code in self.codes)
+        return max(self._widest, (full_scale(self.llr_bits) + degree * self._rule.limit).bit_length() + 1)
+
+    @property
+    def default_step(self) -> float:
+        """A fixed step in log-likelihood ratio, at the noise in which the first mode works."""
+        rate = float(self.code.rate)
+        return round(LLR_STEPS[self.llr_bits] * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
