@@ -13,7 +13,7 @@ DESIGNS: dict[str, dict[str, Any]] = {
     "qc-dec-layered --code wifi-648-1/2 --llr-bits 4 --lanes 9 --board ice40-hx8k-evn": {
         "core": "qc-dec-layered", "code": "wifi-648-1/2", "llr_bits": 4, "lanes": 9, "board": "ice40-hx8k-evn",
     },
-    "qc-dec-layered --preset ecp5": {"core": "qc-dec-layered", "preset": "ecp5"},
+    "qc-dec-layered --preset ecp5 --code wifi-648-1/2": {"core": "qc-dec-layered", "preset": "ecp5", "code": "wifi-648-1/2"},
 }  # fmt: skip
 
 

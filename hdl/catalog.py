@@ -8,7 +8,9 @@ from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
 from ldpcgen.hdl.qc.encoder import QcEnc
 from ldpcgen.hdl.qc.flooding_decoder import QcDecFlooding
 from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
+from ldpcgen.hdl.qc.overlap_decoder import QcDecOverlap
 from ldpcgen.hdl.qc.row_parallel_decoder import QcDecRowParallel
+from ldpcgen.hdl.qc.sum_product_decoder import QcDecSumProduct
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
@@ -31,8 +33,10 @@ _CORES: list[type[Core]] = [
     layered_decoder.PnccDecLayered,
     QcEnc,
     QcDecLayered,
+    QcDecSumProduct,
     QcDecFlooding,
     QcDecRowParallel,
+    QcDecOverlap,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"

@@ -7,6 +7,7 @@ import numpy as np
 
 from ldpcgen.models.arrays import Values
 
+LONGEST_TABLE = 64
 FLOAT_LIMIT = 60.0  # as a log-likelihood ratio: certain, and still finite in single precision
 
 
@@ -83,4 +84,42 @@ class SumProduct:
         return _with_signs(gallager(_of_the_others(np.add, gallager(np.abs(incoming)))), incoming)
 
 
-CheckRule: TypeAlias = MinSum | FloatMinSum | SumProduct
+@dataclass(frozen=True)
+class TableRule:
+    """Fixed point, by tables. Magnitudes go through `inward`, and the others' least or their sum through `outward`."""
+
+    inward: tuple[int, ...]
+    outward: tuple[int, ...]
+    """An index beyond a table takes its last entry."""
+    sums: bool
+
+    @classmethod
+    def normalised(cls, top: int) -> "TableRule":
+        """Min-sum, times three quarters and rounded."""
+        return cls(tuple(range(top + 1)), tuple((3 * least + 2) // 4 for least in range(top + 1)), sums=False)
+
+    @classmethod
+    def sum_product(cls, top: int, step: float, log_step: float) -> "TableRule":
+        """Log-likelihood ratios and their images under Gallager's function each have a step of their own."""
+
+        def table(size: int, step_in: float, step_out: float) -> tuple[int, ...]:
+            middles = np.maximum(np.arange(size), 0.25) * step_in  # 0 stands for everything below half a step
+            return tuple(np.minimum(top, np.rint(-np.log(np.tanh(middles / 2)) / step_out)).astype(int).tolist())
+
+        return cls(table(top + 1, step, log_step), table(LONGEST_TABLE, log_step, step), sums=True)
+
+    @property
+    def top(self) -> int:
+        return len(self.inward) - 1
+
+    @property
+    def limit(self) -> int:
+        return max(self.outward)
+
+    def __call__(self, incoming: Values) -> Values:
+        inner = np.take(np.array(self.inward, incoming.dtype), np.abs(incoming), mode="clip")
+        others = _of_the_others(np.add if self.sums else np.minimum, inner)
+        return _with_signs(np.take(np.array(self.outward, incoming.dtype), others, mode="clip"), incoming)
+
+
+CheckRule: TypeAlias = MinSum | TableRule | FloatMinSum | SumProduct

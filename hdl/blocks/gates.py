@@ -125,3 +125,12 @@ def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
         select.next = 1 << address if enable else 0
 
     return decode
+
+
+@module
+def all_zero(value: Sig, result: Sig) -> Logic:
+    @always_comb
+    def compare() -> None:
+        result.next = value == 0
+
+    return compare

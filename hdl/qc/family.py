@@ -27,6 +27,7 @@ MALFORMED = UserField("malformed", 1, "The frame was too short or too long, or i
 MAX_ITERATIONS = 255
 MODES_TRIED = 6  # in a short co-simulation; a longer one goes on to all
 FRAMES_AT_ONCE = 64
+WORKING_MARGIN = 1.8  # dB above the Shannon limit, where a default step is meant for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,6 +206,11 @@ class BlockDecoderCore(BlockCore, Decoder):
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
         return self._beat((code.k for code in self.codes), self.output_bits, (used, holds, MALFORMED, *self.mode_field))
+
+    def step_for(self, llr_step: float) -> float:
+        """The amplitude of a step in log-likelihood ratio, at the noise in which the first mode works."""
+        rate = float(self.code.rate)
+        return round(llr_step * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
 
     def port_cycles(self, gathering: Gathering, fold: int = 1) -> tuple[int, int]:
         """That the loader and the unloader need for a frame of the first mode."""

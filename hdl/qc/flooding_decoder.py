@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from myhdl import always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, any_of, choose, ignored, xor_words
+from ldpcgen.hdl.blocks.gates import alias, all_zero, any_of, choose, ignored, xor_words
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Routine, Walk, table, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
@@ -36,15 +35,6 @@ class Flooding:
     message_bits: int
     total_bits: int
     hold: Hold
-
-
-@module
-def all_zero(value: Sig, result: Sig) -> Logic:
-    @always_comb
-    def compare() -> None:
-        result.next = value == 0
-
-    return compare
 
 
 @module
@@ -112,7 +102,7 @@ def flooding_engine(clk: Sig, rst: Sig, at: Pass, plan: Flooding) -> Logic:
         alias(stages.both(taking, is_info), at.write),
         alias(stages.after(PIPELINE_CYCLES, walk.ending), at.done),
         all_zero(join(parities), at.holds),
-        ignored(join([walk.shift_address, at.mode])),
+        ignored(join([walk.shift_address, at.next_mode])),
     ]
     checks = [
         dynamic_checks(

@@ -1,7 +1,9 @@
 """The arithmetic of one lane of a block decoder."""
 
 from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended, to_message
+from ldpcgen.hdl.blocks.gates import alias
 from ldpcgen.hdl.blocks.layered_nodes import apply_message
+from ldpcgen.hdl.blocks.programs import table
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, join, part, split
 
@@ -28,3 +30,15 @@ def message_for_check(extrinsic: Sig, message: Sig, offset: int) -> Logic:
 
 def resized(values: Net, lanes: int, width: int) -> Wires:
     return join(sign_extended(value, width) for value in split(values, lanes))
+
+
+@module
+def through_table(value: Sig, message: Sig, magnitudes: tuple[int, ...]) -> Logic:
+    """Two's complement to a sign, and the table's entry for the clipped magnitude."""
+    width = len(message) - 1
+    plain = bits(len(message))
+    return (
+        message_for_check(value, plain, 0),
+        table(part(plain, 0, width), part(message, 0, width), magnitudes),
+        alias(part(plain, width, 1), part(message, width, 1)),
+    )

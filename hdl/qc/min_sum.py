@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.family import BlockDecoderCore
-from ldpcgen.models.channel import full_scale, noise_sigma
+from ldpcgen.models.channel import full_scale
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.limits import shannon_limit
 
 LLR_STEPS = {3: 1.4, 4: 0.85, 5: 0.55, 6: 0.5, 7: 0.25, 8: 0.125}  # in log-likelihood ratio
 OFFSET_LLR = 0.5
-WORKING_MARGIN = 1.8  # dB above the Shannon limit, where the default step is meant for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +39,4 @@ class MinSumDecoderCore(BlockDecoderCore):
 
     @property
     def default_step(self) -> float:
-        """A fixed step in log-likelihood ratio, at the noise in which the first mode works."""
-        rate = float(self.code.rate)
-        return round(LLR_STEPS[self.llr_bits] * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
+        return self.step_for(LLR_STEPS[self.llr_bits])

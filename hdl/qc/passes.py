@@ -8,7 +8,7 @@ from functools import cached_property
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
-from ldpcgen.hdl.blocks.gates import alias, chosen, ignored
+from ldpcgen.hdl.blocks.gates import alias, choose, chosen, ignored
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.stages import Stages
@@ -29,7 +29,8 @@ class Pass:
     start: Sig
     fresh: Sig
     """From the cycle after `start`: this is pass 0, and there are no messages yet."""
-    mode: Sig
+    next_mode: Sig
+    """With `start`."""
     done: Sig
     holds: Sig
     """With `done`: the decisions meet every check."""
@@ -106,13 +107,14 @@ def pass_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Passes)
         flag(), flag(), bits(len(loaded.mode)), flag(), flag(), flag(), bits(len(loaded.words)), values,
         flag(), bits(len(write_address)), bits(lanes),
     )  # fmt: skip
-    described = join([loaded.mode, loaded.malformed, loaded.words])
-    status = join([iterations, checks_hold, malformed, part(at.mode, 0, intake.mode_bits)])
+    mode, described = bits(len(loaded.mode)), join([loaded.mode, loaded.malformed, loaded.words])
+    status = join([iterations, checks_hold, malformed, part(mode, 0, intake.mode_bits)])
     swaps, held_bank, yes, no = flag(), bits(len(filling_bank)), tied(True), tied(False)
     logic = [
         loader(clk, rst, source, starts_frame, loading, incoming, loaded, intake),
         frame_start(clk, rst, yes, active, no, loaded.ready, starts_frame, loading_bank, working_bank, words),
-        register_bank(clk, starts_frame, described, join([at.mode, malformed, words_loaded]), Hold.ENABLE),
+        register_bank(clk, starts_frame, described, join([mode, malformed, words_loaded]), Hold.ENABLE),
+        choose(active, mode, loaded.mode, at.next_mode),
         add(loading_bank, widened(loaded.words, len(load_address)), load_address),
         add(working_bank, widened(at.read_word, len(read_address)), read_address),
         input_present(at.read, at.read_word, words_loaded, present),
@@ -124,7 +126,7 @@ def pass_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Passes)
         frame_start(clk, rst, yes, no, no, unload, swaps, filling_bank, other_bank, plan.info_words),
         add(filling_bank, at.write_word, write_address),
         unloader(
-            clk, rst, swaps, at.mode, filling_bank, status, unloading, held_bank,
+            clk, rst, swaps, mode, filling_bank, status, unloading, held_bank,
             sending, send_address, outgoing, sink, plan.gathering, intake.hold,
         ),
         ignored(join([other_bank, held_bank])),

@@ -11,7 +11,7 @@ from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.check_rules import LONGEST_TABLE, MinSum, TableRule
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
 from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
 from ldpcgen.models.rate_matching import RateMatching
@@ -51,6 +51,13 @@ def _tables(decoder: BlockDecoder, matching: RateMatching) -> dict[str, object]:
     }
 
 
+def _rule_arguments(rule: MinSum | TableRule) -> dict[str, object]:
+    if isinstance(rule, MinSum):
+        return rule_arguments(rule) | {"sums": False, "tables": b""}
+    tables = [np.take(table, range(LONGEST_TABLE), mode="clip") for table in (rule.inward, rule.outward)]
+    return rule_arguments(MinSum(rule.top)) | {"sums": rule.sums, "tables": np.array(tables, np.int8)}
+
+
 def run_frames(
     decoder: BlockDecoder,
     matching: RateMatching,
@@ -64,7 +71,7 @@ def run_frames(
 ) -> Batch:
     """Encode `rounds` times 64 random frames, add noise, decode, and count the errors in each."""
     code, rule = decoder.code, decoder.rule
-    if not isinstance(rule, MinSum):
+    if not isinstance(rule, MinSum | TableRule):
         raise TypeError("the kernel has fixed-point rules only")
     reach = quantiser.limit + code.largest_bit_degree * rule.limit
     limit = min(reach, decoder.total_limit or reach)
@@ -77,7 +84,7 @@ def run_frames(
         iterations=decoder.iterations,
         early_stop=decoder.early_stop,
         **_tables(decoder, matching),
-        **rule_arguments(rule),
+        **_rule_arguments(rule),
         **channel_arguments(quantiser, sigma, seed),
         errors=errors,
         sent=sent,

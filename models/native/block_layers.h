@@ -6,6 +6,8 @@ typedef struct {
     row *sent, *values, *decided;
 } frames;
 
+INLINE int defers(const block_job *job) { return job->together > 1 || job->tables.in_use; }
+
 /* Saturated at ±limit, which may be the lanes' own. */
 INLINE vector sum(vector total, vector message, vector limit) {
 #ifdef WHOLE
@@ -26,7 +28,8 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
             UNROLL for (int edge = 0; edge < degree; edge++)
                 incoming[edge] = sum(totals[columns[edge]].part[part], -messages[edge].part[part], limit);
-            check_node(&rule, incoming, outgoing, degree, 0, 1);
+            if (deferred && f->job->tables.in_use) table_check_node(&f->job->tables, incoming, outgoing, degree);
+            else check_node(&rule, incoming, outgoing, degree, 0, 1);
             UNROLL for (int edge = 0; edge < degree; edge++) {
                 if (deferred) changes[edge].part[part] = outgoing[edge] - messages[edge].part[part];
                 else totals[columns[edge]].part[part] = sum(incoming[edge], outgoing[edge], limit);
@@ -38,12 +41,12 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
 PATH static void iterate(const frames *f) {
     const block_job *job = f->job;
     const int32_t *starts = job->checks.starts;
-    const int64_t longest_run = job->together > 1 ? job->together : job->checks.count;
+    const int64_t longest_run = defers(job) ? job->together : job->checks.count;
     for (int64_t first = 0, end; first < job->checks.count; first = end) {
         const int degree = starts[first + 1] - starts[first];
         for (end = first + 1; end < job->checks.count && end % longest_run; end++)
             if (starts[end + 1] - starts[end] != degree) break;
-        if (job->together > 1) {
+        if (defers(job)) {
             update_checks(f, first, end, degree, 1);
             for (int32_t at = end % longest_run ? starts[end] : starts[end - longest_run]; at < starts[end]; at++)
                 for (int part = 0; part < PARTS; part++)
@@ -97,7 +100,7 @@ PATH static void decode_frames(const frames *f) {
 }
 
 PATH int RUNNER(block)(block_job *job) {
-    const size_t edges = job->checks.starts[job->checks.count], changes = job->together > 1 ? edges : 0;
+    const size_t edges = job->checks.starts[job->checks.count], changes = defers(job) ? edges : 0;
     const size_t wides = job->columns + edges + changes, rows = 2 * (size_t)job->columns + job->info_bits;
     char *memory = calloc(wides * sizeof(wide) + rows * sizeof(row) + job->encoder_bits * sizeof(uint64_t) + 64, 1);
     if (!memory) return -1;

@@ -45,3 +45,39 @@ INLINE void check_node(const vector_rule *rule, const vector *incoming, vector *
         running = least(running, magnitude(incoming[edge]));
     }
 }
+
+INLINE vector look_up(const int8_t *table, vector index) {
+    index = least(index, splat(LONG_TABLE_SIZE - 1));
+    vector found = {0};
+#ifdef WHOLE
+    for (int first = 0; first < LONG_TABLE_SIZE; first += RULE_TABLE_SIZE) {
+        const intrinsic piece = EVERY_16_BYTES(_mm_loadu_si128((const __m128i *)(table + first)));
+        found |= (vector)WHOLE(shuffle_epi8)(piece, (intrinsic)index) & INT8_MAX & ((index & 48) == (lane)first);
+    }
+#else
+    for (size_t at = 0; at < VECTOR_BYTES / sizeof(lane); at++) found[at] = table[index[at]];
+#endif
+    return found;
+}
+
+/* Clipping a partial sum to the table's end changes nothing, and keeps it within a lane. */
+INLINE vector combined(const table_rule *rule, vector a, vector b) {
+    return rule->sums ? least(a + b, splat(LONG_TABLE_SIZE - 1)) : least(a, b);
+}
+
+INLINE void table_check_node(const table_rule *rule, const vector *incoming, vector *outgoing, const int degree) {
+    const vector neutral = splat(rule->sums ? 0 : LONG_TABLE_SIZE - 1);
+    vector before[MAX_DEGREE], running = neutral, signs = {0};
+    for (int edge = 0; edge < degree; edge++) {
+        before[edge] = running;
+        outgoing[edge] = look_up(rule->inward, magnitude(incoming[edge]));
+        running = combined(rule, running, outgoing[edge]);
+        signs ^= incoming[edge];
+    }
+    running = neutral;
+    for (int edge = degree - 1; edge >= 0; edge--) {
+        const vector others = combined(rule, before[edge], running);
+        running = combined(rule, running, outgoing[edge]);
+        outgoing[edge] = with_sign(look_up(rule->outward, others), (signs ^ incoming[edge]) | 1);
+    }
+}

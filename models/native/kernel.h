@@ -9,6 +9,7 @@
 #define NOISE_CELL_BITS 12
 #define NOISE_ESCAPE INT8_MIN
 #define RULE_TABLE_SIZE 16
+#define LONG_TABLE_SIZE 64
 #define MAX_DEGREE 256
 
 /* One bit (0 or -1) or one channel value of every stream. */
@@ -34,6 +35,12 @@ typedef struct {
     int top, offset, mask;
     int8_t table[RULE_TABLE_SIZE];
 } check_rule;
+
+/* The rule of models.check_rules.TableRule, with both tables filled to their full length. */
+typedef struct {
+    int in_use, sums;
+    int8_t inward[LONG_TABLE_SIZE], outward[LONG_TABLE_SIZE];
+} table_rule;
 
 typedef struct {
     int phases, rho, edges;
@@ -75,6 +82,7 @@ typedef struct {
     /* Checks that share bits and work from the same totals come in runs of this many. */
     int together;
     check_rule rule;
+    table_rule tables; /* totals must not saturate with these */
     int total_limit, iterations, early_stop;
     generator random;
     noise channel;

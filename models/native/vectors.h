@@ -11,11 +11,13 @@ typedef int16_t lane;
 #include <immintrin.h>
 #define PATH __attribute__((target("avx512bw")))
 #define WHOLE(name) _mm512_##name
+#define EVERY_16_BYTES _mm512_broadcast_i32x4
 typedef __m512i intrinsic;
 #elif VECTOR_BYTES == 32
 #include <immintrin.h>
 #define PATH __attribute__((target("avx2")))
 #define WHOLE(name) _mm256_##name
+#define EVERY_16_BYTES _mm256_broadcastsi128_si256
 typedef __m256i intrinsic;
 #else
 #define PATH /* SSE2 and NEON */

@@ -17,6 +17,7 @@ ODD = np.array(
     ]
 )
 UNSTRUCTURED = BlockCode.from_ones(*ODD.nonzero(), ODD.shape)
+UNEVEN_ROWS = BlockCode.from_base([[0, 1, 2, -1, -1], [-1, -1, 0, -1, -1], [1, -1, 2, 0, 1]], 3)
 MIXED = ["array-rc-5-3-5", "array-7-2-4", "array-3-2-3"]
 
 DECODERS = {
@@ -150,8 +151,10 @@ def test_refusals(core, options, words):
         ("qc-dec-flooding", {"code": "array-5-2-3", "early_stop": False, "lanes_in": 2}),
         ("qc-dec-row-parallel", {"code": "array-5-2-4", "total_bits": 5, "lanes_out": 1}),
         ("qc-dec-row-parallel", {"code": "cyclotomic-13-3-4", "iterations": 1, "early_stop": False}),
+        ("qc-dec-sum-product", {"code": UNSTRUCTURED}),
+        ("qc-dec-overlap", {"code": UNEVEN_ROWS, "early_stop": False}),
     ],
-    ids=range(3),
+    ids=range(5),
 )
 def test_published_decoders(core, options, lint):
     passes(make_core(core, preset="small", target="fpga", **options), lint, simulator="icarus", bits=1)
@@ -162,3 +165,5 @@ def test_published_decoders_keep_their_papers_cycle_counts():
         return make_core(name, iterations=11).cycles_per_frame - make_core(name, iterations=10).cycles_per_frame
 
     assert (cycles_an_iteration("qc-dec-flooding"), cycles_an_iteration("qc-dec-row-parallel")) == (33, 3)
+    overlap = make_core("qc-dec-overlap")
+    assert all(overlap.pass_cycles(mode) <= 100 for mode, code in enumerate(overlap.codes) if "5/6" in code.name)

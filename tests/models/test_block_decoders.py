@@ -9,7 +9,7 @@ from ldpcgen.models import native
 from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.check_rules import MinSum, TableRule
 from ldpcgen.models.native.block import run_frames
 from ldpcgen.models.rate_matching import RateMatching
 
@@ -24,7 +24,8 @@ def decoders(draw):
     quantiser = Quantiser(bits := draw(st.integers(3, 8)), draw(st.floats(1, 3)) / 2 ** (bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, 7)) - 1 - (offset := draw(st.integers(0, 2))), offset)
     limit = draw(st.sampled_from([None, 127, 2 * max(rule.limit, quantiser.limit)])) if most == 1 else None
-    if draw(st.integers(0, 2)) == 0:
+    if draw(st.booleans()):
+        rule = draw(st.sampled_from([rule, TableRule.normalised(31), TableRule.sum_product(15, 0.375, 0.0625)]))
         return FloodingBlockDecoder(code, rule, draw(st.integers(1, 6)), draw(st.booleans())), quantiser
     fold = draw(st.sampled_from([1, 2])) if z > 1 else 1
     order = tuple(rng.permutation(rows * fold).tolist())
