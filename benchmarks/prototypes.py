@@ -9,7 +9,7 @@ from ldpcgen.flows.cache import work_folder
 from ldpcgen.flows.tables import tools_text
 
 DESIGNS: dict[str, dict[str, Any]] = {
-    "pncc-dec-layered --preset ecp5": {"core": "pncc-dec-layered", "preset": "ecp5"},
+    "pncc-dec-layered": {"core": "pncc-dec-layered"},
     "qc-dec-layered --code wifi-648-1/2 --llr-bits 4 --lanes 9 --board ice40-hx8k-evn": {
         "core": "qc-dec-layered", "code": "wifi-648-1/2", "llr_bits": 4, "lanes": 9, "board": "ice40-hx8k-evn",
     },

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,10 @@ class PnccInfo(CodeInfo):
 def code_list() -> list[Code]:
     """The built-in codes."""
     return [load_code(name) for name in builtin_names()]
+
+
+def listed_rate(code: Code) -> Fraction:
+    return code.rate if isinstance(code, PnccCode) else code.modes[0].design_rate
 
 
 def code_info(code: CodeLike, *, plot: str | Path | None = None, **hints: Any) -> CodeInfo:

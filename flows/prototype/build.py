@@ -43,9 +43,9 @@ def prototype(
     Without `clock_mhz`, a design that misses the board's usual clock is built again at a slower one.
     """
     board, folder = load_board(board), Path(output)
-    suited = isinstance(core, str) and board.chip.family.name in core_class(core).presets
-    if suited and not options.get("preset") and not options.get("code"):
-        options["preset"] = board.chip.family.name
+    if isinstance(core, str) and not options.get("preset") and not options.get("code"):
+        suited = (name for name in (board.name, board.chip.family.name) if name in core_class(core).presets)
+        options["preset"] = next(suited, None)
     pair = Pair.of(core, partner, **options)
     require_range("--clock-mhz", clock_mhz or board.clock_mhz, SLOWEST_MHZ, 275)
     require_range("--seed", seed, 0, 2**31 - 1)

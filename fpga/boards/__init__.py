@@ -27,6 +27,8 @@ class Board:
     leds: tuple[str, ...] = ()
     reset: str | None = None
     """A button that is high when pressed."""
+    keep_high: str | None = None
+    """A pin that the board needs driven high."""
     clock_mhz: float = 40.0
     """What the design runs at, unless it proves too slow."""
     baud: int = 1_000_000
@@ -55,8 +57,8 @@ class Board:
     def pins(self) -> dict[str, str]:
         """By the top level's ports."""
         leds = {f"led[{index}]" if len(self.leds) > 1 else "led": pin for index, pin in enumerate(self.leds)}
-        button = {"button": self.reset} if self.reset else {}
-        return {"clk_in": self.clock, "uart_rx": self.uart_rx, "uart_tx": self.uart_tx, **button, **leds}
+        optional = {port: pin for port, pin in (("button", self.reset), ("keep_high", self.keep_high)) if pin}
+        return {"clk_in": self.clock, "uart_rx": self.uart_rx, "uart_tx": self.uart_tx, **optional, **leds}
 
     @property
     def constraints(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from myhdl import always, always_comb, concat
 
 from ldpcgen.hdl.blocks.gates import alias
-from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
+from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
@@ -30,7 +30,7 @@ def noise_lane(
     entry, held_random, drawn, history = bits(RANDOM_BITS), bits(RANDOM_BITS), bits(width), bits(2)
     largest = (1 << width - 1) - 1
     ram = simple_dual_port_ram(
-        clk, table.write, table.index, table.entry, advance, part(random, 0, width), entry, 1 << width
+        clk, table.write, table.index, table.entry, advance, part(random, 0, width), entry, 1 << width, Ram.BLOCK
     )
 
     @always(clk.posedge)

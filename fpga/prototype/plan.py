@@ -12,6 +12,7 @@ from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.alias_noise import RANDOM_BITS
 from ldpcgen.models.errors import InputError
 
+FPGA_ENCODERS = {"pncc": "pncc-enc-shift"}  # flip-flops are free there, and wide multiplexers are not
 FRAMES_IN_FLIGHT = 6  # in the buffers of a block encoder and decoder
 SLACK_BEATS = 32  # in the channel and the gearboxes
 
@@ -29,9 +30,11 @@ class Pair:
         if options.pop("target", None) == "asic":
             raise InputError("An FPGA has no clock gates; leave out --target asic.")
         first = make_core(core, **options, target="fpga")
-        role = "encoder" if isinstance(first, Decoder) else "decoder"
-        second = make_core(partner or default_core(role, first.code), code=first.code, target="fpga")  # type: ignore[arg-type]
-        encoder, decoder = (second, first) if role == "encoder" else (first, second)
+        usual = (
+            FPGA_ENCODERS.get(first.code.kind) if isinstance(first, Decoder) else default_core("decoder", first.code)
+        )
+        second = make_core(partner or usual or default_core("encoder", first.code), code=first.code, target="fpga")
+        encoder, decoder = (second, first) if isinstance(first, Decoder) else (first, second)
         if isinstance(encoder, Decoder):
             raise InputError(f"{encoder.name} is a decoder too; give --partner {default_core('encoder', first.code)}.")
         decoder = make_decoder(decoder, **_port_lanes(make_decoder(decoder)))

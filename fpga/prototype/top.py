@@ -46,7 +46,7 @@ def heartbeat(clk: Sig, rst: Sig, count: Sig) -> Logic:
 
 @module
 def board_top(
-    clk_in: Sig, button: Sig | None, uart_rx: Sig, uart_tx: Sig, led: Sig | None,
+    clk_in: Sig, button: Sig | None, uart_rx: Sig, uart_tx: Sig, led: Sig | None, keep_high: Sig | None,
     pair: Pair, clocking: VerilogModule, clocks_per_bit: int,
 ) -> Logic:  # fmt: skip
     """An LDPC prototype from ldpcgen. The LEDs are a heartbeat, running, errors seen, and done."""
@@ -58,7 +58,8 @@ def board_top(
     test = tester(clk, rst, bus, lights, pair)
     shown = join([part(count, HEARTBEAT_BITS - 1, 1), lights])
     leds: Logic = [] if led is None else alias(part(shown, 0, len(led)), led)
-    return clock, bridge, test, heartbeat(clk, rst, count), leds, ignored(join([count, lights]))
+    high: Logic = [] if keep_high is None else alias(tied(True), keep_high)
+    return clock, bridge, test, high, heartbeat(clk, rst, count), leds, ignored(join([count, lights]))
 
 
 def prototype_design(pair: Pair, board: Board, clocks_per_bit: int) -> Design:
@@ -66,5 +67,6 @@ def prototype_design(pair: Pair, board: Board, clocks_per_bit: int) -> Design:
     ports = {"clk_in": Port("in", 1), "button": Port("in", 1), "clk": Port("out", 1), "rst": Port("out", 1)}
     clocking = VerilogModule(f"{TOP}_clocking", "clocking", ports, _CLOCKING, {}, False, {})
     button, leds = flag() if board.reset else None, bits(len(board.leds)) if board.leds else None
-    own = convert(board_top, TOP, flag(), button, flag(), flag(), leds, pair, clocking, clocks_per_bit)
+    high = flag() if board.keep_high else None
+    own = convert(board_top, TOP, flag(), button, flag(), flag(), leds, high, pair, clocking, clocks_per_bit)
     return Design((*pair.encoder.design.modules, *pair.decoder.design.modules, clocking, *own.modules))

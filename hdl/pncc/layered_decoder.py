@@ -34,6 +34,7 @@ class PnccDecLayered(PnccDecoderCore):
         "small": {"code": "pncc-56-7", "processors": 3},
         "low-energy": {"code": "pncc-960-160-d1", "storage": "ring"},
         "ecp5": {"code": "pncc-1536-12-fpga", "target": "fpga", "pack_messages": False},
+        "ulx3s": {"code": "pncc-1152-9-fpga", "target": "fpga", "pack_messages": False},
     }
 
     processors: int = option(int, 7, "Processors in the cascade; each does one iteration.", (1, MAX_PROCESSORS))

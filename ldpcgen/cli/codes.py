@@ -19,15 +19,15 @@ def code() -> None:
 @code.command("list")
 @json_option
 def list_codes(as_json: bool) -> None:
-    """List the built-in codes."""
-    from ldpcgen.flows.codes import code_list
+    """List the built-in codes, with the rates that their shapes give."""
+    from ldpcgen.flows.codes import code_list, listed_rate
     from ldpcgen.flows.tables import Table
 
-    codes = code_list()
+    codes = [(each.name, each.kind, listed_rate(each)) for each in code_list()]
     if as_json:
-        print_json({"codes": [{"name": each.name, "kind": each.kind, "rate": float(each.rate)} for each in codes]})
+        print_json({"codes": [{"name": name, "kind": kind, "rate": float(rate)} for name, kind, rate in codes]})
     else:
-        print_table(Table([(each.name, each.kind, str(each.rate)) for each in codes], ("Code", "Kind", "Rate")))
+        print_table(Table([(name, kind, str(rate)) for name, kind, rate in codes], ("Code", "Kind", "Rate")))
 
 
 @code.command(params=[*matrix_options()])

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
@@ -194,6 +194,11 @@ class BlockCode:
         """As transmitted."""
         return Fraction(self.k, self.sent_bits)
 
+    @property
+    def design_rate(self) -> Fraction:
+        """If no row depends on others. Unlike `rate` it needs no elimination."""
+        return Fraction(self.n - self.m, self.sent_bits)
+
     def require_data(self) -> None:
         if not 0 < self.k <= self.sent_bits:
             raise InputError(
@@ -209,7 +214,7 @@ class BlockModes:
     kind: ClassVar[str] = "block modes"
 
     modes: tuple[BlockCode, ...]
-    name: str
+    name: str = field(compare=False)
 
     @classmethod
     def of(cls, codes: Iterable["BlockCode | BlockModes"]) -> Self:
