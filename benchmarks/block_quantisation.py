@@ -63,7 +63,7 @@ def section(record: Record) -> str:
         "Frame errors",
         "With `--no-early-stop`",
     ]
-    return f"""Layered offset min-sum with 10 iterations: the Eb/N0 for FER {FER:g}, interpolated between two points and good to
-about 0.02 dB, and what each `--llr-bits` adds to it. The last columns look for a floor at the default widths.
+    return f"""Layered offset min-sum with 10 iterations: the Eb/N0 for FER {FER:g}, from a line through two points near it and good to
+about 0.03 dB, and what each `--llr-bits` adds to it. The last columns look for a floor at the default widths.
 
 {table(header, lines)}"""

@@ -154,7 +154,7 @@ def layered_datapath(
     selecting = max(DATA_STAGE, subtracting - 1)
     position = for_every(lanes, at(selecting, slot.position))
     slow_ram = plan.cuts_after("read")
-    recalling, storing = selecting - 1 - slow_ram, checking + 1 - slow_ram
+    recalling, storing = selecting - 1 - slow_ram, checking + 1
     recalled = [registered(selecting - 1, each) if slow_ram else each for each in (old_signs, old_state)]
     logic.append(answer_edge.across(lanes, at(selecting, subtracts), position, *recalled, old_message))
     taken_off = registered(selecting, old_message) if selecting < subtracting else old_message
@@ -171,8 +171,7 @@ def layered_datapath(
         takes_stored, slot.source, join([stored, stored_turn]), plan.total_words, plan.ram,
     )  # fmt: skip
     state_ram = two_read_ram(
-        clk, at(storing, stages.both(running, slot.ends_layer)), at(storing, slot.layer),
-        next_state if slow_ram else state,
+        clk, at(storing, stages.both(running, slot.ends_layer)), at(storing, slot.layer), state,
         adds, slot.new_layer, new_state,
         at(recalling, subtracts), at(recalling, slot.layer), old_state, plan.layers, Ram.beside(hold),
     )  # fmt: skip

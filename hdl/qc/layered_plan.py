@@ -19,7 +19,7 @@ from ldpcgen.models.codes.block import BlockCode
 
 PARTS = ("read", "select", "add", "half shift", "shift", "subtract", "magnitude")
 # By depth, the parts that a register follows. The check node's state and the RAM of those states take three cycles.
-# The deepest is for block RAM, whose output comes late. It wins that cycle back by writing a state as it is made.
+# The deepest is for block RAM, whose output comes late.
 CUTS = {
     3: (),
     4: ("half shift",),
@@ -27,7 +27,7 @@ CUTS = {
     6: ("add", "shift", "magnitude"),
     7: ("select", "add", "shift", "magnitude"),
     8: ("select", "add", "half shift", "shift", "magnitude"),
-    9: PARTS,
+    9: ("read", "select", "add", "half shift", "shift", "subtract"),
 }
 READ_STAGE, DATA_STAGE = 1, 2
 BYTE = 8
