@@ -96,18 +96,19 @@ def compare_beat(
 def burst_length(
     clk: Sig, rst: Sig, counts: Sig, last: Sig, errors: Sig, square_step: Sig, spoilt: Sig, largest: Sig
 ) -> Logic:
-    """Follows a frame's errors so far. From e to e + d, their square grows by d (2e + d)."""
+    """Follows a frame's errors so far. From e to e + d, their square grows by d (2e + d), two cycles later."""
     width = len(square_step)
-    so_far, with_these, factor = bits(width), bits(width), bits(width)
+    so_far, with_these, factor, added = bits(width), bits(width), bits(width), bits(width)
 
     @always_comb
     def extend() -> None:
         with_these.next = so_far + errors
-        factor.next = so_far + so_far + errors
 
     @always(clk.posedge)
     def follow() -> None:
-        square_step.next = errors * factor
+        factor.next = (so_far << 1) + errors
+        added.next = errors
+        square_step.next = added * factor
         spoilt.next = counts and last and with_these != 0
         if rst or (counts and last):
             so_far.next = 0
@@ -147,7 +148,7 @@ def error_counters(
         accumulator(clk, rst, counting, widened(errors, len(bit_errors)), bit_errors),
         accumulator(clk, rst, stages.both(counting, ending), constant(len(frames), 1), frames),
         accumulator(clk, rst, spoilt, constant(len(frame_errors), 1), frame_errors),
-        accumulator(clk, rst, stages.after(2, counts), widened(square_step, len(squared_errors)), squared_errors),
+        accumulator(clk, rst, stages.after(3, counts), widened(square_step, len(squared_errors)), squared_errors),
         alias(part(widened(largest, 64), 0, len(largest_burst)), largest_burst),
     ]
     return logic, stages.logic

@@ -49,8 +49,19 @@ def run_phases(
 
 
 @module
+def sending_ends(clk: Sig, rst: Sig, frame_ends: Sig, frame: Sig, last_frame: Sig, all_sent: Sig) -> Logic:
+    """From a register, because it stops every generator."""
+
+    @always(clk.posedge)
+    def follow() -> None:
+        all_sent.next = not rst and (all_sent or (frame_ends and frame == last_frame))
+
+    return follow
+
+
+@module
 def routing(
-    going: Sig, frame: Sig, frames_to_send: Sig, room: Sig, bypass_encoder: Sig, bypass_decoder: Sig,
+    going: Sig, all_sent: Sig, room: Sig, bypass_encoder: Sig, bypass_decoder: Sig,
     valid: list[Sig], ready: list[Sig], made: Sig, comparing: Sig,
 ) -> Logic:  # fmt: skip
     """The handshakes round the loop-backs: into and out of the encoder, the channel and the decoder, in that order."""
@@ -61,7 +72,7 @@ def routing(
     @always_comb
     def source() -> None:
         comparing.next = not bypass_encoder and not bypass_decoder
-        offering.next = going and frame != frames_to_send and room
+        offering.next = going and not all_sent and room
 
     @always_comb
     def offer() -> None:
@@ -169,7 +180,8 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
 
     random_data, random_noise = bits(pair.data_generators * WORD), bits(pair.noise_generators * WORD)
     stimulus = bits(pair.lfsr_lanes)
-    frame, end_frame, frames_to_send = (bits(len(settings.frames) + 1) for _ in range(3))
+    all_sent = flag()
+    frame, end_frame, last_frame = (bits(len(settings.frames) + 1) for _ in range(3))
     margin, beat_bits = constant(len(frame), pair.margin_frames), len(counter(max(pair.coded_beats, pair.data_beats)))
     last_beats = [constant(beat_bits, beats - 1) for beats in (pair.coded_beats, pair.data_beats)]
     ends_frame = stages.both(last, tied(pair.is_block))
@@ -183,9 +195,10 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
         lfsr(clk, idle, made, stimulus),
         ignored(join([random_data, random_noise, stimulus, settings.noise_entry, decided.payload])),
         add(widened(settings.frames, len(frame)), margin, end_frame),
-        add(stages.after(1, end_frame), margin, frames_to_send),
+        add(stages.after(1, end_frame), constant(len(frame), (pair.margin_frames - 1) % 2 ** len(frame)), last_frame),
         frame_position(clk, idle, made, last_beat, last, frame),
-        routing(going, frame, stages.after(1, frames_to_send), room, *bypasses, valid, ready, made, comparing),
+        sending_ends(clk, idle, stages.both(made, last), frame, stages.after(1, last_frame), all_sent),
+        routing(going, all_sent, room, *bypasses, valid, ready, made, comparing),
         choose(settings.lfsr_data, part(stimulus, 0, lanes), part(random_data, 0, lanes), data.tdata),
         alias(ends_frame, data.tlast),
         choose(

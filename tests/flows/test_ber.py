@@ -137,7 +137,10 @@ def test_a_named_checkpoint_goes_on_and_guards_itself(cli):
 def test_an_ended_run_resumes(tmp_path, monkeypatch, ending):
     monkeypatch.setenv("LDPCGEN_CACHE", str(tmp_path))
     options = ["--preset", "small", "--ebn0", "9", "--max-bits", "1e15", "--frame-errors", "1000000", "--jobs", "1"]
-    process = subprocess.Popen([sys.executable, "-m", "ldpcgen", "ber", "pncc-dec-v6", *options])
+    process = subprocess.Popen(
+        [sys.executable, "-m", "ldpcgen", "ber", "pncc-dec-v6", *options],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's background job ignores it
+    )
     while not list(tmp_path.glob("ber/*.json")) and process.poll() is None:
         time.sleep(0.1)
     process.send_signal(ending)
