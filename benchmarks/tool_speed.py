@@ -14,6 +14,7 @@ from ldpcgen.models import native
 
 ROUNDS = 7
 BER = "ber pncc-dec-v6 --code pncc-288-24 --processors 16 --ebn0 2.5 --frame-errors 1000000"
+BLOCK_BER = "ber qc-dec-layered --code wimax-2304-1/2 --iterations 10 --no-early-stop --ebn0 2 --frame-errors 1000000"
 
 
 def _run(command: str) -> Row:
@@ -40,7 +41,12 @@ def _ber_rates() -> Row:
     }
 
 
+def _block_rates() -> Row:
+    return {"one": [_run(f"{BLOCK_BER} --max-bits 6e8 --jobs 1")["mbps"] for _ in range(ROUNDS)]}
+
+
 def measure(record: Record) -> None:
+    record.row("block ber", _block_rates)
     record.row("ber", _ber_rates)
     record.row("long ber", _run, f"{BER} --max-bits 5e9")
     record.row("generate", _run, "generate pncc-dec-v6 --code pncc-768-64 --processors 24 -o out")
@@ -57,6 +63,7 @@ def section(record: Record) -> str:
     lines = [
         ["`ber` on one core", spread(ber["one"]), "150 Mb/s"],
         ["`ber` on two cores", f"{spread(ber['two'])}, {gain:.2f} times one", "1.8 times"],
+        ["`ber` of a block code on one core", spread(record.rows["block ber"]["one"]), "138 Mb/s, 3 times AFF3CT"],
         ["`ber` memory, 8e8 and 5e9 bits", f"{ber['peak_mb']:.0f} and {long['peak_mb']:.0f} MB", "300 MB"],
         [
             "`generate`, 768/64, 24 processors",
@@ -66,7 +73,7 @@ def section(record: Record) -> str:
         ["`asic`, 288/24, 16 processors", f"{asic['seconds']:.0f} s, {asic['peak_mb']:.0f} MB", "180 s, 4 GB"],
     ]
     return f"""On a shared virtual machine ({record.machine}, with the {ber["path"]} path), whose speed drifts by a factor of two.
-`ber` is `pncc-dec-v6`, 288/24, 16 processors, 2.5 dB,
-in information bits with data, encoding, noise and counting; the median of {ROUNDS} runs, and their range.
+`ber` is `pncc-dec-v6`, 288/24, 16 processors, 2.5 dB, or `qc-dec-layered`, `wimax-2304-1/2`, 10 iterations, 2 dB,
+no early stop, in information bits with data, encoding, noise and counting; the median of {ROUNDS} runs, and their range.
 
 {table(["What", "Measured", "Target"], lines)}"""

@@ -22,6 +22,7 @@ def test_a_failed_build_leaves_nothing_in_the_cache():
 
 def test_an_interrupt_stops_the_tools_children(tmp_path):
     program = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"  # a background job ignores it
         "from pathlib import Path; from ldpcgen.flows.tools import run_tool;"
         "run_tool('sh', ['sh', '-c', 'mkfifo alive; sleep 100 >alive & wait'], Path.cwd())"
     )

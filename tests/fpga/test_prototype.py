@@ -106,13 +106,13 @@ def test_frames_and_every_fault_of_the_link(tmp_path, monkeypatch):
                 report = ldpcgen.board(folder, port=name, ebn0=[1, 2], max_bits=2000, **options)
             return [replace(point, seconds=0) for point in report.points]
 
-        passed = []
-        clean = measure(lambda count, byte: passed.append(count) or byte)
+        clean = measure(lambda count, byte: byte)
         damage = {0: lambda byte: bytes([byte[0] ^ 4]), 700: lambda byte: b"", 1400: lambda byte: byte + b"\xff"}
         assert measure(lambda count, byte: damage.get(count % 2111, bytes)(byte)) == clean
 
+        first_point = []
         with pytest.raises(ToolError, match=r"Nothing answers(.|\n)*1 dB: BER"):
-            measure(lambda count, byte: byte * (count < 0.9 * len(passed)), output=out)
+            measure(lambda count, byte: byte * (not first_point), watch=first_point.extend, output=out)
         assert replace(ldpcgen.read_run(out).points[0], seconds=0) == clean[0]
         with pytest.raises(ToolError, match="nonsense"):
             measure(lambda count, byte: byte + b"U" if count > 11 else byte)
