@@ -25,7 +25,6 @@ def sealed(payload: bytes) -> bytes:
 class BoardLink:
     def __init__(self, port: serial.Serial, patience: float) -> None:
         self._port, self._patience, self._tag, self._heard = port, patience, secrets.randbits(8), False
-        self.retries = 0
 
     def read(self, name: str) -> int:
         return sum(self._request(0, address) << 32 * index for index, address in enumerate(REGISTERS[name].addresses))
@@ -46,7 +45,6 @@ class BoardLink:
                         return int(value)
             except OSError as error:
                 raise ToolError(f"{self._port.port} was lost ({error}). Check the cable, and run again.") from None
-            self.retries += 1
         if self._heard:
             raise ToolError(
                 f"{self._port.port} answers only with nonsense. Check the cable, and load this folder's bitstream."

@@ -90,3 +90,19 @@ def two_read_ram(
             second_data.next = words[second_address]
 
     return access, style.attributes
+
+
+@module
+def two_banks(clk: Sig, rst: Sig, swap: Sig, first: Sig, second: Sig, words: int) -> Logic:
+    """The first addresses of the two halves of a RAM, which change places."""
+
+    @always(clk.posedge)
+    def exchange() -> None:
+        if rst:
+            first.next = 0
+            second.next = words
+        elif swap:
+            first.next = second
+            second.next = first
+
+    return exchange

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.gates import alias, ignored, one_hot_mux, word_select
+from ldpcgen.hdl.blocks.memories import two_banks
 from ldpcgen.hdl.blocks.programs import table
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
@@ -148,16 +149,7 @@ def frame_start(
     def decide() -> None:
         start.next = advance and ready and (ending or not running)
 
-    @always(clk.posedge)
-    def swap() -> None:
-        if rst:
-            loading_bank.next = 0
-            working_bank.next = words
-        elif start:
-            loading_bank.next = working_bank
-            working_bank.next = loading_bank
-
-    return decide, swap
+    return decide, two_banks(clk, rst, start, loading_bank, working_bank, words)
 
 
 @module

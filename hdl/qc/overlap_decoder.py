@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from myhdl import always
-
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, choose, chosen
-from ldpcgen.hdl.blocks.memories import Ram, two_read_ram
+from ldpcgen.hdl.blocks.memories import Ram, two_banks, two_read_ram
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.serial_check import answer_edge, state_bits, take_edge
@@ -52,22 +50,6 @@ class Overlap:
         return Visit(flag(), *(counter(count - 1) for count in list(vars(self.extent).values())[1:]))
 
 
-@module
-def sum_banks(clk: Sig, rst: Sig, start: Sig, reading: Sig, filling: Sig, columns: int) -> Logic:
-    """The check nodes read the sums of the pass before, while the bit nodes fill the other half."""
-
-    @always(clk.posedge)
-    def swap() -> None:
-        if rst:
-            reading.next = 0
-            filling.next = columns
-        elif start:
-            reading.next = filling
-            filling.next = reading
-
-    return swap
-
-
 @module(tile=True)
 def overlap_engine(clk: Sig, rst: Sig, at: Pass, plan: Overlap) -> Logic:
     """Stages count from the program's address: its table is at 1, and what RAMs give at 2."""
@@ -102,7 +84,7 @@ def overlap_engine(clk: Sig, rst: Sig, at: Pass, plan: Overlap) -> Logic:
         table(walk.shift_address, join([forward, backward]), plan.shifts, clk),
         table(at.next_mode, mode_size, plan.sizes),
         register_bank(clk, at.start, mode_size, size, Hold.ENABLE),
-        sum_banks(clk, rst, at.start, reading, filling, plan.extent.column),
+        two_banks(clk, rst, at.start, reading, filling, plan.extent.column),
         add(reading, widened(check.column, len(reading)), check_address),
         add(chosen(marks.left_over, reading, filling, logic), widened(to_bit.column, len(reading)), bit_address),
         alias(checking, at.read),

@@ -9,7 +9,7 @@ from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.gates import alias, choose, chosen, ignored
-from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
+from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_banks
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream
@@ -109,7 +109,7 @@ def pass_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Passes)
     )  # fmt: skip
     mode, described = bits(len(loaded.mode)), join([loaded.mode, loaded.malformed, loaded.words])
     status = join([iterations, checks_hold, malformed, part(mode, 0, intake.mode_bits)])
-    swaps, held_bank, yes, no = flag(), bits(len(filling_bank)), tied(True), tied(False)
+    held_bank, yes, no = bits(len(filling_bank)), tied(True), tied(False)
     logic = [
         loader(clk, rst, source, starts_frame, loading, incoming, loaded, intake),
         frame_start(clk, rst, yes, active, no, loaded.ready, starts_frame, loading_bank, working_bank, words),
@@ -123,10 +123,10 @@ def pass_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Passes)
             clk, rst, starts_frame, loaded.request, at.done, at.holds, tied(plan.early_stop), unloading,
             active, at.start, at.fresh, iterations, checks_hold, unload, plan.iterations,
         ),
-        frame_start(clk, rst, yes, no, no, unload, swaps, filling_bank, other_bank, plan.info_words),
+        two_banks(clk, rst, unload, filling_bank, other_bank, plan.info_words),
         add(filling_bank, at.write_word, write_address),
         unloader(
-            clk, rst, swaps, mode, filling_bank, status, unloading, held_bank,
+            clk, rst, unload, mode, filling_bank, status, unloading, held_bank,
             sending, send_address, outgoing, sink, plan.gathering, intake.hold,
         ),
         ignored(join([other_bank, held_bank])),
