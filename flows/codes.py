@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from ldpcgen.models.codes import Code, CodeLike, block_design, builtin_names, load_code
+from ldpcgen.models.codes.architecture_aware import design_aa
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.code_file import code_text
+from ldpcgen.models.codes.joint import design_joint
 from ldpcgen.models.codes.matrix_files import WRITERS
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.codes.pncc_cycles import girth
+from ldpcgen.models.codes.serial import design_serial
 from ldpcgen.models.errors import InputError, unknown_name
 from ldpcgen.models.storage import write_text
 
@@ -139,6 +142,9 @@ def code_design(family: str, output: str | Path | None = None, **parameters: Any
 
     families: dict[str, Callable[..., Code]] = {
         "pncc": design_pncc,
+        "cc": design_serial,
+        "aa": design_aa,
+        "joint": design_joint,
         "qc": block_design.girth_optimised_code,
         "array": block_design.array_code,
         "array-rc": block_design.rate_compatible_array_code,

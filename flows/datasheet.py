@@ -65,7 +65,7 @@ def _port_meanings(core: Core) -> dict[str, str]:
             f"{prefix}_tlast": "The last beat of a frame" if core.framed else "Not used",
             f"{prefix}_tuser": " ".join(f"{field.name} ({field.width} bit): {field.meaning}" for field in port.user),
         }
-    return meanings
+    return meanings | {name: "AXI4-Lite, for the program" for name in core.design.top.ports if "s_axil" in name}
 
 
 def _stages(core: Core) -> list[list[str]]:

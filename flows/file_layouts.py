@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ldpcgen.hdl.core import Core
-from ldpcgen.hdl.qc.family import BlockCore
+from ldpcgen.hdl.qc.family import BlockCore, BlockDecoderCore
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.errors import InputError
@@ -47,6 +47,7 @@ class StreamLayout(Layout):
     def __init__(self, core: Core) -> None:
         self.row_in, self.row_out, self.tail_rows = core.beat_in.lanes, core.beat_out.lanes, core.tail_beats
         self.rate, self._end = float(core.code.rate), np.empty((0, self.row_in), np.int8)
+        self._known_lanes = self.row_out if core.zero_tail else 0
 
     def to_beats(self, rows: Values) -> Values:
         self._end = np.concatenate([self._end, rows])[max(0, len(self._end) + len(rows) - self.tail_rows) :]
@@ -56,7 +57,7 @@ class StreamLayout(Layout):
         return answer.lanes
 
     def doubt(self) -> str | None:
-        known = self._end[:, : self.row_out]
+        known = self._end[:, : self._known_lanes]
         if np.count_nonzero(known < 0) <= MOST_ONES_IN_A_TAIL * known.size:
             return None
         return "does not end in a tail: it may be cut short, be for another code, or need --negate."
@@ -66,7 +67,7 @@ class BlockLayout(Layout):
     """Frame after frame. Shortening and puncturing are done round the core, as a user's own logic would."""
 
     def __init__(self, core: BlockCore, shorten: int, puncture: int) -> None:
-        if len(core.codes) > 1:
+        if len(core.code.modes) > 1:
             raise InputError(
                 f"A file has one code, and {core.code.name} has many; give one, such as {core.codes[0].name}."
             )
@@ -88,11 +89,13 @@ class BlockLayout(Layout):
     def from_answer(self, answer: Frame) -> Values:
         beat, matching = self._core.beat_out, self._matching
         lanes = beat.sizes[0].from_beats(answer.lanes)
-        if not self._core.beat_in.soft:
+        if not isinstance(self._core, BlockDecoderCore):
             return lanes[:, np.searchsorted(matching.code.sent_columns, matching.sent_columns)]
         holds = answer.user[:: beat.sizes[0].beats] >> beat.offset_of("checks_hold") & 1
         self._frames, self._failed = self._frames + len(holds), self._failed + int((holds == 0).sum())
-        return lanes[:, : matching.data_bits]
+        return lanes[:, np.searchsorted(self._core.output_columns(matching.code), matching.code.info_columns)][
+            :, : matching.data_bits
+        ]
 
     def doubt(self) -> str | None:
         if not self._failed:

@@ -47,6 +47,7 @@ class CoreDescription(Report):
     modes: dict[str, str]
     tail_beats: int
     frame_gap_cycles: int
+    startup_cycles: int
     info_bits_per_cycle: float
     storage_bits: int
     memories: list[Memory]
@@ -57,6 +58,7 @@ class CoreDescription(Report):
     constraints: str
     fusesoc: str
     code_file: str
+    program: str | None
 
 
 def describe(core: Core) -> CoreDescription:
@@ -74,6 +76,7 @@ def describe(core: Core) -> CoreDescription:
         modes={str(value): code.name for value, code in enumerate(core.modes)},
         tail_beats=core.tail_beats,
         frame_gap_cycles=core.frame_gap_cycles,
+        startup_cycles=core.startup_cycles,
         info_bits_per_cycle=core.info_bits_per_cycle,
         storage_bits=core.storage_bits,
         memories=[
@@ -88,6 +91,7 @@ def describe(core: Core) -> CoreDescription:
         constraints=f"{top}.sdc",
         fusesoc=f"{top}.core",
         code_file=f"{top}_code.json",
+        program=f"{top}_program.hex" if core.program else None,
     )
 
 
@@ -105,7 +109,9 @@ def core_files(core: Core, seed: int) -> dict[str, str]:
         f"tb/{core.top_name}_expected.hex": _hex_lines(expected),
     }
     bench = {"sent": len(sent), "expected": len(expected), "vectors": list(vectors), "patience": patience(core)}
+    writes = "".join(f"{address:08x} {word:08x}\n" for address, word in core.program.items())
     return {
+        **({description.program: writes} if description.program else {}),
         **{f"rtl/{name}": text for name, text in core.design.files.items()},
         **vectors,
         description.testbench: render("testbench.v", core=description, **bench),

@@ -28,6 +28,7 @@ PROGRAMS = {
 }
 
 _running: set[subprocess.Popen[bytes]] = set()
+_stopping = threading.Event()
 
 
 def require_program(name: str) -> str:
@@ -119,11 +120,21 @@ def tool_threads(count: int) -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(wait=False, cancel_futures=True)
         waiter = threading.Thread(target=pool.shutdown)
         waiter.start()
-        while waiter.is_alive():  # a thread may be just about to start one
-            stop_all_tools()
-            waiter.join(0.1)
+        _stopping.set()
+        try:
+            while waiter.is_alive():  # a thread may be just about to start one
+                stop_all_tools()
+                waiter.join(0.1)
+        finally:
+            _stopping.clear()
         raise
     pool.shutdown()
+
+
+def give_way() -> None:
+    """For long work in Python, on one of those threads: it too ends when they are stopped."""
+    if _stopping.is_set():
+        raise ToolError("The work was stopped.")
 
 
 @atexit.register

@@ -84,6 +84,7 @@ class Scenario:
     gaps: float = 0.0
     stalls: float = 0.0
     reset_after: int = 0
+    program: tuple[tuple[int, int], ...] = ()
 
 
 def port_vectors(core: Core, frames: list[Frame]) -> tuple[Beats, Beats]:
@@ -93,15 +94,20 @@ def port_vectors(core: Core, frames: list[Frame]) -> tuple[Beats, Beats]:
 
 
 def scenarios(core: Core, seed: int, bits: int) -> list[Scenario]:
-    stimuli = core.stimuli(np.random.default_rng(seed), bits)
+    rng = np.random.default_rng(seed)
+    stimuli = core.stimuli(rng, bits)
     frames, extremes = port_vectors(core, stimuli.frames), port_vectors(core, stimuli.extremes)
-    return [
+    plan = [
         Scenario("steady stream", *port_vectors(core, stimuli.steady)),
         Scenario("frames back to back", *frames),
         Scenario("frames with gaps and back-pressure", *frames, gaps=0.3, stalls=0.3),
         Scenario("full scale and malformed, with gaps", *extremes, gaps=0.5),
         Scenario("reset in mid-stream, with back-pressure", *extremes, stalls=0.5, reset_after=len(extremes[0]) // 3),
     ]
+    if (other := core.reprogrammed(rng)) is not core:
+        vectors = port_vectors(other, other.stimuli(rng, 1).frames)
+        plan.append(Scenario("programmed with another code", *vectors, program=tuple(other.program.items())))
+    return plan
 
 
 def verify(
@@ -137,7 +143,8 @@ def verify(
         for index, each in enumerate(plan):
             files = folder / f"{index}.in", folder / f"{index}.out"
             each.sent.tofile(files[0])
-            runs.append(Run(*files, each.gaps, each.stalls, each.reset_after, (seed + 2 * index) % 2**31))
+            own_seed = (seed + 2 * index) % 2**31
+            runs.append(Run(*files, each.gaps, each.stalls, each.reset_after, own_seed, program=each.program))
         progress(f"Co-simulating {core.name} with {simulator}")
         faults = bench.simulate(core, design, runs)
         outputs = [np.fromfile(run.sink, record_type(core.port_out.port_bytes)) for run in runs]

@@ -3,14 +3,18 @@
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
-from ldpcgen.hdl.options import USUAL_CORES, configure, flag_of, options_of
+from ldpcgen.hdl.options import configure, flag_of, options_of, usual_cores
 from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
 from ldpcgen.hdl.qc.encoder import QcEnc
 from ldpcgen.hdl.qc.flooding_decoder import QcDecFlooding
+from ldpcgen.hdl.qc.joint_decoder import JointDec
 from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
 from ldpcgen.hdl.qc.overlap_decoder import QcDecOverlap
 from ldpcgen.hdl.qc.row_parallel_decoder import QcDecRowParallel
 from ldpcgen.hdl.qc.sum_product_decoder import QcDecSumProduct
+from ldpcgen.hdl.serial.decoder import SerialDec
+from ldpcgen.hdl.serial.encoder import SerialEnc
+from ldpcgen.hdl.tdmp.decoder import TdmpDec
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name
 
@@ -31,12 +35,16 @@ _CORES: list[type[Core]] = [
     flooding_decoders.PnccDecV5,
     flooding_decoders.PnccDecV6,
     layered_decoder.PnccDecLayered,
+    SerialEnc,
+    SerialDec,
     QcEnc,
     QcDecLayered,
     QcDecSumProduct,
     QcDecFlooding,
     QcDecRowParallel,
     QcDecOverlap,
+    TdmpDec,
+    JointDec,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"
@@ -56,12 +64,12 @@ def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> C
 
 def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = None) -> str:
     """The core that users should choose for a code."""
-    return USUAL_CORES[load_code(code).kind if code else "pncc"][role]
+    return usual_cores(load_code(code or FILE_CODE))[role]
 
 
 def file_code(core: type[Core]) -> str:
-    """The convolutional cores differ in their own defaults, and a file needs one code for all of them."""
-    return FILE_CODE if isinstance(load_code(FILE_CODE), core.code_kinds) else core.default_code
+    """The parallel-node cores differ in their own defaults, and a file needs one code for all of them."""
+    return FILE_CODE if core.default_code.startswith("pncc") else core.default_code
 
 
 def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:

@@ -43,6 +43,8 @@ class Core(Configured):
     """The tests run the preset `small`, which every core has."""
 
     summary: ClassVar[str]
+    zero_tail: ClassVar[bool] = True
+    """The information half of a tail beat is zero, and need not be sent."""
 
     lanes_in: int | None = option(int, None, "Lanes in an input beat; adds a gearbox.", (1, MAX_PORT_LANES))
     lanes_out: int | None = option(int, None, "Lanes in an output beat; adds a gearbox.", (1, MAX_PORT_LANES))
@@ -125,6 +127,25 @@ class Core(Configured):
         return 0
 
     @property
+    def startup_cycles(self) -> int:
+        """After a reset, before the input is ready."""
+        return 0
+
+    @property
+    def control_address_bits(self) -> int:
+        """Of an AXI4-Lite slave, which `datapath` then gets as a fifth argument."""
+        return 0
+
+    @property
+    def program(self) -> dict[int, int]:
+        """The word for each address of that slave that makes the hardware this core."""
+        return {}
+
+    def reprogrammed(self, rng: np.random.Generator) -> Self:
+        """Another core that the same hardware becomes by its program."""
+        return self
+
+    @property
     def modes(self) -> list[Code]:
         return [self.code]
 
@@ -168,8 +189,8 @@ class Core(Configured):
                 f"This core would store {self.storage_bits:,} bits, and the limit is {MAX_STORAGE_BITS:,};"
                 " choose a shorter code, or fewer processors or bits."
             )
-        shell = Shell(self.datapath, self.beat_in, self.beat_out, self.port_in, self.port_out, self.framed)
-        return shell.convert(self.top_name)
+        formats = self.beat_in, self.beat_out, self.port_in, self.port_out
+        return Shell(self.datapath, *formats, self.framed, self.control_address_bits).convert(self.top_name)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,16 +9,20 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes.joint import JointCode
 from ldpcgen.models.codes.matrix_files.hints import HINTS
+from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.codes.serial import broken_rule
 from ldpcgen.models.errors import InputError, require_range
 
-_BLOCK_CORES = {"encoder": "qc-enc", "decoder": "qc-dec-layered"}
-USUAL_CORES = {
-    "pncc": {"encoder": "pncc-enc-v4", "decoder": "pncc-dec-layered"},
-    "block": _BLOCK_CORES,
-    "block modes": _BLOCK_CORES,
-}
-"""By the kind of a code."""
+
+def usual_cores(code: Code) -> dict[str, str]:
+    """The encoder and the decoder that suit a code."""
+    if not isinstance(code, PnccCode):
+        return {"encoder": "qc-enc", "decoder": "joint-dec" if isinstance(code, JointCode) else "qc-dec-layered"}
+    if broken_rule(code):
+        return {"encoder": "pncc-enc-v4", "decoder": "pncc-dec-layered"}
+    return {"encoder": "serial-enc", "decoder": "serial-dec"}
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class Configured(ABC):
         object.__setattr__(self, "code", load_code(self.default_code if self.code is None else self.code))
         if not isinstance(self.code, self.code_kinds):
             family = "a convolutional code" if self.code.kind == "pncc" else "a block code"
-            suited = " or ".join(USUAL_CORES[self.code.kind].values())
+            suited = " or ".join(usual_cores(self.code).values())
             raise InputError(f"{self.code.name} is {family}, which {self.name} cannot serve; use {suited}.")
         for each in options_of(self):
             if isinstance(value := getattr(self, each.name), np.generic):  # as from a sweep over np.arange

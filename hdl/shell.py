@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended
+from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.frame_gearbox import frame_gearbox_in, frame_gearbox_out
 from ldpcgen.hdl.blocks.gates import alias, ignored
 from ldpcgen.hdl.blocks.gearbox import gearbox
@@ -96,23 +97,26 @@ class BeatFormat:
 
 @dataclass(frozen=True, eq=False)
 class Shell:
-    datapath: Callable[[Sig, Sig, Stream, Stream], Logic]
+    datapath: Callable[..., Logic]
+    """Takes clk, rst, the two streams and, if it has one, the control bus."""
     beat_in: BeatFormat
     beat_out: BeatFormat
     port_in: BeatFormat
     port_out: BeatFormat
     framed: bool
+    control_address_bits: int = 0
 
     def convert(self, name: str) -> Design:
         ports = [Stream.of(side.port_bytes * BYTE, side.user_bits) for side in (self.port_in, self.port_out)]
-        return convert(core_top, name, flag(), flag(), *ports, self)
+        control = AxiLite.of(self.control_address_bits) if self.control_address_bits else None
+        return convert(core_top, name, flag(), flag(), *ports, control, self)
 
     def stream(self, beat: BeatFormat) -> Stream:
         return Stream.of(beat.lanes * beat.lane_bits, beat.user_bits, self.framed)
 
 
 @module
-def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, shell: Shell) -> Logic:
+def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None, shell: Shell) -> Logic:
     """An LDPC core from ldpcgen. core.json describes its ports. The reset is synchronous and active high."""
     logic: list[Logic] = []
     used_in = shell.port_in.lanes * (BYTE if shell.port_in.soft else 1)
@@ -147,7 +151,7 @@ def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, shell: Shell) -
         ports = clk, rst, entry, core_in
         gearbox_in = frame_gearbox_in(*ports, sizes_in) if sizes_in else gearbox(*ports, feeds_core=True)
         logic.append(gearbox_in)
-    datapath = shell.datapath(clk, rst, core_in, core_out)
+    datapath = shell.datapath(clk, rst, core_in, core_out, *[s_axil] * (s_axil is not None))
     logic.append(datapath)
     if core_out is not exit_:
         ports = clk, rst, core_out, exit_

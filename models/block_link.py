@@ -9,7 +9,7 @@ from ldpcgen.models import native
 from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
-from ldpcgen.models.check_rules import FLOAT_LIMIT, MinSum, TableRule
+from ldpcgen.models.check_rules import FLOAT_LIMIT, FixedRule
 from ldpcgen.models.rate_matching import RateMatching
 
 BATCH_EDGES = {"native": 1 << 25, "numpy": 1 << 20}  # of all frames; a batch takes well under a second
@@ -42,7 +42,7 @@ class BlockLink:
     @property
     def engine(self) -> str:
         decoder = self.decoder
-        fits = isinstance(decoder.rule, MinSum | TableRule)
+        fits = isinstance(decoder.rule, FixedRule)
         degree = np.bincount(decoder.code.circulants[:, 0]).max()
         return "native" if fits and degree <= native.MAX_DEGREE and native.paths() else "numpy"
 

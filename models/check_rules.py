@@ -1,5 +1,6 @@
 """Check-node rules: from a check's incoming messages to its outgoing ones, with the edges along axis 0."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
@@ -11,11 +12,11 @@ LONGEST_TABLE = 64
 FLOAT_LIMIT = 60.0  # as a log-likelihood ratio: certain, and still finite in single precision
 
 
-def _of_the_others(combine: np.ufunc, values: Values) -> Values:
+def _of_the_others(combine: Callable[..., Values], values: Values) -> Values:
     """For each edge, the values of all other edges combined."""
     if len(values) == 1:  # a check on one bit alone is certain of it
         certain = FLOAT_LIMIT if values.dtype.kind == "f" else np.iinfo(values.dtype).max
-        return np.full_like(values, certain if combine is np.minimum else 0)
+        return np.full_like(values, 0 if combine is np.add else certain)
     result = np.empty_like(values)
     result[1] = values[0]
     for edge in range(2, len(values)):  # what comes before each edge
@@ -122,4 +123,53 @@ class TableRule:
         return _with_signs(np.take(np.array(self.outward, incoming.dtype), others, mode="clip"), incoming)
 
 
-CheckRule: TypeAlias = MinSum | TableRule | FloatMinSum | SumProduct
+def _quartet_correction(llr: Values) -> Values:
+    """Mansour and Shanbhag's straight line for log(1 + exp(−x))."""
+    correction: Values = np.maximum(5 / 8 - llr / 4, 0)
+    return correction
+
+
+def _quartet(correction: Callable[[Values], Values], magnitudes: Values, limit: float) -> Values:
+    """Forward and backward recursions over the edges. Rounding makes their order matter."""
+
+    def combine(first: Values, second: Values, out: Values) -> Values:
+        least = np.minimum(first, second) + correction(first + second) - correction(np.abs(first - second))
+        out[:] = np.maximum(least, 0)
+        return out
+
+    others: Values = np.minimum(_of_the_others(combine, np.minimum(magnitudes, limit)), limit)
+    return others
+
+
+@dataclass(frozen=True)
+class MaxQuartet:
+    """The max-quartet function in fixed point, on log-likelihood ratios with this `step`."""
+
+    limit: int
+    step: float
+
+    @property
+    def top(self) -> int:
+        return self.limit
+
+    @property
+    def corrections(self) -> tuple[int, ...]:
+        return tuple(
+            np.rint(_quartet_correction(np.arange(LONGEST_TABLE) * self.step) / self.step).astype(int).tolist()
+        )
+
+    def __call__(self, incoming: Values) -> Values:
+        table = np.array(self.corrections, incoming.dtype)
+        return _with_signs(_quartet(table.take, np.abs(incoming), self.limit), incoming)
+
+
+@dataclass(frozen=True)
+class FloatMaxQuartet:
+    top: ClassVar[float] = FLOAT_LIMIT
+
+    def __call__(self, incoming: Values) -> Values:
+        return _with_signs(_quartet(_quartet_correction, np.abs(incoming), FLOAT_LIMIT), incoming)
+
+
+FixedRule: TypeAlias = MinSum | TableRule | MaxQuartet
+CheckRule: TypeAlias = FixedRule | FloatMinSum | FloatMaxQuartet | SumProduct

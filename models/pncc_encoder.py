@@ -36,13 +36,13 @@ class PnccEncoder:
         return self.encode(np.zeros((self._code.tail_groups, self._code.info_bits), np.uint8))
 
 
-def encode_chunks(code: PnccCode, chunks: Iterable[Bits]) -> Iterator[Bits]:
+def encode_chunks(code: PnccCode, chunks: Iterable[Bits], kind: type[PnccEncoder] = PnccEncoder) -> Iterator[Bits]:
     """One frame, given in pieces, and then its tail."""
-    encoder = PnccEncoder(code)
+    encoder = kind(code)
     for chunk in chunks:
         yield encoder.encode(chunk)
     yield encoder.tail()
 
 
-def encode_frame(code: PnccCode, info: Bits) -> Bits:
-    return np.concatenate(list(encode_chunks(code, [info])))
+def encode_frame(code: PnccCode, info: Bits, kind: type[PnccEncoder] = PnccEncoder) -> Bits:
+    return np.concatenate(list(encode_chunks(code, [info], kind)))

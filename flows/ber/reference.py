@@ -6,7 +6,7 @@ from typing import ClassVar
 from ldpcgen.hdl.options import Configured, option
 from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
 from ldpcgen.models.block_link import BlockLink
-from ldpcgen.models.check_rules import CheckRule, FloatMinSum, SumProduct
+from ldpcgen.models.check_rules import CheckRule, FloatMaxQuartet, FloatMinSum, SumProduct
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc_flooding import FloodingDecoder
@@ -22,7 +22,10 @@ class Reference(Configured):
     presets: ClassVar = {}
 
     rule: str = option(
-        str, "spa", "Sum-product, or plain, normalised or offset min-sum.", choices=("spa", "ms", "nms", "oms")
+        str,
+        "spa",
+        "Sum-product; plain, normalised or offset min-sum; or max-quartet.",
+        choices=("spa", "ms", "nms", "oms", "quartet"),
     )
     schedule: str = option(str, "flooding", "The order of updates.", choices=("flooding", "layered"))
     iterations: int = option(int, 16, "Iterations.", (1, 1000))
@@ -40,6 +43,7 @@ class Reference(Configured):
     def link(self) -> Link:
         rules: dict[str, CheckRule] = {
             "spa": SumProduct(),
+            "quartet": FloatMaxQuartet(),
             "ms": FloatMinSum(),
             "nms": FloatMinSum(scale=self.scale),
             "oms": FloatMinSum(offset=self.offset),

@@ -41,6 +41,8 @@ class Run:
     """If not 0: send this many beats, reset the core in mid-stream, and start again."""
     seed: int = 0
     waveform: Path | None = None
+    program: tuple[tuple[int, int], ...] = ()
+    """Addresses and words, written to the control bus after the reset."""
 
     @property
     def taken(self) -> Path:
@@ -50,7 +52,7 @@ class Run:
 
 def patience(core: Core) -> int:
     """Cycles without any activity after which a core has finished, or hangs."""
-    return 2 * (core.latency_cycles + core.frame_gap_cycles + core.tail_beats) + 100
+    return 2 * (core.latency_cycles + core.frame_gap_cycles + core.tail_beats) + core.startup_cycles + 100
 
 
 def output_limit(core: Core) -> int:

@@ -9,13 +9,15 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
+from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 from cocotbext.axi.stream import define_stream
 
 from ldpcgen.flows.sim.records import record_type
 
 # Beat by beat, because the frame-level drivers cannot send a stream that never raises tlast.
 Bus, Beat, Source, Sink, _ = define_stream("Axis", ["tdata", "tvalid", "tready", "tlast"], optional_signals=["tuser"])
+PERIOD_NS = 10
 
 
 class StreamFault(Exception):
@@ -40,6 +42,8 @@ class Bench:
         self.dut, self.plan = dut, plan
         self.source = Source(Bus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
         self.sink = Sink(Bus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+        if hasattr(dut, "s_axil_awaddr"):
+            self.control = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
         self.payload = [getattr(dut, name, None) for name in ("m_axis_tuser", "m_axis_tlast", "m_axis_tdata")]
         self.received: list[tuple[int, ...]] = []
         self.taken: list[int] = []
@@ -51,7 +55,10 @@ class Bench:
         fault = None
         try:
             if run["reset_after"]:
+                await self._reset()
                 await self._stream(beats[: run["reset_after"]], finish=False)
+            await self._reset()
+            await self._program(run["program"])
             await self._stream(beats, finish=True)
         except StreamFault as error:
             fault = str(error)
@@ -69,9 +76,18 @@ class Bench:
         self.sink.clear()
         self.dut.rst.value = 0
 
+    async def _program(self, words: list[list[int]]) -> None:
+        for address, word in words:
+            writing = self.control.write(address, word.to_bytes(4, "little"))
+            try:
+                answer = await with_timeout(writing, PERIOD_NS * self.plan["patience"], "ns")
+            except SimTimeoutError:
+                raise StreamFault("a write to the control bus hangs") from None
+            if answer.resp != AxiResp.OKAY:
+                raise StreamFault("the control bus refused a write")
+
     async def _stream(self, beats: Any, finish: bool) -> None:
         dut, edge = self.dut, RisingEdge(self.dut.clk)
-        await self._reset()
         for beat in beats:
             data = int.from_bytes(beat["data"].tobytes(), "little")
             self.source.send_nowait(Beat(tdata=data, tlast=int(beat["last"]), tuser=int(beat["user"])))
@@ -105,7 +121,7 @@ async def stream_runs(dut: Any) -> None:
     """Judging is left to the caller, which compares both benches' output in one way."""
     plan = json.loads(Path("plan.json").read_text())
     bench = Bench(dut, plan)
-    Clock(dut.clk, 10, "ns").start(start_high=False)
+    Clock(dut.clk, PERIOD_NS, "ns").start(start_high=False)
     Path("faults.json").write_text(json.dumps([await bench.run(run) for run in plan["runs"]]))
 
 

@@ -1,10 +1,12 @@
 // Streams a file of beats through any core's Verilator model, and records what comes out (see records.py).
 // Usage: harness SOURCE SINK GAPS STALLS RESET_AFTER SEED PATIENCE OUTPUT_LIMIT [WAVEFORM]
+// SOURCE.program has an address and a word a line, for the control bus.
 // A broken rule of the stream is printed after "FAULT: ". The build defines IN_BYTES and OUT_BYTES.
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <fstream>
 #include <random>
 #include <string>
 
@@ -30,6 +32,10 @@ class Bench {
           patience(atoll(arguments[7])), output_limit(atoll(arguments[8])) {
         drive(noise(), false);
         core.rst = core.m_axis_tready = 0;
+#if HAS_CONTROL
+        core.s_axil_awvalid = core.s_axil_wvalid = core.s_axil_arvalid = 0;
+        core.s_axil_bready = 1;
+#endif
 #if VM_TRACE
         core.trace(&trace, 99);
         trace.open(arguments[9]);
@@ -46,6 +52,25 @@ class Bench {
         rise();
         core.rst = 0;
         rewind(source);
+    }
+
+    const char* program(const char* name) {
+#if HAS_CONTROL
+        std::ifstream file(std::string(name) + ".program");
+        for (uint32_t address, word; file >> address >> word;) {
+            core.s_axil_awaddr = address, core.s_axil_wdata = word, core.s_axil_wstrb = 15;
+            core.s_axil_awvalid = core.s_axil_wvalid = 1;
+            for (uint64_t idle = 0; settle(), !core.s_axil_bvalid; idle++) {
+                const bool address_taken = core.s_axil_awready, word_taken = core.s_axil_wready;
+                if (idle > patience) return "a write to the control bus hangs";
+                rise();
+                core.s_axil_awvalid &= !address_taken, core.s_axil_wvalid &= !word_taken;
+            }
+            if (core.s_axil_bresp) return "the control bus refused a write";
+            rise();
+        }
+#endif
+        return nullptr;
     }
 
     // Sends up to `limit` beats. With `record` it also waits for the core to finish, and keeps the output.
@@ -156,6 +181,7 @@ int main(int count, char** arguments) {
         fault = bench->stream(reset_after, false);
         bench->reset();
     }
+    if (!fault) fault = bench->program(arguments[1]);
     if (!fault) fault = bench->stream(UINT64_MAX, true);
     if (fault) printf("FAULT: %s\n", fault);
     return bench->close() ? 0 : (perror("cannot write the beats"), 1);

@@ -23,6 +23,7 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
         "OUT_BYTES": core.port_out.port_bytes,
         "IN_USER_BITS": core.port_in.user_bits,
         "OUT_USER_BITS": core.port_out.user_bits,
+        "HAS_CONTROL": int(core.control_address_bits > 0),
     }
     harness = "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS.read_text()
     large = core.storage_bits > SEPARATE_ABOVE_BITS
@@ -63,6 +64,7 @@ def simulate(core: Core, design: Design, runs: list[Run]) -> list[str | None]:
         numbers = [run.gaps, run.stalls, run.reset_after, run.seed, patience(core), output_limit(core)]
         executable = _executable(core, design, trace=run.waveform is not None)
         command = [executable, run.source, run.sink, *map(str, numbers), run.waveform or ""]
+        Path(f"{run.source}.program").write_text("".join(f"{address} {word}\n" for address, word in run.program))
         output = run_tool("harness", command, run.sink.parent)
         faults.append(output.partition("FAULT: ")[2].strip() or None)
     return faults

@@ -9,6 +9,7 @@ from ldpcgen.asic.flat import flatten
 from ldpcgen.asic.gate_simulator import GateSimulator
 from ldpcgen.flows.sim.beats import Beats, patience
 from ldpcgen.flows.sky130.mapping import Mapped
+from ldpcgen.flows.tools import give_way
 from ldpcgen.flows.verify import port_vectors
 from ldpcgen.hdl.core import Core
 from ldpcgen.models.arrays import Bits
@@ -49,11 +50,13 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
             **user,
         }
 
-    simulator.start(offer(len(sent)) | {"rst": 1, "m_axis_tready": 1})
+    quiet = {name: 0 for name, port in core.design.top.ports.items() if port.direction == "in"}
+    simulator.start(quiet | offer(len(sent)) | {"rst": 1, "m_axis_tready": 1})
     simulator.cycle(offer(0) | {"rst": 0})
     taken = received = cycles = idle = 0
     whole_frames = None
     while taken < len(sent):
+        give_way()
         leaving, entering = simulator.read("m_axis_tvalid")[0], simulator.read("s_axis_tready")[0]
         if leaving:
             data = np.packbits(simulator.read("m_axis_tdata"), bitorder="little")

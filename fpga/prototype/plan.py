@@ -43,6 +43,10 @@ class Pair:
     def __post_init__(self) -> None:
         if self.decoder.port_out.soft:
             raise InputError("The tester compares decided bits; leave out --soft-output.")
+        if self.decoder.program:
+            raise InputError(
+                f"The tester compares information bits, and {self.decoder.name} gives all; use qc-dec-layered."
+            )
         if getattr(self.encoder, "beat_streams", 1) > 1:
             raise InputError(
                 f"{self.encoder.name} mixes several streams, and a decoder takes one; give another encoder."

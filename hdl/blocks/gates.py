@@ -1,6 +1,6 @@
 """Word-wide gates and multiplexers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from myhdl import always_comb, modbv
 
@@ -125,6 +125,13 @@ def word_select(enable: Sig, address: Sig, select: Sig) -> Logic:
         select.next = 1 << address if enable else 0
 
     return decode
+
+
+def picked(index: Net, choices: Sequence[Net], logic: list[Logic]) -> Sig:
+    """The output of a new multiplexer with a binary select, which is added to `logic`."""
+    select, result = bits(len(choices)), bits(len(choices[0]))
+    logic += [word_select(tied(True), index, select), one_hot_mux(select, join(choices), result)]
+    return result
 
 
 @module

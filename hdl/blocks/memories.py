@@ -5,14 +5,14 @@ A read port is registered, and is never given the address that is being written.
 
 from enum import Enum
 
-from myhdl import always
+from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import one_hot_mux, word_select
+from ldpcgen.hdl.blocks.gates import alias, choose, chosen, one_hot_mux, picked, word_select
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import Attribute, Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, split, tied
 
-GATED_FROM_BITS, GATED_UP_TO_WORDS = 8, 512
+GATED_FROM_BITS, GATED_UP_TO_WORDS = 4, 512
 
 
 class Ram(Enum):
@@ -44,6 +44,25 @@ def _register_file(clk: Net, write: tuple[Net, Net, Net], reads: list[tuple[Net,
         logic += [word_select(tied(True), address, select), one_hot_mux(select, join(words), found)]
         logic.append(register_bank(clk, enable, found, data, Hold.CLOCK_GATE))
     return logic
+
+
+@module
+def single_port_ram(
+    clk: Sig, write: Sig, read: Sig, address: Sig, write_data: Sig, read_data: Sig, depth: int, style: Ram
+) -> Logic:
+    """In a cycle it writes, or reads into its register, or rests."""
+    if _is_gated(style, len(write_data), depth):
+        return _register_file(clk, (write, address, write_data), [(read, address, read_data)], depth)
+    words = [bits(len(write_data)) for _ in range(depth)]
+
+    @always(clk.posedge)
+    def access() -> None:
+        if write:
+            words[address].next = write_data
+        elif read:
+            read_data.next = words[address]
+
+    return access, style.attributes
 
 
 @module
@@ -90,6 +109,68 @@ def two_read_ram(
             second_data.next = words[second_address]
 
     return access, style.attributes
+
+
+@module
+def written_words(
+    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, address: Sig, data: Sig, second_address: Sig,
+    second_data: Sig, depth: int,
+) -> Logic:  # fmt: skip
+    """Read without a clock, as an FPGA's LUT RAM is."""
+    words = [bits(len(write_data)) for _ in range(depth)]
+
+    @always(clk.posedge)
+    def store() -> None:
+        if write:
+            words[write_address].next = write_data
+
+    @always_comb
+    def fetch() -> None:
+        data.next = words[address]
+        second_data.next = words[second_address]
+
+    return store, fetch
+
+
+@module
+def two_write_ram(
+    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, second_write: Sig, second_write_address: Sig,
+    second_write_data: Sig, read: Sig, read_address: Sig, read_data: Sig, second_read: Sig, second_address: Sig,
+    second_data: Sig, depth: int, style: Ram,
+) -> Logic:  # fmt: skip
+    """Two ports of each kind. Here the read addresses are registered, so a read sees a write of the same cycle."""
+    logic, width = list[Logic](), len(write_data)
+    by_first, by_second, changes = bits(depth), bits(depth), bits(depth)
+    held, results = [bits(len(read_address)) for _ in range(2)], (read_data, second_data)
+    logic += [
+        register_bank(clk, read, read_address, held[0], Hold.ENABLE),
+        register_bank(clk, second_read, second_address, held[1], Hold.ENABLE),
+        word_select(write, write_address, by_first),
+        word_select(second_write, second_write_address, by_second),
+    ]
+
+    @always_comb
+    def either() -> None:
+        changes.next = by_first | by_second
+
+    if style is Ram.GATED:
+        words = [bits(width) for _ in range(depth)]
+        for index, word in enumerate(words):
+            data = chosen(bit(by_second, index), second_write_data, write_data, logic)
+            logic.append(register_bank(clk, bit(changes, index), data, word, Hold.CLOCK_GATE))
+        return logic, either, [alias(picked(at, words, logic), data) for at, data in zip(held, results, strict=True)]
+    # A copy for each write port, and a bit for each word that tells which has its latest value.
+    latest, first, second = bits(depth), [bits(width) for _ in held], [bits(width) for _ in held]
+    logic += [
+        written_words(clk, write, write_address, write_data, held[0], first[0], held[1], first[1], depth),
+        written_words(
+            clk, second_write, second_write_address, second_write_data, held[0], second[0], held[1], second[1], depth
+        ),
+        register_bank.across(depth, clk, changes, by_second, latest, Hold.ENABLE),
+    ]
+    for port, at in enumerate(held):
+        logic.append(choose(bit(picked(at, split(latest, depth), logic), 0), second[port], first[port], results[port]))
+    return logic, either
 
 
 @module

@@ -1,6 +1,6 @@
 """Control by a stored program: tables, and the counter that walks through them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +8,9 @@ from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.gates import alias, ignored
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, tied, wires
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, part, tied, wires
+
+WIDEST_ENTRY = 30  # MyHDL writes wider constants as signed ones
 
 
 @module
@@ -39,11 +41,17 @@ def fixed(value: int, like: Net) -> Wires:
     return tied(bool(value)) if wires(like).is_flag else constant(len(like), value)
 
 
-def table(address: Net, entry: Net, values: Sequence[int], clk: Net | None = None, read: Net | None = None) -> Logic:
+def table(address: Net, entry: Net, values: Iterable[int], clk: Net | None = None, read: Net | None = None) -> Logic:
     """In logic, or with `clk` a ROM. A table of one value is a constant."""
     entries = tuple(map(int, values))
     if len(set(entries)) == 1:
         return alias(fixed(entries[0], entry), entry), ignored(address)
+    if len(entry) > WIDEST_ENTRY:
+        widths = {low: min(WIDEST_ENTRY, len(entry) - low) for low in range(0, len(entry), WIDEST_ENTRY)}
+        return [
+            table(address, part(entry, low, width), [each >> low & (1 << width) - 1 for each in entries], clk, read)
+            for low, width in widths.items()
+        ]
     if clk is None:
         return lookup(address, entry, entries)
     return rom(clk, tied(True) if read is None else read, address, entry, entries)

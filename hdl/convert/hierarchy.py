@@ -8,6 +8,7 @@ import dataclasses
 import inspect
 import re
 import sys
+import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -18,12 +19,13 @@ from myhdl import SignalType
 
 from ldpcgen.hdl.convert import myhdl_private
 from ldpcgen.hdl.convert.design import Design, Port, VerilogModule
-from ldpcgen.hdl.convert.instances import Instance, Namespace, is_bundle, named_leaves
+from ldpcgen.hdl.convert.instances import Instance, Namespace, is_bundle, named_leaves, refuse_keyword
 from ldpcgen.hdl.convert.wires import Net, Wires, bits, flag, wires
 
 Logic: TypeAlias = object
 """Processes and instances, in lists of any depth."""
 
+_MYHDL_LOCK = threading.RLock()  # its converter keeps its state in globals
 _PLACEHOLDER = re.compile(r"MODULE_\d+_")
 
 
@@ -89,6 +91,8 @@ class Module:
         conversion.scopes.pop()
         instances = [item for item in logic if isinstance(item, Instance)]
         processes = [item for item in logic if not isinstance(item, Instance | Attribute)]
+        for process in processes:
+            refuse_keyword(getattr(process, "name", ""))
         ports = {name: net for name, net in _nets(arguments) if isinstance(net, SignalType)}
         names = _name_everything([*arguments.items(), *(frames[0].f_locals.items() if frames else ())], instances)
         parameters = {name: value for name, value in arguments.items() if type(value) is int}
@@ -139,7 +143,7 @@ def convert(top: Module, name: str, *args: object, **kwargs: object) -> Design:
     conversion = _Conversion()
     token = _conversion.set(conversion)
     try:
-        with myhdl_private.fast_elaboration():
+        with _MYHDL_LOCK, myhdl_private.fast_elaboration():
             top(*args, **kwargs)
     finally:
         _conversion.reset(token)

@@ -40,6 +40,11 @@ def is_bundle(value: object) -> bool:
     )
 
 
+def refuse_keyword(name: str) -> None:
+    if name in KEYWORDS:
+        raise ValueError(f"{name} is a keyword of Verilog; rename the variable or the process")
+
+
 class Namespace:
     """The names in one module. The first that an object is offered stays, and no name is given twice."""
 
@@ -51,8 +56,7 @@ class Namespace:
     def offer(self, name: str, thing: Sig | Instance) -> None:
         if id(thing) in self._names:
             return
-        if name in KEYWORDS:
-            raise ValueError(f"{name} is a keyword of Verilog; rename the variable")
+        refuse_keyword(name)
         unique, index = name, 0
         while unique in self._taken:
             index += 1

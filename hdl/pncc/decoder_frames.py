@@ -191,6 +191,7 @@ class Framing:
     """1 if the cascade acts on each order a cycle later."""
     least_fillers: int = 0
     """Between frames. If there are any, the cascade is told of every real group, and not of a frame's start."""
+    zero_tail: bool = True
 
 
 @module
@@ -225,11 +226,12 @@ def decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processor
             is_start, is_data, is_filler, issue, drained, prepared, spacing, code.phases, plan.delay,
         )  # fmt: skip
         logic += [tracker, data_marks(clk, rst, issue, is_start, is_data, steps, last, plan.delay)]
-        llr_bits = len(channel) // code.group_bits
-        known_zeros = join([constant(llr_bits, full_scale(llr_bits))] * code.info_bits)
-        info = chosen(tail, known_zeros, part(values, 0, len(known_zeros)), logic)
-        parity = part(values, len(info), len(channel) - len(info))
-        values = chosen(is_filler, constant(len(channel)), join([info, parity]), logic)
+        if plan.zero_tail:
+            llr_bits = len(channel) // code.group_bits
+            known_zeros = join([constant(llr_bits, full_scale(llr_bits))] * code.info_bits)
+            info = chosen(tail, known_zeros, part(values, 0, len(known_zeros)), logic)
+            values = join([info, part(values, len(info), len(channel) - len(info))])
+        values = chosen(is_filler, constant(len(channel)), values, logic)
         queued_last = flag() if plan.late else last
         logic += [delayed_flag(clk, rst, last, queued_last)] if plan.late else []
         beat = join([decisions, queued_last])

@@ -29,6 +29,7 @@ NOISY_MARGIN = 0.8  # dB above the Shannon limit: errors remain, so a wrong mess
 class PnccCore(Core):
     code_kinds: ClassVar = (PnccCode,)
     default_code: ClassVar[str] = "pncc-288-24"
+    encoder_model: ClassVar[type[PnccEncoder]] = PnccEncoder
 
     code: PnccCode = None  # type: ignore[assignment]  # as in Configured
     framing: bool = option(bool, True, "Carry frames with tails, and not only one endless stream.")
@@ -93,7 +94,7 @@ class PnccEncoderCore(PnccCore):
     def respond(self, frame: Frame) -> Frame:
         info = frame.lanes.reshape(-1, self.code.info_bits)
         if frame.ended:
-            return Frame.of(encode_frame(self.code, info), marked_from=len(info))
+            return Frame.of(encode_frame(self.code, info, self.encoder_model), marked_from=len(info))
         return Frame.of(PnccEncoder(self.code).encode(info), ended=False)
 
     def _random_frame(self, rng: np.random.Generator, groups: int, ended: bool = True) -> Frame:
@@ -109,7 +110,8 @@ class PnccEncoderCore(PnccCore):
         return Stimuli(self.traffic(rng, bits, 0), frames, [Frame.of(ones)])
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        return map(Frame.of, encode_chunks(self.code, (piece.reshape(-1, self.code.info_bits) for piece in pieces)))
+        groups = (piece.reshape(-1, self.code.info_bits) for piece in pieces)
+        return map(Frame.of, encode_chunks(self.code, groups, self.encoder_model))
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         return mark_last(pieces, 0)
@@ -157,17 +159,24 @@ class PnccDecoderCore(PnccCore, Decoder):
     def link(self) -> PnccLink:
         return PnccLink(self.model, self.quantiser)
 
+    @property
+    def added_groups(self) -> int:
+        """Known ones that the decoder puts after a frame's tail."""
+        return 0
+
+    def cascade_input(self, frame: Frame) -> Values:
+        return known_tail(self.code, frame, self.quantiser.limit)
+
     def respond(self, frame: Frame) -> Frame:
         """Takes at most one run of data and then one of tail."""
         data = int(np.count_nonzero(frame.user == 0))
-        decisions = self.model.decode(known_tail(self.code, frame, self.quantiser.limit))
+        decisions = self.model.decode(self.cascade_input(frame))
         count = data if frame.ended else min(data, max(0, len(frame) - self.delay))
         return Frame.of(decisions[:count], ended=frame.ended)
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        frames = self.frames_in_pieces(pieces)
-        values = (known_tail(self.code, frame, self.quantiser.limit) for frame in frames)
-        decided = mark_last(self.model.decode_chunks(map(self.beat_in.clip, values)), self.tail_beats)
+        values = map(self.beat_in.clip, map(self.cascade_input, self.frames_in_pieces(pieces)))
+        decided = mark_last(self.model.decode_chunks(values), self.tail_beats + self.added_groups)
         return (Frame.of(frame.lanes[frame.user == 0]) for frame in decided)
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
@@ -178,9 +187,10 @@ class PnccDecoderCore(PnccCore, Decoder):
 
     def _received(self, rng: np.random.Generator, groups: int, tail: int, ebn0: float) -> Frame:
         code = self.code
-        coded = encode_frame(code, rng.integers(0, 2, (groups, code.info_bits), np.uint8))[: groups + tail]
-        samples = transmit(coded, noise_sigma(ebn0, float(code.rate)), rng)
-        samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
+        coded = encode_frame(code, rng.integers(0, 2, (groups, code.info_bits), np.uint8), self.encoder_model)
+        samples = transmit(coded[: groups + tail], noise_sigma(ebn0, float(code.rate)), rng)
+        if self.zero_tail:
+            samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
         lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
         return Frame.of(lanes, marked_from=groups)
 

@@ -11,7 +11,7 @@ from ldpcgen.hdl.core import Core, Decoder, Stimuli
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.unloader import Gathering
 from ldpcgen.hdl.shell import BeatFormat, UserField
-from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.block_link import BlockLink
@@ -70,9 +70,12 @@ class BlockCore(Core):
     def refusal(self, rule: str) -> InputError:
         return InputError(f"{self.name} cannot serve {self.code.name}: {rule}. qc-dec-layered can.")
 
+    def beat_lanes(self, code: BlockCode) -> int:
+        return code.z
+
     def _beat(self, lengths: Iterable[int], lane_bits: int, user: tuple[UserField, ...]) -> BeatFormat:
-        sizes = tuple(FrameSize(code.z, length) for code, length in zip(self.codes, lengths, strict=True))
-        return BeatFormat(max(code.z for code in self.codes), lane_bits, user, sizes)
+        sizes = tuple(map(FrameSize, map(self.beat_lanes, self.codes), lengths))
+        return BeatFormat(max(size.lanes for size in sizes), lane_bits, user, sizes)
 
     def port_beats(self, beat: BeatFormat, lanes: int | None) -> int:
         """Of a frame in the first mode."""
@@ -205,7 +208,11 @@ class BlockDecoderCore(BlockCore, Decoder):
     def beat_out(self) -> BeatFormat:
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
-        return self._beat((code.k for code in self.codes), self.output_bits, (used, holds, MALFORMED, *self.mode_field))
+        lengths = (len(self.output_columns(code)) for code in self.codes)
+        return self._beat(lengths, self.output_bits, (used, holds, MALFORMED, *self.mode_field))
+
+    def output_columns(self, code: BlockCode) -> Indices:
+        return code.info_columns
 
     def step_for(self, llr_step: float) -> float:
         """The amplitude of a step in log-likelihood ratio, at the noise in which the first mode works."""
@@ -231,7 +238,7 @@ class BlockDecoderCore(BlockCore, Decoder):
         limit = full_scale(self.output_bits)
         outputs = np.clip(decoded.totals, -limit, limit).astype(np.int8) if limit else decoded.bits
         status = decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
-        return outputs[:, code.info_columns], status
+        return outputs[:, self.output_columns(code)], status
 
     def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
         code = self.codes[mode]

@@ -15,7 +15,7 @@ from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, constant, flag, for_every, join, rotated, tied, widened
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.family import MAX_ITERATIONS
-from ldpcgen.hdl.qc.lanes import change_total, message_for_check, resized, signs_of
+from ldpcgen.hdl.qc.lanes import resized, signs_of, variable_node
 from ldpcgen.hdl.qc.min_sum import MinSumDecoderCore
 from ldpcgen.hdl.qc.passes import Pass, PassDecoderCore
 from ldpcgen.hdl.qc.unloader import info_words
@@ -64,18 +64,6 @@ def dynamic_checks(
         answer_edge.across(lanes, has_answers, for_every(lanes, answer_column), old_signs, settled, answers),
     ]
     return logic
-
-
-@module
-def variable_node(channel: Sig, answers: list[Sig], asked: list[Sig], decision: Sig, offset: int) -> Logic:
-    """All edges of one bit at once. The total is wide enough never to overflow."""
-    totals, extrinsic = [channel, *(bits(len(channel)) for _ in answers)], [bits(len(channel)) for _ in answers]
-    return (
-        [change_total(totals[edge], answer, totals[edge + 1], 0, 0) for edge, answer in enumerate(answers)],
-        [change_total(totals[-1], *ports, 1, 0) for ports in zip(answers, extrinsic, strict=True)],
-        [message_for_check(*ports, offset) for ports in zip(extrinsic, asked, strict=True)],
-        alias(signs_of(totals[-1], 1), decision),
-    )
 
 
 @module(tile=True)

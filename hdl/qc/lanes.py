@@ -42,3 +42,15 @@ def through_table(value: Sig, message: Sig, magnitudes: tuple[int, ...]) -> Logi
         table(part(plain, 0, width), part(message, 0, width), magnitudes),
         alias(part(plain, width, 1), part(message, width, 1)),
     )
+
+
+@module
+def variable_node(channel: Sig, answers: list[Sig], asked: list[Sig], decision: Sig, offset: int) -> Logic:
+    """All edges of one bit at once. The total is wide enough never to overflow."""
+    totals, extrinsic = [channel, *(bits(len(channel)) for _ in answers)], [bits(len(channel)) for _ in answers]
+    return (
+        [change_total(totals[edge], answer, totals[edge + 1], 0, 0) for edge, answer in enumerate(answers)],
+        [change_total(totals[-1], *ports, 1, 0) for ports in zip(answers, extrinsic, strict=True)],
+        [message_for_check(*ports, offset) for ports in zip(extrinsic, asked, strict=True)],
+        alias(signs_of(totals[-1], 1), decision),
+    )

@@ -8,15 +8,15 @@ from functools import cached_property
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import add
-from ldpcgen.hdl.blocks.gates import alias, choose, chosen, ignored
-from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_banks
+from ldpcgen.hdl.blocks.gates import choose, ignored
+from ldpcgen.hdl.blocks.memories import Ram, two_banks
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join, part, tied, widened
+from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, tied, widened
 from ldpcgen.hdl.qc.family import BlockDecoderCore
-from ldpcgen.hdl.qc.loader import Intake, Loaded, frame_start, input_present, loader
+from ldpcgen.hdl.qc.frame_rams import Stripes, channel_store, decision_store
+from ldpcgen.hdl.qc.loader import Intake, Loaded, frame_start, loader
 from ldpcgen.hdl.qc.unloader import Gathering, gathering, info_words, unloader
 
 CYCLES_BETWEEN_FRAMES = 2
@@ -49,13 +49,15 @@ class Passes:
     intake: Intake
     gathering: Gathering
     llr_bits: int
-    info_words: int
+    inputs: Stripes
+    outputs: Stripes
     iterations: int
     early_stop: bool
 
     @property
     def memory_bits(self) -> int:
-        return 2 * self.gathering.lanes * (max(self.intake.words) * self.llr_bits + self.info_words)
+        words_in, words_out = (each.count * each.words for each in (self.inputs, self.outputs))
+        return 2 * self.gathering.lanes * (words_in * self.llr_bits + words_out)
 
 
 @module
@@ -93,52 +95,44 @@ def pass_counter(
 
 @module
 def pass_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Passes) -> Logic:
-    intake, lanes, words = plan.intake, plan.gathering.lanes, max(plan.intake.words)
-    loaded, stages = Loaded.of(intake, plan.iterations.bit_length()), Stages(clk, rst)
-    ram = Ram.beside(intake.hold, in_blocks=True)
-    starts_frame, active, loading, present, unloading, unload, sending, checks_hold, malformed = (
-        flag() for _ in range(9)
-    )
-    incoming, stored, values = (bits(lanes * plan.llr_bits) for _ in range(3))
-    loading_bank, working_bank, load_address, read_address = (counter(2 * words - 1) for _ in range(4))
-    filling_bank, other_bank, write_address, send_address = (counter(2 * plan.info_words - 1) for _ in range(4))
-    iterations, words_loaded, outgoing = bits(len(loaded.request)), bits(len(loaded.words)), bits(lanes)
+    intake, lanes, inputs, outputs = plan.intake, plan.gathering.lanes, plan.inputs, plan.outputs
+    loaded = Loaded.of(intake, plan.iterations.bit_length())
+    starts_frame, active, loading, unloading, unload, sending, checks_hold, malformed = (flag() for _ in range(8))
+    incoming, outgoing = bits(lanes * plan.llr_bits), bits(lanes)
+    loading_bank, working_bank = (bits(inputs.address_bits) for _ in range(2))
+    filling_bank, other_bank, write_address = (bits(outputs.address_bits) for _ in range(3))
+    send_address, held_bank = (bits(outputs.address_bits + (outputs.count - 1).bit_length()) for _ in range(2))
+    iterations, words_loaded, mode = bits(len(loaded.request)), bits(len(loaded.words)), bits(len(loaded.mode))
     at = Pass(
-        flag(), flag(), bits(len(loaded.mode)), flag(), flag(), flag(), bits(len(loaded.words)), values,
-        flag(), bits(len(write_address)), bits(lanes),
+        flag(), flag(), bits(len(mode)), flag(), flag(), flag(), bits(len(loaded.words)),
+        bits(inputs.count * len(incoming)), flag(), bits(len(write_address)), bits(outputs.count * lanes),
     )  # fmt: skip
-    mode, described = bits(len(loaded.mode)), join([loaded.mode, loaded.malformed, loaded.words])
+    described, yes, no = join([loaded.mode, loaded.malformed, loaded.words]), tied(True), tied(False)
     status = join([iterations, checks_hold, malformed, part(mode, 0, intake.mode_bits)])
-    held_bank, yes, no = bits(len(filling_bank)), tied(True), tied(False)
     logic = [
         loader(clk, rst, source, starts_frame, loading, incoming, loaded, intake),
-        frame_start(clk, rst, yes, active, no, loaded.ready, starts_frame, loading_bank, working_bank, words),
+        frame_start(clk, rst, yes, active, no, loaded.ready, starts_frame, loading_bank, working_bank, inputs.words),
         register_bank(clk, starts_frame, described, join([mode, malformed, words_loaded]), Hold.ENABLE),
         choose(active, mode, loaded.mode, at.next_mode),
-        add(loading_bank, widened(loaded.words, len(load_address)), load_address),
-        add(working_bank, widened(at.read_word, len(read_address)), read_address),
-        input_present(at.read, at.read_word, words_loaded, present),
-        alias(chosen(stages.after(1, present), stored, constant(len(stored)), stages.logic), values),
+        channel_store(
+            clk, rst, loading, loading_bank, loaded.words, incoming,
+            at.read, working_bank, at.read_word, words_loaded, at.values, inputs,
+        ),
         pass_counter(
             clk, rst, starts_frame, loaded.request, at.done, at.holds, tied(plan.early_stop), unloading,
             active, at.start, at.fresh, iterations, checks_hold, unload, plan.iterations,
         ),
-        two_banks(clk, rst, unload, filling_bank, other_bank, plan.info_words),
+        two_banks(clk, rst, unload, filling_bank, other_bank, outputs.words),
         add(filling_bank, at.write_word, write_address),
+        decision_store(clk, at.write, write_address, at.decisions, sending, send_address, outgoing, outputs),
         unloader(
-            clk, rst, unload, mode, filling_bank, status, unloading, held_bank,
+            clk, rst, unload, mode, widened(filling_bank, len(held_bank)), status, unloading, held_bank,
             sending, send_address, outgoing, sink, plan.gathering, intake.hold,
         ),
         ignored(join([other_bank, held_bank])),
     ]  # fmt: skip
-    channel_ram = simple_dual_port_ram(
-        clk, loading, load_address, incoming, present, read_address, stored, 2 * words, ram
-    )
-    output_ram = simple_dual_port_ram(
-        clk, at.write, write_address, at.decisions, sending, send_address, outgoing, 2 * plan.info_words, ram
-    )
     engine = plan.engine(clk, rst, at)
-    return logic, stages.logic, channel_ram, output_ram, engine
+    return logic, engine
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,9 +161,9 @@ class PassDecoderCore(BlockDecoderCore):
         beats = tuple(size.beats for size in beat.sizes)
         intake = Intake(beats, unfolded, beat.lanes, beat.mode_bits, Hold.gated_on(self.target))
         words = max(len(info_words(code, 1)) for code in self.codes)
-        return Passes(
-            self.engine, intake, gathering(self.codes, unfolded), self.llr_bits, words, self.iterations, self.early_stop
-        )
+        inputs, outputs = (Stripes(1, each, Ram.beside(intake.hold, in_blocks=True)) for each in (max(beats), words))
+        sent = gathering(self.codes, unfolded)
+        return Passes(self.engine, intake, sent, self.llr_bits, inputs, outputs, self.iterations, self.early_stop)
 
     def _decoding_cycles(self, mode: int) -> int:
         return (self.iterations + 1) * self.pass_cycles(mode) + CYCLES_BETWEEN_FRAMES

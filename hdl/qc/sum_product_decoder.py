@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from myhdl import always_comb, concat, modbv
-
 from ldpcgen.hdl.blocks.gates import alias, all_zero, choose, chosen, one_hot_mux, word_select
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
@@ -17,15 +15,11 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, fl
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.lanes import change_total, resized, signs_of, through_table
+from ldpcgen.hdl.qc.log_domain import LLR_STEP, MESSAGE_BITS, RULE, add_edge, check_answer, sum_bits, total_bits
 from ldpcgen.hdl.qc.passes import Pass, PassDecoderCore
 from ldpcgen.hdl.qc.unloader import info_words
 from ldpcgen.models.block_decoders import FloodingBlockDecoder
-from ldpcgen.models.channel import full_scale
-from ldpcgen.models.check_rules import TableRule
 
-MESSAGE_BITS = 5
-LLR_STEP, LOG_STEP = 0.375, 0.0625
-RULE = TableRule.sum_product(full_scale(MESSAGE_BITS), LLR_STEP, LOG_STEP)
 PIPELINE_CYCLES = 5  # beyond the wait for a column's total
 
 
@@ -58,49 +52,7 @@ class SumProduct:
 
     @property
     def sum_bits(self) -> int:
-        """Of a check: the sum of its magnitudes, the product of its signs, and the parity of its decisions."""
-        return (self.columns * max(RULE.inward)).bit_length() + 2
-
-
-@module
-def add_edge(earlier: Sig, message: Sig, decision: Sig, updated: Sig) -> Logic:
-    top, width = len(earlier) - 2, len(message) - 1
-
-    @always_comb
-    def accumulate() -> None:
-        magnitude = modbv(0)[top:]
-        marks = modbv(0)[2:]
-        magnitude[width:] = message[width:]
-        magnitude[:] = magnitude + earlier[top:]
-        marks[:] = concat(decision, message[width]) ^ earlier[top + 2 : top]
-        updated.next = concat(marks, magnitude)
-
-    return accumulate
-
-
-@module
-def others_of(whole: Sig, own: Sig, index: Sig, negative: Sig) -> Logic:
-    """A check's sum without one edge, clipped to the table."""
-    top, width, index_bits = len(whole) - 1, len(own) - 1, len(index)
-    wide, largest = max(top, index_bits) + 1, (1 << index_bits) - 1
-
-    @always_comb
-    def subtract() -> None:
-        magnitude = modbv(0)[wide:]
-        rest = modbv(0)[wide:]
-        magnitude[width:] = own[width:]
-        rest[top:] = whole[top:]
-        rest[:] = rest - magnitude
-        index.next = rest[index_bits:] if rest[wide:index_bits] == 0 else largest
-        negative.next = whole[top + 1 : top] ^ own[width + 1 : width]
-
-    return subtract
-
-
-@module
-def check_answer(whole: Sig, own: Sig, answer: Sig) -> Logic:
-    index, width = counter(len(RULE.outward) - 1), len(answer) - 1
-    return others_of(whole, own, index, part(answer, width, 1)), table(index, part(answer, 0, width), RULE.outward)
+        return sum_bits(self.columns)
 
 
 @module(tile=True)
@@ -217,10 +169,10 @@ class QcDecSumProduct(PassDecoderCore):
                 blocks.append(Block((row, column) in shifts, row, column, place, *marks, info.get(column, 0)))
                 turns.append((shift := shifts.get((row, column), 0)) | -shift % z << shape.amount_bits)
             routines.append(store.add(blocks, turns))
-        columns, reach = max(code.block_columns for code in self.codes), full_scale(self.llr_bits) + rows * RULE.limit
+        columns = max(code.block_columns for code in self.codes)
         return SumProduct(
             tuple(store.steps), tuple(store.shifts), tuple(routines), shape, rows, columns,
-            reach.bit_length() + 1, Hold.gated_on(self.target),
+            total_bits(self.llr_bits, rows), Hold.gated_on(self.target),
         )  # fmt: skip
 
     def model(self, mode: int = 0) -> FloodingBlockDecoder:

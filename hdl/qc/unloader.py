@@ -14,6 +14,7 @@ from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, split, tied
+from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.block import BlockCode
 
 Pattern = tuple[int | None, ...]
@@ -42,6 +43,18 @@ class Gathering:
         return [pick.ends_beat for pick in self.picks[self.routines[mode].address :]].index(True)
 
 
+@dataclass(frozen=True, eq=False)
+class Output:
+    """What one mode sends."""
+
+    beat_lanes: int
+    columns: Indices
+    fold: int
+    """A beat's worth of columns is dealt, lane by lane, to this many words."""
+    addresses: dict[int, int]
+    """Of each word that is sent from."""
+
+
 def info_words(code: BlockCode, fold: int) -> dict[int, int]:
     """The folded columns that hold information, each with its address."""
     columns = code.info_columns // code.z * fold + code.info_columns % fold
@@ -49,13 +62,18 @@ def info_words(code: BlockCode, fold: int) -> dict[int, int]:
 
 
 def gathering(modes: tuple[BlockCode, ...], folds: tuple[int, ...]) -> Gathering:
-    store, patterns = Store(), dict[Pattern, int]()
-    beat_lanes, lanes = max(code.z for code in modes), max(code.z // f for code, f in zip(modes, folds, strict=True))
-    routines = []
-    for code, fold in zip(modes, folds, strict=True):
-        addresses, picks, z = info_words(code, fold), [], code.z
-        for first in range(0, code.k, z):
-            places = enumerate(code.info_columns[first : first + z].tolist())
+    """Of the information bits, a circulant a beat."""
+    pairs = zip(modes, folds, strict=True)
+    return gather_outputs([Output(code.z, code.info_columns, fold, info_words(code, fold)) for code, fold in pairs])
+
+
+def gather_outputs(outputs: list[Output]) -> Gathering:
+    store, patterns, routines = Store(), dict[Pattern, int](), []
+    beat_lanes, lanes = max(each.beat_lanes for each in outputs), max(each.beat_lanes // each.fold for each in outputs)
+    for output in outputs:
+        addresses, picks, z, fold = output.addresses, [], output.beat_lanes, output.fold
+        for first in range(0, len(output.columns), z):
+            places = enumerate(output.columns[first : first + z].tolist())
             sources = sorted((addresses[bit // z * fold + bit % fold], bit % z // fold, lane) for lane, bit in places)
             for word, moves in groupby(sources, key=lambda source: source[0]):
                 taken = {lane: word_lane for _, word_lane, lane in moves}

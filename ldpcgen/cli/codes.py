@@ -1,5 +1,6 @@
 """`ldpcgen code`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -105,6 +106,37 @@ def qc(as_json: bool, **parameters: Any) -> None:
     _print_info(code_design("qc", **parameters), as_json)
 
 
+def _add_seeded(family: str, summary: str, *options: Callable[[Any], Any]) -> None:
+    def construct(as_json: bool, **parameters: Any) -> None:
+        from ldpcgen.flows.codes import code_design
+
+        _print_info(code_design(family, **parameters), as_json)
+
+    for option in reversed([*options, seed_option(), output_option("The .json file to write."), json_option]):
+        construct = option(construct)
+    design.command(family, help=summary)(construct)
+
+
+_add_seeded(
+    "cc",
+    "A convolutional code for the serial cores.",
+    click.option("--period", default=128, show_default=True, help="The period, in checks."),
+)
+_add_seeded(
+    "aa",
+    "An architecture-aware code of rate 1/2, for tdmp-dec.",
+    click.option("--size", default=64, show_default=True, help="Of a permutation matrix: a power of two."),
+    click.option("--rows", default=16, show_default=True, help="Block rows."),
+    click.option("--permutations", type=click.Choice(["rotations", "random"]), default="rotations", show_default=True),
+)
+_add_seeded(
+    "joint",
+    "A (3, k)-regular code of L·k² bits, for joint-dec.",
+    click.option("--row-weight", default=6, show_default=True, help="k."),
+    click.option("--words", default=256, show_default=True, help="L, the bits of a processing element."),
+)
+
+
 def _add_algebraic(family: str, summary: str) -> None:
     @design.command(family, help=summary)
     @click.option("--p", type=int, required=True, help="The size of a circulant: a prime.")
@@ -121,3 +153,5 @@ def _add_algebraic(family: str, summary: str) -> None:
 _add_algebraic("array", "An array code.")
 _add_algebraic("array-rc", "A rate-compatible array code, whose parity part is triangular.")
 _add_algebraic("cyclotomic", "A regular code whose shifts are cyclotomic cosets.")
+
+COMMANDS = [code]

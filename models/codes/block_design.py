@@ -88,13 +88,13 @@ def _grow(z: int, rows: int, columns: int, weight: int | None, rng: np.random.Ge
     for column in np.flatnonzero((base < 0).all(axis=0)).tolist():
         emptiest = np.argsort((base >= 0).sum(axis=1) + rng.random(rows))
         for row in emptiest[: weight or rows]:
-            closed = list(_cycles_by_shift(base, z, row, column))
+            closed = list(cycles_by_shift(base, z, row, column))
             base[row, column] = np.lexsort([rng.random(z), *reversed(closed)])[0]
     shifts: list[list[int]] = base.tolist()
     return shifts
 
 
-def _cycles_by_shift(base: Indices, z: int, row: int, column: int) -> Iterator[Values]:
+def cycles_by_shift(base: Indices, z: int, row: int, column: int) -> Iterator[Values]:
     """The cycles of length 4, 6, 8 and 10 that each shift of a new block would close, passing it once."""
     block_row, block_column = np.nonzero(base >= 0)
     shift, lane = base[block_row, block_column, None], np.arange(z)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.joint import TABLES, JointCode, joint_from
 from ldpcgen.models.codes.matrix_files import read_matrix
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.text import as_text
@@ -19,6 +20,7 @@ from ldpcgen.models.storage import parse_json, require_file
 Code: TypeAlias = PnccCode | BlockCode | BlockModes
 
 FORMAT_VERSION = 1
+JOINT = "joint"
 MAX_FILE_BYTES = 256 << 20
 _BLOCK_SIZES = ("z", "block_rows", "block_columns")
 
@@ -28,6 +30,10 @@ def code_text(code: Code) -> str:
     if isinstance(code, BlockModes):
         modes = ",\n".join(f'{{\n  "name": {json.dumps(mode.name)},\n{_block_text(mode)}}}' for mode in code.modes)
         body = f'  "kind": "{code.kind}",\n  "modes": [\n{indent(modes, "    ")}\n  ]\n'
+    elif isinstance(code, JointCode):
+        tables = (",\n    ".join(map(json.dumps, getattr(code.joint, key).tolist())) for key in TABLES)
+        lists = ",\n".join(f'  "{key}": [\n    {table}\n  ]' for key, table in zip(TABLES, tables, strict=True))
+        body = f'  "kind": "{JOINT}",\n{lists}\n'
     else:
         body = _pncc_text(code) if isinstance(code, PnccCode) else _block_text(code)
     return f'{{\n  "format_version": {FORMAT_VERSION},\n{body}}}\n'
@@ -73,12 +79,14 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
     kind, modes = document.get("kind"), document.get("modes")
     if kind == BlockCode.kind:
         return _block(document, name)
+    if kind == JOINT:
+        return joint_from(document, name)
     if kind == BlockModes.kind:
         if not isinstance(modes, list) or not modes or not all(isinstance(mode, dict) for mode in modes):
             raise InputError('"modes" is missing or empty; give a list of block codes.')
         return BlockModes(tuple(_block(mode, str(mode.get("name", name))) for mode in modes), name)
     if kind != PnccCode.kind:
-        raise InputError(f'"kind" is {kind!r:.40}; a code file has "kind": "pncc", "block" or "block modes".')
+        raise InputError(f'"kind" is {kind!r:.40}; a code file has "kind": "pncc", "block", "block modes" or "joint".')
     return PnccCode(
         _whole_number(document, "period"),
         _whole_number(document, "rho"),

@@ -41,7 +41,7 @@ def design_pncc(
         ]  # a first edge's shift only renames lanes
     shifts = choose_shifts(delays, rho, free_edges, rng, rotations)
     if spacing is None and rotations is None and info_streams == 1:
-        _swap_away_short_cycles(delays, shifts, rho, free_edges, rng)
+        swap_away_short_cycles(delays, shifts, rho, dict.fromkeys(free_edges, range(phases - 1)), rng)
     return PnccCode(period, rho, as_table(delays), as_table(shifts), f"pncc-{period}-{rho}-seed{seed}")
 
 
@@ -58,7 +58,7 @@ def as_table(array: Indices) -> Table:
     return tuple(map(tuple, array.tolist()))
 
 
-def _constant(delays: list[int], phases: int) -> Indices:
+def constant_delays(delays: list[int], phases: int) -> Indices:
     return np.repeat(np.array(delays, np.intp)[:, None], phases, axis=1)
 
 
@@ -68,31 +68,37 @@ def _wide_delays(phases: int, info_streams: int, rng: np.random.Generator) -> In
     info = [
         each for _ in range(info_streams) for each in (0, int(rng.integers(margin, phases - 1 - margin)), phases - 2)
     ]
-    return _constant([*info, 0, int(rng.integers(margin, phases - margin)), phases - 1], phases)
+    return constant_delays([*info, 0, int(rng.integers(margin, phases - margin)), phases - 1], phases)
 
 
 def _tight_delays(phases: int, info_streams: int, spacing: int) -> Indices:
     """One gap is a group longer. With equal gaps the code would fall apart into `spacing` weaker ones."""
     middles = [*(spacing + stream % 2 for stream in range(info_streams)), spacing + 1]
-    return _constant([each for middle in middles for each in (0, middle, 2 * spacing + 1)], phases)
+    return constant_delays([each for middle in middles for each in (0, middle, 2 * spacing + 1)], phases)
 
 
-def _try_swap(delays: Indices, edge: int, first: int, second: int) -> bool:
+def try_swap(delays: Indices, edge: int, first: int, second: int, allowed: range) -> bool:
     """Let two phases exchange the groups that an edge reaches, if the code stays valid. A second swap undoes it."""
     phases = delays.shape[1]
     pair = np.array([first, second])
     swapped = (pair - (pair - delays[edge, pair])[::-1]) % phases
     stream = edge - edge % BIT_DEGREE
-    if (swapped == phases - 1).any() or (swapped == delays[stream : stream + BIT_DEGREE, pair]).any():
+    if (
+        any(int(each) not in allowed for each in swapped)
+        or (swapped == delays[stream : stream + BIT_DEGREE, pair]).any()
+    ):
         return False
     delays[edge, pair] = swapped
     return True
 
 
-def _swap_away_short_cycles(
-    delays: Indices, shifts: Indices, rho: int, free_edges: list[int], rng: np.random.Generator
+def swap_away_short_cycles(
+    delays: Indices, shifts: Indices, rho: int, allowed: dict[int, range], rng: np.random.Generator
 ) -> None:
-    """With a small ρ the shifts leave cycles of length 4 and 6; moving delays between phases breaks those."""
+    """With a small ρ the shifts leave cycles of length 4 and 6; moving delays between phases breaks those.
+
+    `allowed` has the edges that may change, each with the delays that it may take.
+    """
     phases = delays.shape[1]
 
     def cost(*checks: int) -> int:
@@ -109,9 +115,9 @@ def _swap_away_short_cycles(
         troubled = [phase for phase in range(phases) if cost(phase)]
         for phase in troubled:
             for _ in range(4):
-                edge, other = int(rng.choice(free_edges)), int(rng.integers(phases))
+                edge, other = int(rng.choice(list(allowed))), int(rng.integers(phases))
                 before = cost(phase, other)
-                if before and _try_swap(delays, edge, phase, other) and cost(phase, other) >= before:
-                    _try_swap(delays, edge, phase, other)
+                if before and try_swap(delays, edge, phase, other, allowed[edge]) and cost(phase, other) >= before:
+                    try_swap(delays, edge, phase, other, allowed[edge])
         if not troubled:
             return

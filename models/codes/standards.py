@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from ldpcgen.models.codes.architecture_aware import at_higher_rate
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.block_design import array_code, cyclotomic_code, rate_compatible_array_code
-from ldpcgen.models.errors import InputError
+from ldpcgen.models.errors import InputError, require_range
 
 IEEE_COLUMNS = 24
 WIMAX_Z = range(96, 20, -4)
@@ -24,7 +25,7 @@ NR_SETS = (2, 3, 5, 7, 9, 11, 13, 15)  # TS 38.212, Table 5.3.2-1: each times a 
 NR_Z = {first << power: index for index, first in enumerate(NR_SETS) for power in range(8) if first << power <= 384}
 NR_SHAPES = {1: (46, 22), 2: (42, 10)}  # block rows, and block columns of information
 NR_CORE_ROWS = 4
-EXAMPLES = ("array-347-3-6", "array-rc-61-3-30", "cyclotomic-211-3-5")
+EXAMPLES = ("array-347-3-6", "array-rc-61-3-30", "cyclotomic-211-3-5", "aa-2048-12/16")
 
 
 @cache
@@ -67,6 +68,16 @@ def _girth_ten() -> BlockCode:
     )
 
 
+def _aa_2048() -> BlockCode:
+    return BlockCode.from_base(_table("aa-2048")["base"], 64)
+
+
+def _aa_rate(sixteenths: int) -> BlockCode:
+    require_range("The rate of aa-2048, in sixteenths,", sixteenths, 8, 14)
+    code = _aa_2048()
+    return at_higher_rate(code, code.z, sixteenths - 8)
+
+
 _FAMILIES = {
     "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
     "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
@@ -77,6 +88,7 @@ _LISTED: dict[str, tuple[Any, ...]] = {
     **_FAMILIES["wifi"],
     **{f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in NR_Z},
     "ccsds-c2": (_ccsds_c2,),
+    "aa-2048": (_aa_2048,),
     "qc-347-3-6": (_girth_ten,),
 }
 _SPELLING = {name.lower(): name for name in _LISTED}
@@ -84,6 +96,7 @@ _PATTERNS: dict[str, Callable[..., BlockCode]] = {
     r"nr-bg([12])-z(\d{1,9})(?:-rows(\d{1,9}))?": _nr,
     r"array-(\d{1,9})-(\d{1,9})-(\d{1,9})": array_code,
     r"array-rc-(\d{1,9})-(\d{1,9})-(\d{1,9})": rate_compatible_array_code,
+    r"aa-2048-(\d{1,9})/16": _aa_rate,
     r"cyclotomic-(\d{1,9})-(\d{1,9})-(\d{1,9})": cyclotomic_code,
 }
 

@@ -11,12 +11,13 @@ from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.block_decoders import BlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.check_rules import LONGEST_TABLE, MinSum, TableRule
+from ldpcgen.models.check_rules import LONGEST_TABLE, FixedRule, MaxQuartet, MinSum
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
 from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
 from ldpcgen.models.rate_matching import RateMatching
 
 SENT, PUNCTURED, SHORTENED = range(3)
+LEAST, SUM, QUARTET = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,16 @@ def _tables(decoder: BlockDecoder, matching: RateMatching) -> dict[str, object]:
     }
 
 
-def _rule_arguments(rule: MinSum | TableRule) -> dict[str, object]:
+def _rule_arguments(rule: FixedRule) -> dict[str, object]:
     if isinstance(rule, MinSum):
-        return rule_arguments(rule) | {"sums": False, "tables": b""}
-    tables = [np.take(table, range(LONGEST_TABLE), mode="clip") for table in (rule.inward, rule.outward)]
-    return rule_arguments(MinSum(rule.top)) | {"sums": rule.sums, "tables": np.array(tables, np.int8)}
+        return rule_arguments(rule) | {"combination": LEAST, "tables": b""}
+    if isinstance(rule, MaxQuartet):
+        plain = tuple(range(rule.limit + 1))
+        combination, short = QUARTET, [plain, plain, rule.corrections]
+    else:
+        combination, short = SUM if rule.sums else LEAST, [rule.inward, rule.outward, (0,)]
+    tables = [np.take(table, range(LONGEST_TABLE), mode="clip") for table in short]
+    return rule_arguments(MinSum(rule.top)) | {"combination": combination, "tables": np.array(tables, np.int8)}
 
 
 def run_frames(
@@ -71,7 +77,7 @@ def run_frames(
 ) -> Batch:
     """Encode `rounds` times 64 random frames, add noise, decode, and count the errors in each."""
     code, rule = decoder.code, decoder.rule
-    if not isinstance(rule, MinSum | TableRule):
+    if not isinstance(rule, FixedRule):
         raise TypeError("the kernel has fixed-point rules only")
     reach = quantiser.limit + code.largest_bit_degree * rule.limit
     limit = min(reach, decoder.total_limit or reach)

@@ -6,7 +6,7 @@ typedef struct {
     row *sent, *values, *decided;
 } frames;
 
-INLINE int defers(const block_job *job) { return job->together > 1 || job->tables.in_use; }
+INLINE int defers(const block_job *job) { return job->together > 1; }
 
 /* Saturated at ±limit, which may be the lanes' own. */
 INLINE vector sum(vector total, vector message, vector limit) {
@@ -18,7 +18,8 @@ INLINE vector sum(vector total, vector message, vector limit) {
 }
 
 /* Checks `first` to `end`, all of one degree. If `deferred`, they leave their changes to the totals for later. */
-INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int degree, const int deferred) {
+INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int degree, const int deferred,
+                          const int by_tables) {
     const vector_rule rule = widen_rule(&f->job->rule);
     const vector limit = splat(f->job->total_limit);
     const int32_t start = f->job->checks.starts[first], *columns = f->job->checks.items + start;
@@ -28,7 +29,7 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
             UNROLL for (int edge = 0; edge < degree; edge++)
                 incoming[edge] = sum(totals[columns[edge]].part[part], -messages[edge].part[part], limit);
-            if (deferred && f->job->tables.in_use) table_check_node(&f->job->tables, incoming, outgoing, degree);
+            if (by_tables) table_check_node(&f->job->tables, incoming, outgoing, degree);
             else check_node(&rule, incoming, outgoing, degree, 0, 1);
             UNROLL for (int edge = 0; edge < degree; edge++) {
                 if (deferred) changes[edge].part[part] = outgoing[edge] - messages[edge].part[part];
@@ -47,16 +48,17 @@ PATH static void iterate(const frames *f) {
         for (end = first + 1; end < job->checks.count && end % longest_run; end++)
             if (starts[end + 1] - starts[end] != degree) break;
         if (defers(job)) {
-            update_checks(f, first, end, degree, 1);
+            update_checks(f, first, end, degree, 1, job->tables.in_use);
             for (int32_t at = end % longest_run ? starts[end] : starts[end - longest_run]; at < starts[end]; at++)
                 for (int part = 0; part < PARTS; part++)
                     f->totals[job->checks.items[at]].part[part] += f->changes[at].part[part];
         }
+        else if (job->tables.in_use) update_checks(f, first, end, degree, 0, 1);
         /* Constant arguments give the common cases code of their own. */
-        else if (degree == 6) update_checks(f, first, end, 6, 0);
-        else if (degree == 7) update_checks(f, first, end, 7, 0);
-        else if (degree == 8) update_checks(f, first, end, 8, 0);
-        else update_checks(f, first, end, degree, 0);
+        else if (degree == 6) update_checks(f, first, end, 6, 0, 0);
+        else if (degree == 7) update_checks(f, first, end, 7, 0, 0);
+        else if (degree == 8) update_checks(f, first, end, 8, 0, 0);
+        else update_checks(f, first, end, degree, 0, 0);
     }
 }
 

@@ -62,11 +62,13 @@ INLINE vector look_up(const int8_t *table, vector index) {
 
 /* Clipping a partial sum to the table's end changes nothing, and keeps it within a lane. */
 INLINE vector combined(const table_rule *rule, vector a, vector b) {
-    return rule->sums ? least(a + b, splat(LONG_TABLE_SIZE - 1)) : least(a, b);
+    if (rule->combination == COMBINE_QUARTET)
+        return greatest(least(a, b) + look_up(rule->corrections, a + b) - look_up(rule->corrections, magnitude(a - b)), splat(0));
+    return rule->combination == COMBINE_SUM ? least(a + b, splat(LONG_TABLE_SIZE - 1)) : least(a, b);
 }
 
 INLINE void table_check_node(const table_rule *rule, const vector *incoming, vector *outgoing, const int degree) {
-    const vector neutral = splat(rule->sums ? 0 : LONG_TABLE_SIZE - 1);
+    const vector neutral = splat(rule->combination == COMBINE_SUM ? 0 : LONG_TABLE_SIZE - 1);
     vector before[MAX_DEGREE], running = neutral, signs = {0};
     for (int edge = 0; edge < degree; edge++) {
         before[edge] = running;

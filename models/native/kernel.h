@@ -36,10 +36,12 @@ typedef struct {
     int8_t table[RULE_TABLE_SIZE];
 } check_rule;
 
-/* The rule of models.check_rules.TableRule, with both tables filled to their full length. */
+enum { COMBINE_LEAST, COMBINE_SUM, COMBINE_QUARTET };
+
+/* The rule of models.check_rules.TableRule or MaxQuartet, with the tables filled to their full length. */
 typedef struct {
-    int in_use, sums;
-    int8_t inward[LONG_TABLE_SIZE], outward[LONG_TABLE_SIZE];
+    int in_use, combination;
+    int8_t inward[LONG_TABLE_SIZE], outward[LONG_TABLE_SIZE], corrections[LONG_TABLE_SIZE];
 } table_rule;
 
 typedef struct {
@@ -82,7 +84,7 @@ typedef struct {
     /* Checks that share bits and work from the same totals come in runs of this many. */
     int together;
     check_rule rule;
-    table_rule tables; /* totals must not saturate with these */
+    table_rule tables;
     int total_limit, iterations, early_stop;
     generator random;
     noise channel;

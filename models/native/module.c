@@ -102,7 +102,7 @@ static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
     enum { TABLES, INFO, FATES, STEP_STARTS, STEPS, CHECK_STARTS, CHECKS, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES,
            DECIDED, BUFFERS };
     static char *names[] = {"vector_bytes", "lane_bits", "encoder_bits", "data_bits", "together", "top", "offset", "mask",
-                            "total_limit", "iterations", "early_stop", "sums", "tables", "info_columns", "fates",
+                            "total_limit", "iterations", "early_stop", "combination", "tables", "info_columns", "fates",
                             "step_starts", "steps", "check_starts", "checks", "table", "state", "cells", "thresholds",
                             "errors", "sent", "values", "decided", NULL};
     Py_buffer b[BUFFERS];
@@ -110,9 +110,9 @@ static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
     int vector_bytes, lane_bits, status = 0;
     (void)self;
     if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "iiiiiiiiiippy*y*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
+            args, kwargs, "iiiiiiiiiipiy*y*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
             &job.data_bits, &job.together, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.total_limit,
-            &job.iterations, &job.early_stop, &job.tables.sums, &b[TABLES], &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
+            &job.iterations, &job.early_stop, &job.tables.combination, &b[TABLES], &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
             &b[CHECK_STARTS], &b[CHECKS], &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT],
             &b[VALUES], &b[DECIDED]))
         return NULL;
@@ -133,12 +133,13 @@ static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
         valid = sized(&b[SENT + index], (index < 2 ? job.columns : job.info_bits) * sizeof(row)) || !*records[index];
     }
     job.tables.in_use = b[TABLES].len != 0;
-    valid = valid && (!job.tables.in_use || sized(&b[TABLES], 2 * LONG_TABLE_SIZE));
+    valid = valid && (!job.tables.in_use || sized(&b[TABLES], 3 * LONG_TABLE_SIZE));
     for (int at = 0; valid && at < b[TABLES].len; at++) valid = within(((int8_t *)b[TABLES].buf)[at], 0, LONG_TABLE_SIZE - 1);
     if (valid) {
         if (job.tables.in_use) {
             memcpy(job.tables.inward, b[TABLES].buf, LONG_TABLE_SIZE);
             memcpy(job.tables.outward, (char *)b[TABLES].buf + LONG_TABLE_SIZE, LONG_TABLE_SIZE);
+            memcpy(job.tables.corrections, (char *)b[TABLES].buf + 2 * LONG_TABLE_SIZE, LONG_TABLE_SIZE);
         }
         job.info_columns = b[INFO].buf, job.fates = b[FATES].buf, job.errors = b[ERRORS].buf;
         memcpy(job.rule.table, b[TABLE].buf, RULE_TABLE_SIZE);

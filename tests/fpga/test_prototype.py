@@ -131,6 +131,10 @@ def test_frames_and_every_fault_of_the_link(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in CATALOG if name != "pncc-enc-v7"])
 def test_every_core_has_a_partner(name):
+    if name == "tdmp-dec":
+        with pytest.raises(ldpcgen.InputError, match="gives all"):
+            Pair.of(name, preset="small")
+        return
     pair = Pair.of(name, preset="small")
     assert pair.encoder.port_out.lanes == pair.decoder.port_in.lanes
     assert pair.decoder.port_out.lanes == pair.encoder.port_in.lanes

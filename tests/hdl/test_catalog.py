@@ -18,7 +18,7 @@ every_core = pytest.mark.parametrize("name", CATALOG)
 def test_verilog_equals_the_model_and_keeps_its_claims(name):
     core = make_core(name, preset="small")
     report = verify(core, simulator="icarus")
-    assert [each.problem for each in report.scenarios] == [None] * 5
+    assert [each.problem for each in report.scenarios] == [None] * (5 + bool(core.program))
     assert all(each.bits_compared for each in report.scenarios)
     assert report.info_bits_per_cycle == pytest.approx(core.info_bits_per_cycle, rel=1e-3)
     assert report.latency_cycles == core.latency_cycles

@@ -9,7 +9,7 @@ from ldpcgen.models import native
 from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
 from ldpcgen.models.block_encoder import encoder_of
 from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.check_rules import MinSum, TableRule
+from ldpcgen.models.check_rules import MaxQuartet, MinSum, TableRule
 from ldpcgen.models.native.block import run_frames
 from ldpcgen.models.rate_matching import RateMatching
 
@@ -24,15 +24,22 @@ def decoders(draw):
     quantiser = Quantiser(bits := draw(st.integers(3, 8)), draw(st.floats(1, 3)) / 2 ** (bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, 7)) - 1 - (offset := draw(st.integers(0, 2))), offset)
     limit = draw(st.sampled_from([None, 127, 2 * max(rule.limit, quantiser.limit)])) if most == 1 else None
+    tables = [
+        TableRule.normalised(31),
+        TableRule.sum_product(15, 0.375, 0.0625),
+        MaxQuartet(7, 0.75),
+        MaxQuartet(15, 0.4),
+    ]
+    rule = draw(st.sampled_from([rule, rule, rule, *tables]))
+    limit = limit and max(limit, 2 * rule.limit)
     if draw(st.booleans()):
-        rule = draw(st.sampled_from([rule, TableRule.normalised(31), TableRule.sum_product(15, 0.375, 0.0625)]))
         return FloodingBlockDecoder(code, rule, draw(st.integers(1, 6)), draw(st.booleans())), quantiser
     fold = draw(st.sampled_from([1, 2])) if z > 1 else 1
     order = tuple(rng.permutation(rows * fold).tolist())
     return LayeredBlockDecoder(code, rule, draw(st.integers(1, 6)), draw(st.booleans()), limit, fold, order), quantiser
 
 
-@settings(max_examples=150)
+@settings(max_examples=250)
 @given(decoders(), st.integers(0, 3), st.floats(0.3, 1.2))
 def test_the_kernel_equals_the_model(case, shorten, sigma):
     decoder, quantiser = case

@@ -1,0 +1,64 @@
+"""Sum-product checks by tables: messages in the domain of Gallager's function, and their sums."""
+
+from myhdl import always_comb, concat, modbv
+
+from ldpcgen.hdl.blocks.programs import table
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Sig, counter, part
+from ldpcgen.models.channel import full_scale
+from ldpcgen.models.check_rules import TableRule
+
+MESSAGE_BITS = 5
+LLR_STEP, LOG_STEP = 0.375, 0.0625
+RULE = TableRule.sum_product(full_scale(MESSAGE_BITS), LLR_STEP, LOG_STEP)
+
+
+def sum_bits(edges: int) -> int:
+    """Of a check: the sum of its magnitudes, the product of its signs, and the parity of its decisions."""
+    return (edges * max(RULE.inward)).bit_length() + 2
+
+
+def total_bits(llr_bits: int, edges: int) -> int:
+    """Of a bit's total, which then never overflows."""
+    return (full_scale(llr_bits) + edges * RULE.limit).bit_length() + 1
+
+
+@module
+def add_edge(earlier: Sig, message: Sig, decision: Sig, updated: Sig) -> Logic:
+    top, width = len(earlier) - 2, len(message) - 1
+
+    @always_comb
+    def accumulate() -> None:
+        magnitude = modbv(0)[top:]
+        marks = modbv(0)[2:]
+        magnitude[width:] = message[width:]
+        magnitude[:] = magnitude + earlier[top:]
+        marks[:] = concat(decision, message[width]) ^ earlier[top + 2 : top]
+        updated.next = concat(marks, magnitude)
+
+    return accumulate
+
+
+@module
+def others_of(whole: Sig, own: Sig, index: Sig, negative: Sig) -> Logic:
+    """A check's sum without one edge, clipped to the table."""
+    top, width, index_bits = len(whole) - 1, len(own) - 1, len(index)
+    wide, largest = max(top, index_bits) + 1, (1 << index_bits) - 1
+
+    @always_comb
+    def subtract() -> None:
+        magnitude = modbv(0)[wide:]
+        rest = modbv(0)[wide:]
+        magnitude[width:] = own[width:]
+        rest[top:] = whole[top:]
+        rest[:] = rest - magnitude
+        index.next = rest[index_bits:] if rest[wide:index_bits] == 0 else largest
+        negative.next = whole[top + 1 : top] ^ own[width + 1 : width]
+
+    return subtract
+
+
+@module
+def check_answer(whole: Sig, own: Sig, answer: Sig) -> Logic:
+    index, width = counter(len(RULE.outward) - 1), len(answer) - 1
+    return others_of(whole, own, index, part(answer, width, 1)), table(index, part(answer, 0, width), RULE.outward)

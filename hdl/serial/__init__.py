@@ -1,0 +1,1 @@
+"""The serial convolutional cores (Brandon, 2010, chapter 3)."""
