@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ldpcgen.flows.asic_flow import AsicReport
     from ldpcgen.flows.ber.results import BerPoint, Trial
+    from ldpcgen.flows.explore.results import ExploreReport
     from ldpcgen.flows.fpga_flow import FpgaReport
     from ldpcgen.flows.verify import VerifyReport
 
@@ -114,3 +115,39 @@ def asic_table(report: AsicReport) -> Table:
             ("GDS", layout.gds),
         ]
     return Table([*rows, ("Tools", tools_text(report.tools))])
+
+
+def explore_table(report: ExploreReport) -> Table:
+    def number(value: float | None) -> str:
+        return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+    rows: list[tuple[str, ...]] = [
+        (
+            str(index),
+            each.core,
+            each.code,
+            f"{each.ber_high:.1e}",
+            *map(number, (*each.costs[:2], each.throughput_mbps, each.latency_us)),
+        )
+        for index, each in enumerate(report.designs, 1)
+    ]
+    costs = ("LUTs", "Block RAMs") if report.requirement.device else ("mm²", "pJ a bit")
+    return Table(rows, ("", "Core", "Code", "BER below", *costs, "Mb/s", "µs"))
+
+
+def explore_notes(report: ExploreReport) -> str:
+    notes = []
+    if report.designs:
+        first, measured = report.designs[0], len(report.designs) + len(report.dominated)
+        where = first.library or report.requirement.device
+        estimate = " (the bundled estimate)" if first.library_is_estimate else ""
+        notes.append(
+            f"The front of {measured} measured designs, from {report.candidates} candidates."
+            f" Stage: {first.stage}, on {where}{estimate}."
+        )
+    else:
+        notes.append("Nothing meets the requirement." if report.complete else "Nothing is proven yet.")
+        notes += [f"Nearest: {report.nearest}"] if report.nearest else []
+    if not report.complete:
+        notes.append("The time limit ended the search; the same command goes on from here.")
+    return "\n".join(notes)

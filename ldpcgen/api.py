@@ -6,6 +6,8 @@ from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.build import BuildReport, build
 from ldpcgen.flows.codes import BlockInfo, CodeInfo, PnccInfo, code_design, code_export, code_info, code_list
+from ldpcgen.flows.explore.command import explore
+from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport
 from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
 from ldpcgen.flows.generate import CoreDescription, generate
 from ldpcgen.flows.prototype.build import prototype
@@ -34,6 +36,8 @@ __all__ = [
     "Core",
     "CoreDescription",
     "Decoder",
+    "ExploreReport",
+    "ExploredDesign",
     "FpgaReport",
     "PnccCode",
     "PnccInfo",
@@ -50,6 +54,7 @@ __all__ = [
     "cores",
     "decode",
     "encode",
+    "explore",
     "generate",
     "load_code",
     "make_core",

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import click
 
-from ldpcgen.cli import ber, codes, cores, data, flows, prototype
+from ldpcgen.cli import ber, codes, cores, data, explore, flows, prototype
 from ldpcgen.models.errors import InputError, LdpcgenError, unknown_name
 from ldpcgen.models.version import VERSION
 
@@ -27,12 +27,14 @@ class _Commands(click.Group):
 def cli() -> None:
     """LDPC cores in Verilog, proven against bit-true models and measured with open tools.
 
-    Start with `ldpcgen cores`, then `ldpcgen build CORE -o DIR`. `ldpcgen build CORE --help` shows a core's options.
+    Start with `ldpcgen cores` or `ldpcgen explore`, then `ldpcgen build CORE -o DIR`.
+    `ldpcgen build CORE --help` shows a core's options.
     """
 
 
-for _command in (*cores.COMMANDS, codes.code, *ber.COMMANDS, *data.COMMANDS, *flows.COMMANDS, *prototype.COMMANDS):
-    cli.add_command(_command)
+for _module in (cores, codes, ber, data, explore, flows, prototype):
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
 
 
 def run(arguments: list[str] | None = None) -> int:

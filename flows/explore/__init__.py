@@ -1,0 +1,1 @@
+"""`explore`: from a requirement to the cheapest proven decoders."""

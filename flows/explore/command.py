@@ -1,0 +1,153 @@
+"""`explore`: checks the request, runs the search, and writes what it found."""
+
+import math
+import os
+import shlex
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ldpcgen.flows.ber.pools import open_pool
+from ldpcgen.flows.explore.error_rates import Outcome
+from ldpcgen.flows.explore.requirement import Requirement, parse_rate
+from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport, Figures, pareto_front
+from ldpcgen.flows.explore.search import OutOfTime, Search
+from ldpcgen.flows.explore.space import Candidate, candidates
+from ldpcgen.flows.explore.synthesis import tools_for
+from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE
+from ldpcgen.flows.report import Progress, silent
+from ldpcgen.flows.tools import available_cores
+from ldpcgen.hdl.blocks.registers import Target
+from ldpcgen.hdl.options import flag_of, with_code_loaded
+from ldpcgen.models.codes import Code, CodeLike
+from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.seeds import check_seed
+from ldpcgen.models.storage import json_text, picture_format, require_writable, write_text
+
+LOWEST_RATE = 0.2  # among the built-in candidates
+
+
+def explore(
+    *,
+    ebn0: float,
+    ber: float,
+    min_throughput: float | None = None,
+    max_latency: float | None = None,
+    rate: str | float | Fraction | None = None,
+    code: CodeLike | None = None,
+    target: Target | None = None,
+    device: str | None = None,
+    designs: int = 4,
+    time_limit: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    output: str | Path | None = None,
+    plot: str | Path | None = None,
+    progress: Progress = silent,
+    **hints: Any,
+) -> ExploreReport:
+    """The Pareto front of the `designs` most promising decoders for a requirement. docs/choosing.md has the method.
+
+    `min_throughput` is in Mb/s, `max_latency` in µs and `time_limit` in seconds. `hints` are as in `load_code`.
+    """
+    started, target = time.monotonic(), target or ("fpga" if device else "asic")
+    device = device or (DEFAULT_DEVICE if target == "fpga" else None)
+    requirement = Requirement(ebn0, ber, min_throughput, max_latency, parse_rate(rate), target, device)
+    require_range("--designs", designs, 1, 1000)
+    require_range("--time-limit", 1 if time_limit is None else time_limit, 0.001, 1e9)
+    check_seed(seed)
+    _check_outputs(output, plot, code)
+    given = with_code_loaded({"code": code, **hints})
+    for name in given.keys() - {"code"}:
+        raise InputError(f"explore has no option {flag_of(name)}; it chooses a core's options itself.")
+    possible = _possible(requirement, given["code"])
+    tools_for(requirement)
+
+    search, complete = Search(requirement, progress, started + (time_limit or math.inf)), True
+    with open_pool(jobs, scheduler) as pool:
+        try:
+            search.run(possible, pool, seed, designs, jobs or available_cores())
+        except OutOfTime:
+            complete = False
+    words = None if given["code"] is None else _code_words(code, hints)
+    found = [_design(proof, figures, words, device) for proof, figures in search.measured if search.meets(figures)]
+    front = pareto_front(found, lambda design: design.costs)
+    report = ExploreReport(
+        requirement=requirement,
+        seed=seed,
+        designs=tuple(front),
+        dominated=tuple(sorted((each for each in found if each not in front), key=lambda design: design.costs)),
+        nearest=None if front else search.nearest,
+        candidates=len(possible),
+        complete=complete,
+    )
+    if output is not None:
+        write_text(Path(output), json_text(report.as_json()))
+    if plot is not None and front:
+        from ldpcgen.flows.explore.plot import draw_front
+
+        draw_front(report, Path(plot))
+    return report
+
+
+def _code_list(code: CodeLike | None) -> list[Any]:
+    return list(code) if isinstance(code, Sequence) and not isinstance(code, str) else [code]
+
+
+def _check_outputs(output: str | Path | None, plot: str | Path | None, code: CodeLike | None) -> None:
+    written = [Path(each).resolve() for each in (output, plot) if each is not None]
+    read = {Path(each).resolve() for each in _code_list(code) if isinstance(each, str | os.PathLike)}
+    if len(set(written) - read) < len(written):
+        raise InputError("Two of -o, --plot and --code name one file; give each its own.")
+    if plot is not None:
+        picture_format(Path(plot))
+    for path in written:
+        require_writable(path)
+
+
+def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
+    if code and not requirement.takes_rate(float(code.rate)):
+        raise InputError(f"{code.name} has rate {float(code.rate):.3g}; give --rate or --code, and not both.")
+    if code and not 0 < code.rate < 1:
+        raise InputError(f"{code.name} has rate {code.rate}; give the parity-check matrix of a code with data.")
+    requirement.require_possible(float(code.rate) if code else requirement.rate or LOWEST_RATE)
+    found = candidates(requirement, code)
+    if not found:
+        raise InputError(
+            f"No decoder serves {code.name}; `ldpcgen generate` with this code says why."
+            if code
+            else "No built-in candidate has this --rate; give 1/5, 1/3, 1/2, 2/3, 3/4, 5/6 or 0.9, or a --code."
+        )
+    within_reach = [each for each in found if requirement.least_ebn0(float(each.core.code.rate)) <= requirement.ebn0]
+    return within_reach or found
+
+
+def _code_words(code: CodeLike | None, hints: dict[str, Any]) -> list[str]:
+    """As the user gave it, so that a command finds the same file."""
+    names = [each.name if isinstance(each, Code) else os.fspath(each) for each in _code_list(code)]
+    return [*(word for name in names for word in ("--code", name)), *_flags(hints)]
+
+
+def _flags(options: dict[str, Any]) -> list[str]:
+    return [word for name, value in options.items() if value is not None for word in (flag_of(name), str(value))]
+
+
+def _design(proof: Outcome, figures: Figures, code_words: list[str] | None, device: str | None) -> ExploredDesign:
+    core, options = proof.candidate.core, proof.candidate.options
+    flows = ["--flows", "fpga", "--device", device] if device else ["--flows", "asic"]
+    words = [core.name, *(code_words or ["--code", core.code.name]), *_flags(options), *flows, "-o", core.name]
+    return ExploredDesign(
+        **asdict(figures),
+        core=core.name,
+        code=core.code.name,
+        rate=float(core.code.rate),
+        options=options,
+        command=shlex.join(["ldpcgen", "build", *words]),
+        ber=proof.point.ber,
+        ber_high=proof.point.ber_high,
+        bits=proof.point.bits,
+    )

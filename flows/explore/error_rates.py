@@ -1,0 +1,74 @@
+"""How many processors or iterations a candidate needs: a short look at all, and a proof for those that are chosen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ldpcgen.flows.ber.checkpoint import Checkpoint
+from ldpcgen.flows.ber.pools import Pool
+from ldpcgen.flows.ber.results import BerPoint
+from ldpcgen.flows.ber.search import least_that
+from ldpcgen.flows.ber.simulation import Limits, Simulation
+from ldpcgen.flows.cache import cache_root, digest
+from ldpcgen.flows.explore.requirement import Requirement
+from ldpcgen.flows.explore.space import MOST_ITERATIONS, Candidate
+from ldpcgen.flows.report import subject
+from ldpcgen.models.version import VERSION
+
+LOWEST_SCREENED_BER = 1e-6
+SCREENING_ERRORS, PROOF_ERRORS = 15, 1200  # the bits of a run would have so many errors at its target
+SCREENING_SLACK = 2
+PROOF_BURSTS = 8  # a proof without errors needs nearly four
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The least count that passed, or else the most that was tried."""
+
+    candidate: Candidate
+    point: BerPoint
+    passed: bool
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    requirement: Requirement
+    pool: Pool
+    seed: int
+    watch: Callable[[Candidate, BerPoint], None]
+
+    def screen(self, candidate: Candidate) -> Outcome:
+        level = max(self.requirement.ber, LOWEST_SCREENED_BER)
+        slack = SCREENING_SLACK * level
+        return self._least(
+            candidate, 1, self.seed + 1, SCREENING_ERRORS / level, slack, lambda point: point.ber <= slack
+        )
+
+    def prove(self, screened: Candidate) -> Outcome:
+        """On other noise than chose it. The whole interval must lie below the target."""
+        target = self.requirement.ber
+        bits = max(PROOF_ERRORS, PROOF_BURSTS * screened.core.link.unseen_burst) / target
+        return self._least(screened, screened.count, self.seed, bits, target, lambda point: point.ber_high <= target)
+
+    def _least(
+        self, start: Candidate, low: int, seed: int, bits: float, against: float, accepts: Callable[[BerPoint], bool]
+    ) -> Outcome:
+        seen: dict[int, Outcome] = {}
+
+        def passes(count: int) -> bool:
+            candidate = start.with_count(count)
+            point = self._point(candidate, seed, int(bits), against)
+            seen[count] = Outcome(candidate, point, accepts(point))
+            return seen[count].passed
+
+        return seen[least_that(passes, start.count, low, MOST_ITERATIONS) or MOST_ITERATIONS]
+
+    def _point(self, candidate: Candidate, seed: int, bits: int, against: float) -> BerPoint:
+        """The counts stay in the cache, so a run is never made twice."""
+        link, ebn0 = candidate.core.link, self.requirement.ebn0
+        key = digest([VERSION, subject(candidate.core), repr(link), link.engine, ebn0, seed, bits, against])
+        checkpoint = Checkpoint(cache_root() / "explore" / f"{key}.json", {})
+        try:
+            simulation = Simulation(self.pool, seed, Limits(bits, bits), checkpoint)
+            return simulation.point(link, ebn0, lambda point: self.watch(candidate, point), against=against)
+        finally:
+            checkpoint.save()

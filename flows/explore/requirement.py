@@ -1,0 +1,75 @@
+"""What a user asks of a decoder, and the refusal of what cannot be."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from scipy.special import entr
+
+from ldpcgen.fpga.devices import Device, find_device
+from ldpcgen.hdl.blocks.registers import Target
+from ldpcgen.models.channel import EBN0_RANGE
+from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.limits import shannon_limit
+
+RATE_TOLERANCE = 0.01  # dependent rows raise a rate a little
+
+
+@dataclass(frozen=True)
+class Requirement:
+    ebn0: float
+    ber: float
+    min_throughput_mbps: float | None
+    max_latency_us: float | None
+    rate: float | None
+    target: Target
+    device: str | None
+
+    def __post_init__(self) -> None:
+        require_range("--ebn0", self.ebn0, *EBN0_RANGE)
+        require_range("--ber", self.ber, 1e-15, 0.1)
+        for name, value in (("--min-throughput", self.min_throughput_mbps), ("--max-latency", self.max_latency_us)):
+            require_range(name, 1 if value is None else value, 1e-6, 1e9)
+        if self.target not in ("asic", "fpga"):
+            raise InputError(f"--target is {self.target!r}; give asic or fpga.")
+        if self.device and self.target == "asic":
+            raise InputError("--device names an FPGA; leave it out, or give --target fpga.")
+        if self.chip and not self.chip.capacity and (self.min_throughput_mbps or self.max_latency_us):
+            raise InputError(f"{self.device} is not routed, so it has no clock to judge by; give another --device.")
+
+    @property
+    def chip(self) -> Device | None:
+        return find_device(self.device) if self.device else None
+
+    def takes_rate(self, rate: float) -> bool:
+        return self.rate is None or abs(rate - self.rate) <= RATE_TOLERANCE
+
+    def least_ebn0(self, rate: float) -> float:
+        """Shannon's limit for BPSK. With errors allowed, fewer bits need to get through."""
+        kept = 1 - float((entr(self.ber) + entr(1 - self.ber)) / (2 * entr(0.5)))
+        return shannon_limit(rate * kept) + 10 * math.log10(kept)
+
+    def require_possible(self, rate: float) -> None:
+        if self.ebn0 < (limit := self.least_ebn0(rate)):
+            raise InputError(
+                f"Eb/N0 = {self.ebn0:g} dB is beyond the Shannon limit: at rate {rate:.3g} no code reaches BER"
+                f" {self.ber:g} below {limit:.2f} dB. Give a higher --ebn0."
+            )
+
+    def shortfall(self, throughput_mbps: float | None, latency_us: float | None) -> float:
+        """The factor by which the worse of the two misses; at most 1 if both are met."""
+        return max(
+            (self.min_throughput_mbps or 0) / (throughput_mbps or 1),
+            (latency_us or 0) / (self.max_latency_us or math.inf),
+        )
+
+
+def parse_rate(rate: str | float | Fraction | None) -> float | None:
+    if rate is None:
+        return None
+    try:
+        value = float(Fraction(rate))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise InputError(f"--rate is {rate!r}; write it as 3/4 or 0.75.") from None
+    require_range("--rate", value, 0.01, 0.99)
+    return value

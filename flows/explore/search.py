@@ -1,0 +1,122 @@
+"""The search: screen every candidate, rank by estimates, then prove and synthesise the best."""
+
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+
+from ldpcgen.flows.ber.pools import Pool
+from ldpcgen.flows.ber.results import BerPoint
+from ldpcgen.flows.explore.error_rates import ErrorRates, Outcome
+from ldpcgen.flows.explore.requirement import Requirement
+from ldpcgen.flows.explore.results import Figures, pareto_front
+from ldpcgen.flows.explore.space import ROUTABLE_SHARE, Candidate
+from ldpcgen.flows.explore.synthesis import figures_of
+from ldpcgen.flows.report import Progress
+from ldpcgen.flows.tools import tool_threads
+
+ESTIMATE_DOUBT = 1.5  # an estimate that misses by less may still meet the requirement
+SPARE_SYNTHESES = 3  # of designs that then miss it
+NEWS_SECONDS = 15
+
+
+class OutOfTime(Exception):
+    pass
+
+
+@dataclass
+class Search:
+    requirement: Requirement
+    progress: Progress
+    deadline: float
+    failed: list[Outcome] = field(default_factory=list)
+    """By their BER."""
+    measured: list[tuple[Outcome, Figures]] = field(default_factory=list)
+    _told: float = field(default_factory=time.monotonic)
+
+    def meets(self, figures: Figures) -> bool:
+        return (
+            figures.fits is not False and self.requirement.shortfall(figures.throughput_mbps, figures.latency_us) <= 1
+        )
+
+    def run(self, candidates: list[Candidate], pool: Pool, seed: int, wanted: int, workers: int) -> None:
+        rates, screened = ErrorRates(self.requirement, pool, seed, self._watch), []
+        self._tell(f"Screening {len(candidates)} candidates with short BER runs")
+        for candidate in candidates:
+            outcome = rates.screen(candidate)
+            screened += [outcome.candidate] if outcome.passed else []
+            self.failed += [] if outcome.passed else [outcome]
+        queue, running = self._ranked(screened), dict[Future[Figures], Outcome]()
+
+        def more_wanted() -> bool:
+            good = sum(self.meets(figures) for _, figures in self.measured)
+            return good + len(running) < wanted and len(self.measured) + len(running) < wanted + SPARE_SYNTHESES
+
+        with tool_threads(workers) as threads:
+            try:
+                while running or (queue and more_wanted()):
+                    if queue and more_wanted() and len(running) < workers:
+                        self._tell(f"Proving the BER of {queue[0]}")
+                        if (proof := rates.prove(queue.pop(0))).passed:
+                            self._tell(f"Synthesising {proof.candidate}")
+                            running[threads.submit(figures_of, proof.candidate.core, self.requirement, seed)] = proof
+                        else:
+                            self.failed.append(proof)
+                        continue
+                    for done in wait(running, min(1, self._time_left()), FIRST_COMPLETED).done:
+                        self.measured.append((running.pop(done), done.result()))
+            except OutOfTime:
+                self.measured += [(proof, each.result()) for each, proof in running.items() if each.done()]
+                raise
+
+    def _ranked(self, screened: list[Candidate]) -> list[Candidate]:
+        """The estimated front's extremes, then the rest of it from the smallest up, then the fronts behind it."""
+        estimates, chip = {each: each.estimate for each in screened}, self.requirement.chip
+
+        def doubt(candidate: Candidate) -> float:
+            estimate = estimates[candidate]
+            fullness = estimate.size / (ROUTABLE_SHARE * chip.capacity.luts) if chip and chip.capacity else 0
+            return max(
+                self.requirement.shortfall(estimate.throughput_mbps, estimate.latency_us) / ESTIMATE_DOUBT, fullness
+            )
+
+        left = [each for each in screened if doubt(each) <= 1] or sorted(screened, key=doubt)[:1]
+        ranked: list[Candidate] = []
+        while left:
+            front = pareto_front(left, lambda each: estimates[each].costs)
+            fastest_for_its_size = max(front, key=lambda each: estimates[each].throughput_mbps / estimates[each].size)
+            extremes = front[0], fastest_for_its_size, min(front, key=lambda each: estimates[each].second_cost)
+            ranked += dict.fromkeys([*extremes, *front])
+            left = [each for each in left if each not in front]
+        return sorted(ranked, key=lambda each: doubt(each) > 1 / ESTIMATE_DOUBT)
+
+    def _time_left(self) -> float:
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def _watch(self, candidate: Candidate, point: BerPoint) -> None:
+        self._time_left()
+        if time.monotonic() - self._told > NEWS_SECONDS:
+            self._tell(f"{candidate}: BER {point.ber_text} after {point.bits:.3g} bits")
+
+    def _tell(self, message: str) -> None:
+        self._told = time.monotonic()
+        self.progress(message)
+
+    @property
+    def nearest(self) -> str | None:
+        if self.measured:
+            proof, figures = min(
+                self.measured,
+                key=lambda pair: (
+                    pair[1].fits is False,
+                    self.requirement.shortfall(pair[1].throughput_mbps, pair[1].latency_us),
+                ),
+            )
+            if figures.fits is False:
+                return f"{proof.candidate} meets the BER, but does not fit the device."
+            speed = f"{figures.throughput_mbps:,.0f} Mb/s and a latency of {figures.latency_us:.3g} µs"
+            return f"{proof.candidate} meets the BER, with {speed}."
+        if best := min(self.failed, key=lambda outcome: outcome.point.ber_high, default=None):
+            return f"{best.candidate} has BER {best.point.ber_text}, with an upper bound of {best.point.ber_high:.1e}."
+        return None

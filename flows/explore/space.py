@@ -1,0 +1,131 @@
+"""The designs that are worth a look, and rough estimates of them. Estimates order the search, and are never shown."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any, Self
+
+from ldpcgen.flows.explore.requirement import Requirement
+from ldpcgen.hdl.catalog import cores, make_decoder
+from ldpcgen.hdl.core import Decoder
+from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.errors import InputError
+
+# Fitted by eye to the benchmark `comparison`. Work is the message bits that the checks take in a cycle.
+UM2_A_STORED_BIT, UM2_OF_WORK, LUTS_OF_WORK, LUTS_OF_CONTROL = 32, 160, 20, 1500
+FPGA_SLOWDOWN, BLOCK_RAM_BITS = 3.0, 18_000
+ROUTABLE_SHARE = 0.45  # of an FPGA's LUTs; nextpnr hardly finishes a fuller one
+MOST_ITERATIONS = 32
+
+
+@dataclass(frozen=True)
+class Line:
+    """Every combination of some codes and option values, for one core."""
+
+    codes: tuple[str, ...] = ()
+    """The core's default if there are none."""
+    choices: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    folds: tuple[int, ...] = (1,)
+    """A quasi-cyclic code's z over the lanes."""
+    mhz: float = 170
+    pj_a_message_bit: float = 0.6
+
+
+_HIGH_RATES = tuple(f"pncc-384-32-{rate}" for rate in ("2/3", "3/4", "5/6"))
+_STANDARDS = (
+    *(f"wimax-{length}-{rate}" for length in (576, 1152, 2304) for rate in ("1/2", "2/3B", "3/4A", "5/6")),
+    *("nr-bg1-z64", "nr-bg2-z128", "nr-bg2-z128-rows12"),
+)
+_NARROW = {"llr_bits": (4, 5)}
+LINES: dict[str, list[Line]] = {
+    **{f"pncc-dec-v{version}": [] for version in range(1, 6)},  # v6 is smaller and needs less energy
+    "pncc-dec-v6": [Line(("pncc-192-16", "pncc-384-32", "pncc-768-64", *_HIGH_RATES), _NARROW, mhz=200)],
+    "pncc-dec-layered": [
+        Line(("pncc-512-64-d3",), _NARROW, mhz=450, pj_a_message_bit=0.8),
+        Line(("pncc-960-160-d1",), {"storage": ("ring",)}, mhz=140, pj_a_message_bit=0.4),
+        Line(("pncc-56-7", "pncc-192-16", "pncc-288-24", "pncc-1152-9-fpga", *_HIGH_RATES), _NARROW, (1,), 330, 0.8),
+    ],
+    "serial-dec": [Line(choices={"llr_bits": (5,)}, mhz=250, pj_a_message_bit=5)],
+    "qc-dec-layered": [Line(_STANDARDS, {"llr_bits": (5, 6)}, (1, 4), 250, 1.0)],
+}
+"""Any other decoder of the catalog is tried with its defaults."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    size: float
+    """mm², or LUTs."""
+    second_cost: float
+    """pJ a bit, or block RAMs."""
+    throughput_mbps: float
+    latency_us: float
+
+    @property
+    def costs(self) -> tuple[float, float, float]:
+        return self.size, self.second_cost, -self.throughput_mbps
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    core: Decoder
+    options: dict[str, Any]
+    """Those that were chosen, without the code."""
+    line: Line
+
+    @property
+    def knob(self) -> str:
+        return "processors" if "processors" in self.core.options else "iterations"
+
+    @property
+    def count(self) -> int:
+        return int(self.core.options[self.knob])
+
+    def with_count(self, count: int) -> Self:
+        change: dict[str, Any] = {self.knob: count}
+        return replace(self, core=replace(self.core, **change), options=self.options | change)
+
+    def __str__(self) -> str:
+        return ", ".join([self.core.name, self.core.code.name, *(f"{k} {v}" for k, v in self.options.items())])
+
+    @property
+    def estimate(self) -> Estimate:
+        core, code = self.core, self.core.code
+        edges = code.edges / code.info_streams if isinstance(code, PnccCode) else code.modes[0].ones / code.modes[0].k
+        message_bits = edges * self.count * core.llr_bits
+        work, mhz = message_bits * core.info_bits_per_cycle, self.line.mhz
+        if core.target == "fpga":
+            costs, mhz = (
+                (LUTS_OF_CONTROL + LUTS_OF_WORK * work, core.storage_bits / BLOCK_RAM_BITS),
+                mhz / FPGA_SLOWDOWN,
+            )
+        else:
+            area = (UM2_A_STORED_BIT * core.storage_bits + UM2_OF_WORK * work) / 1e6
+            costs = area, message_bits * self.line.pj_a_message_bit
+        return Estimate(*costs, mhz * core.info_bits_per_cycle, core.latency_cycles / mhz)
+
+
+def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
+    """Of a given code, or of the built-in ones that have the rate."""
+    found: dict[object, Candidate] = {}
+    for kind in cores():
+        for line in LINES.get(kind.name, [Line()]) if issubclass(kind, Decoder) else []:
+            for each in [code] if code else map(load_code, line.codes or [kind.default_code]):
+                for options in _options(requirement, line, each) if requirement.takes_rate(float(each.rate)) else []:
+                    with suppress(InputError):  # the core cannot serve this code
+                        core = make_decoder(kind.name, code=each, **options)
+                        found.setdefault(core, Candidate(core, options, line))
+    return list(found.values())
+
+
+def _options(requirement: Requirement, line: Line, code: Code) -> Iterator[dict[str, Any]]:
+    z = 1 if isinstance(code, PnccCode) else code.modes[0].z
+    lanes = [
+        max(each for each in range(1, z + 1) if z % each == 0 and each * fold <= max(z, fold)) for fold in line.folds
+    ]
+    for count, *values in product(lanes, *line.choices.values()):
+        options = dict(zip(line.choices, values, strict=True)) | (
+            {"lanes": count} if count < z and len(lanes) > 1 else {}
+        )
+        yield options | ({"target": "fpga"} if requirement.target == "fpga" else {})
