@@ -40,6 +40,8 @@ class Run:
     reset_after: int = 0
     """If not 0: send this many beats, reset the core in mid-stream, and start again."""
     seed: int = 0
+    expected: int = -1
+    """Output beats, if they are known. A bench need not wait long for more."""
     waveform: Path | None = None
     program: tuple[tuple[int, int], ...] = ()
     """Addresses and words, written to the control bus after the reset."""

@@ -1,5 +1,5 @@
 // Streams a file of beats through any core's Verilator model, and records what comes out (see records.py).
-// Usage: harness SOURCE SINK GAPS STALLS RESET_AFTER SEED PATIENCE OUTPUT_LIMIT [WAVEFORM]
+// Usage: harness SOURCE SINK GAPS STALLS RESET_AFTER SEED PATIENCE OUTPUT_LIMIT EXPECTED [WAVEFORM]
 // SOURCE.program has an address and a word a line, for the control bus.
 // A broken rule of the stream is printed after "FAULT: ". The build defines IN_BYTES and OUT_BYTES.
 #include <cstdint>
@@ -15,6 +15,8 @@
 #include "verilated_vcd_c.h"
 #endif
 
+const uint64_t LINGER = 2000;  // cycles to wait for a beat too many, once all that are expected have come
+
 template <int BYTES>
 struct __attribute__((packed)) Beat {
     uint64_t cycle;
@@ -29,7 +31,7 @@ class Bench {
         : core(context), source(fopen(arguments[1], "rb")), sink(fopen(arguments[2], "wb")),
           taken(fopen((std::string(arguments[2]) + ".taken").c_str(), "wb")),
           gap(atof(arguments[3])), stall(atof(arguments[4])), random(atoll(arguments[6])),
-          patience(atoll(arguments[7])), output_limit(atoll(arguments[8])) {
+          patience(atoll(arguments[7])), output_limit(atoll(arguments[8])), expected(atoll(arguments[9])) {
         drive(noise(), false);
         core.rst = core.m_axis_tready = 0;
 #if HAS_CONTROL
@@ -38,7 +40,7 @@ class Bench {
 #endif
 #if VM_TRACE
         core.trace(&trace, 99);
-        trace.open(arguments[9]);
+        trace.open(arguments[10]);
 #endif
         // A tile that was compiled apart has its own random copy of clk until the clock has moved.
         settle();
@@ -101,6 +103,7 @@ class Bench {
                 idle = offered = false;
                 more = fread(&input, sizeof input, 1, source);
             }
+            if (!more && received == expected && idle > LINGER) break;
             cycle += sent > 0;
             rise();
         }
@@ -161,7 +164,7 @@ class Bench {
     FILE *source, *sink, *taken;
     std::bernoulli_distribution gap, stall;
     std::mt19937_64 random;
-    uint64_t patience, output_limit;
+    uint64_t patience, output_limit, expected;
 #if VM_TRACE
     VerilatedVcdC trace;
     uint64_t picoseconds = 0;
@@ -169,7 +172,7 @@ class Bench {
 };
 
 int main(int count, char** arguments) {
-    if (count < 9 + VM_TRACE) return 2;
+    if (count < 10 + VM_TRACE) return 2;
     Verilated::randReset(2);  // silicon powers up in any state
     Verilated::randSeed(int(atoll(arguments[6]) % 2000000000 + 1));
     Verilated::traceEverOn(VM_TRACE);

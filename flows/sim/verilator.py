@@ -61,7 +61,7 @@ def simulate(core: Core, design: Design, runs: list[Run]) -> list[str | None]:
     """For each run, the rule of the stream that the core broke, if any."""
     faults: list[str | None] = []
     for run in runs:
-        numbers = [run.gaps, run.stalls, run.reset_after, run.seed, patience(core), output_limit(core)]
+        numbers = [run.gaps, run.stalls, run.reset_after, run.seed, patience(core), output_limit(core), run.expected]
         executable = _executable(core, design, trace=run.waveform is not None)
         command = [executable, run.source, run.sink, *map(str, numbers), run.waveform or ""]
         Path(f"{run.source}.program").write_text("".join(f"{address} {word}\n" for address, word in run.program))

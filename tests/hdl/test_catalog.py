@@ -48,6 +48,7 @@ def test_verilog_is_the_same_in_every_process():
 @pytest.mark.full
 @every_core
 def test_the_default_size_in_verilator(name):
-    report = verify(name, simulator="verilator", bits=1e6)
+    # joint-dec has 34,000 clock gates, which simulate slowly; the benchmark `comparison` verifies that form.
+    report = verify(name, simulator="verilator", bits=1e6, target="fpga" if name == "joint-dec" else "asic")
     assert report.passed
     assert report.bits_compared >= 1e6
