@@ -23,7 +23,7 @@ class CriticalPath:
 def constraints(top: VerilogModule, period: str, sky130: bool, layout: bool = False) -> str:
     """SDC. `period` is a number of ns, or a Tcl expression. With `sky130` the ports get a driver and a load."""
     inputs = " ".join(
-        name + "*" * name.endswith(("tdata", "tuser"))
+        name + "*" * name.endswith(("data", "tuser", "addr", "strb"))
         for name, port in top.ports.items()
         if port.direction == "in" and name != "clk"
     )

@@ -5,7 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ldpcgen.hdl.core import Core
-from ldpcgen.hdl.qc.family import BlockCore, BlockDecoderCore
+from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
+from ldpcgen.hdl.qc.family import BlockCore
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.errors import InputError

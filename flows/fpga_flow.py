@@ -14,9 +14,9 @@ from ldpcgen.flows.tools import package_version
 from ldpcgen.fpga.devices import Device, Resources, find_device
 from ldpcgen.fpga.harness import in_harness
 from ldpcgen.fpga.synthesis import NETLIST, STATISTICS, cell_counts, synthesis_script
-from ldpcgen.hdl.catalog import CoreLike, make_core
+from ldpcgen.hdl.catalog import CoreLike, make_for_fpga
 from ldpcgen.hdl.convert import Design
-from ldpcgen.models.errors import InputError, ToolError, require_range
+from ldpcgen.models.errors import ToolError, require_range
 
 DEFAULT_DEVICE = "ecp5-85k"
 BITSTREAM = "bitstream"
@@ -142,9 +142,7 @@ def measure_fpga(
     **options: Any,
 ) -> FpgaReport:
     """Synthesise a core for an FPGA and, if it fits and `route` is set, place and route it for `clock_mhz`."""
-    if options.pop("target", None) == "asic":
-        raise InputError("An FPGA has no clock gates; leave out --target asic.")
-    core, chip = make_core(core, **options, target="fpga"), find_device(device)
+    core, chip = make_for_fpga(core, **options), find_device(device)
     require_range("--clock-mhz", clock_mhz, 1, 1000)
     require_range("--seed", seed, 0, 2**31 - 1)
     tools, design = fpga_tools(chip, route), core.design

@@ -143,8 +143,8 @@ def verify(
         for index, each in enumerate(plan):
             files = folder / f"{index}.in", folder / f"{index}.out"
             each.sent.tofile(files[0])
-            pauses = each.gaps, each.stalls, each.reset_after, (seed + 2 * index) % 2**31
-            runs.append(Run(*files, *pauses, len(each.expected), program=each.program))
+            run = Run(*files, each.gaps, each.stalls, each.reset_after, (seed + 2 * index) % 2**31)
+            runs.append(replace(run, expected=len(each.expected), program=each.program))
         progress(f"Co-simulating {core.name} with {simulator}")
         faults = bench.simulate(core, design, runs)
         outputs = [np.fromfile(run.sink, record_type(core.port_out.port_bytes)) for run in runs]

@@ -79,6 +79,12 @@ def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:
     return made
 
 
+def make_for_fpga(core: CoreLike, /, **options: Any) -> Core:
+    if options.pop("target", None) == "asic":
+        raise InputError("An FPGA has no clock gates; leave out --target asic.")
+    return make_core(core, **options, target="fpga")
+
+
 def cores() -> list[type[Core]]:
     """Every architecture. Calling one with options gives a core."""
     return list(CATALOG.values())

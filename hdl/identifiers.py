@@ -35,5 +35,5 @@ def check_module_name(name: str) -> None:
             f"--top {name!r} is no module name; give a letter, then letters, digits and single underscores,"
             f" {MAX_LENGTH} in all at most."
         )
-    if name in KEYWORDS or re.fullmatch(r"clk|rst|[sm]_axis_t\w+", name):
+    if name in KEYWORDS or re.fullmatch(r"clk|rst|[sm]_axis_t\w+|s_axil_\w+", name):
         raise InputError(f"--top {name!r} is a Verilog keyword or the name of a port; choose another name.")

@@ -11,6 +11,7 @@ from numpy.lib import format as npy
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.bit_files import BYTE_ORDER_MARK, pieces_of
 from ldpcgen.models.errors import InputError
+from ldpcgen.models.storage import npy_header
 
 SoftFormat: TypeAlias = Literal["text", "npy", "float32", "int8"]
 
@@ -44,7 +45,7 @@ def read_soft(path: Path, kind: SoftFormat) -> Iterator[Values]:
 
 def _read_binary(path: Path, kind: SoftFormat) -> Iterator[Values]:
     with path.open("rb") as file:
-        dtype, promised = _npy_header(file, path) if kind == "npy" else (_RAW_TYPES[kind], None)
+        dtype, promised = _promise(file, path) if kind == "npy" else (_RAW_TYPES[kind], None)
         size = path.stat().st_size - file.tell()
         if size % dtype.itemsize or promised not in (None, size // dtype.itemsize):
             raise InputError(f"{path} is cut short, or is not {kind}. Copy it again, or give its --format.")
@@ -52,10 +53,9 @@ def _read_binary(path: Path, kind: SoftFormat) -> Iterator[Values]:
             yield np.frombuffer(piece, dtype)
 
 
-def _npy_header(file: IO[bytes], path: Path) -> tuple[np.dtype[Any], int]:
+def _promise(file: IO[bytes], path: Path) -> tuple[np.dtype[Any], int]:
     try:
-        read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-        shape, by_columns, dtype = read_header(file)
+        shape, by_columns, dtype = npy_header(file)
     except Exception:  # NumPy's parser raises many kinds on a damaged header
         raise InputError(f"{path} is not a NumPy .npy file. Save it with numpy.save, or give its --format.") from None
     if dtype.kind not in "fi":

@@ -57,6 +57,13 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} {problem}; give the path of a file.")
 
 
+def npy_header(file: IO[bytes]) -> Any:
+    """The shape, whether it is stored by columns, and the type. A damaged header raises one of many kinds."""
+    from numpy.lib import format as npy
+
+    return (npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0)(file)
+
+
 def picture_format(path: Path) -> str:
     if path.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"Cannot draw into {path}; give a name that ends in .png or .svg.")

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ldpcgen.models.arrays import Bits
+from ldpcgen.models.codes.gf2 import Span
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode, forward_delays
 from ldpcgen.models.pncc_encoder import PnccEncoder
 
@@ -24,27 +25,12 @@ class Termination:
     """After so many, any state has become zero."""
 
 
-class _Span:
-    """Vectors over GF(2) in echelon form, each with a tag that is summed along with it."""
-
-    def __init__(self) -> None:
-        self.rows: dict[int, tuple[int, int]] = {}
-
-    def add(self, vector: int, tag: int) -> int | None:
-        """None if the vector is new. Else the tag of the sum that cancels it."""
-        while (lead := vector.bit_length()) in self.rows:
-            vector, tag = vector ^ self.rows[lead][0], tag ^ self.rows[lead][1]
-        if not vector:
-            return tag
-        self.rows[lead] = vector, tag
-        return None
-
-    def tag_mask(self) -> int:
-        """The bits whose XOR is the tag, in every vector."""
-        mask = 0
-        for lead, (vector, tag) in sorted(self.rows.items()):
-            mask |= ((vector & mask).bit_count() + tag) % 2 << lead - 1
-        return mask
+def _law(solved: Span) -> int:
+    """The bits of a state whose XOR is its tag."""
+    law = 0
+    for length, vector in sorted(solved.by_length.items()):
+        law |= (vector & (law << 1 | 1)).bit_count() % 2 << length - 2
+    return law
 
 
 @lru_cache(maxsize=8)
@@ -55,20 +41,20 @@ def termination_of(code: PnccCode) -> Termination:
         (sum(1 << delay for delay in row[:BIT_DEGREE]), sum(1 << delay for delay in row[BIT_DEGREE:]))
         for row in forward
     )
-    steps, solved = [_Span() for _ in checks], [_Span() for _ in checks]
-    # A step's tag is its state, above its information bit.
-    waiting = deque[tuple[int, int, int, int]]()
+    # A step is its result, tagged with its cause. A cause is a state, tagged with the information bit.
+    cause_bits, waiting = code.memory + 1, deque[tuple[int, int, int]]()
+    steps, solved = [Span(cause_bits) for _ in checks], [Span(1) for _ in checks]
     for phase, (info, parity) in enumerate(checks):
         results = [(info ^ parity) >> 1, parity >> 1, *(1 << place for place in range(code.memory - 1))]
-        waiting += [(1, phase, result, 1 << index) for index, result in enumerate(results)]
+        waiting += [(1, phase, result << cause_bits | 1 << index) for index, result in enumerate(results)]
     groups = 0
     while waiting:
-        count, phase, result, tag = waiting.popleft()
-        cause = steps[phase].add(result, tag)
-        if cause is not None and solved[phase].add(cause >> 1, cause & 1) is None:
+        count, phase, step = waiting.popleft()
+        cause = steps[phase].add(step)
+        if cause is not None and solved[phase].add(cause) is None:
             groups = count
-            waiting.append((count + 1, (phase - 1) % code.phases, cause >> 1, 0))
-    return Termination(checks, tuple(each.tag_mask() for each in solved), groups)
+            waiting.append((count + 1, (phase - 1) % code.phases, cause >> 1 << cause_bits))
+    return Termination(checks, tuple(map(_law, solved)), groups)
 
 
 class TerminatingEncoder(PnccEncoder):

@@ -7,7 +7,7 @@ from typing import Any
 
 from ldpcgen.fpga.prototype.registers import MAGIC
 from ldpcgen.hdl.blocks.tausworthe import WORD
-from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder, make_for_fpga
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.alias_noise import RANDOM_BITS
 from ldpcgen.models.errors import InputError
@@ -27,9 +27,7 @@ class Pair:
     @classmethod
     def of(cls, core: CoreLike, partner: CoreLike | None = None, **options: Any) -> "Pair":
         """`options` are those of `core`, which may be either of the two."""
-        if options.pop("target", None) == "asic":
-            raise InputError("An FPGA has no clock gates; leave out --target asic.")
-        first = make_core(core, **options, target="fpga")
+        first = make_for_fpga(core, **options)
         usual = (
             FPGA_ENCODERS.get(first.code.kind) if isinstance(first, Decoder) else default_core("decoder", first.code)
         )

@@ -1,6 +1,5 @@
 """Delay lines: a word comes out a fixed number of steps after it went in."""
 
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from myhdl import always
@@ -75,16 +74,13 @@ def ram_line(clk: Sig, rst: Sig, advance: Sig, value: Sig, delayed: Sig, steps: 
     return phase_counter(clk, rst, advance, read_address, steps), follow, ram
 
 
-@dataclass(frozen=True, eq=False)
 class Stepper:
     """Makes registers and delay lines that all move on one `advance`, and collects them in `logic`."""
 
-    clk: Net
-    rst: Net | None
-    advance: Net
-    hold: Hold
-    storage: Storage
-    logic: list[Logic]
+    def __init__(
+        self, clk: Net, rst: Net | None, advance: Net, hold: Hold, storage: Storage, logic: list[Logic]
+    ) -> None:
+        self.clk, self.rst, self.advance, self.hold, self.storage, self.logic = clk, rst, advance, hold, storage, logic
 
     def registered(self, nets: list[Net]) -> list[Net]:
         stored: list[Net] = [bits(len(net)) for net in nets]

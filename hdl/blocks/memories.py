@@ -1,6 +1,6 @@
 """RAMs: one module for each kind of port, so that a macro can take its place.
 
-A read port is registered, and is never given the address that is being written.
+Unless it says otherwise, a read port is registered, and is never given the address that is being written.
 """
 
 from enum import Enum

@@ -3,67 +3,18 @@
 lane i of the result is lane (i + shift) mod size, for 0 ≤ shift ≤ size, and lanes from `size` up are zero.
 """
 
-from dataclasses import dataclass
 from math import gcd
-from typing import Literal, TypeAlias
 
-from myhdl import always_comb, modbv
+from myhdl import always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, choose, chosen, ignored, one_hot_mux
+from ldpcgen.hdl.blocks.benes import benes_shifter
+from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
 from ldpcgen.hdl.blocks.programs import table
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, join, part, rotated, split, widened
 
-Kind: TypeAlias = Literal["logarithmic", "self-routing", "benes"]
-
 FEW_SIZES = 4
-
-
-@dataclass(frozen=True)
-class Shape:
-    kind: Kind
-    sizes: tuple[int, ...]
-    """All that occur, rising. With only one, every kind is a plain rotator."""
-    cut: Hold | None = None
-    """A register half way, which makes the result a cycle late."""
-
-    @property
-    def lanes(self) -> int:
-        return self.sizes[-1]
-
-    @property
-    def amount_bits(self) -> int:
-        """Of a size or a shift."""
-        return self.lanes.bit_length()
-
-
-@dataclass(frozen=True, eq=False)
-class Clocking:
-    clk: Net
-    enable: Net
-
-    def midway(self, nets: list[Net], cut: Hold | None, logic: list[Logic]) -> list[Net]:
-        if cut is None:
-            logic.append(ignored(join([self.clk, self.enable])))
-            return nets
-        stored: list[Net] = [bits(len(net)) for net in nets]
-        logic.append(register_bank(self.clk, self.enable, join(nets), join(stored), cut))
-        return stored
-
-
-@module
-def lanes_below(limit: Sig, mask: Sig) -> Logic:
-    """A thermometer code."""
-    lanes = len(mask)
-
-    @always_comb
-    def decode() -> None:
-        ones = modbv(0)[lanes:]
-        ones[:] = ~ones
-        mask.next = ~(ones << limit)
-
-    return decode
 
 
 @module
@@ -184,76 +135,6 @@ def self_routing_shifter(at: Clocking, value: Sig, size: Sig, shift: Sig, result
         top_end = _moved(first, unused_lanes, rows, lanes, "down", logic)
     logic.append(lanes_below(late_size, inside_size))
     return logic, pick_lane.across(lanes, inside_size, unwrapped, first, top_end, result)
-
-
-@module
-def benes_controls(size: Sig, shift: Sig, halves: list[Sig], crossed_in: Sig, crossed_out: Sig) -> Logic:
-    """A rotation is two of half the size: the upper takes half the size and the shift rounded up, the lower down.
-
-    With an odd size the lanes that wrap change between even and odd, so the pairs before some point cross.
-    """
-    upper_size, upper_shift, lower_size, lower_shift = halves
-    width = len(size)
-    before_in, before_out = bits(width), bits(width)
-
-    @always_comb
-    def halve() -> None:
-        lower_size.next = size >> 1
-        lower_shift.next = shift >> 1
-        upper_size.next = size - (size >> 1)
-        upper_shift.next = shift - (shift >> 1)
-
-    @always_comb
-    def count_pairs() -> None:
-        before_in.next = shift >> 1 if size[0] and not shift[0] else 0
-        if not shift[0]:
-            before_out.next = 0
-        elif size[0]:
-            before_out.next = (size >> 1) - (shift >> 1)
-        else:
-            before_out.next = size
-
-    return halve, count_pairs, lanes_below(before_in, crossed_in), lanes_below(before_out, crossed_out)
-
-
-def _switches(crossed: Net, lanes: list[Net], logic: list[Logic]) -> list[Net]:
-    """A column of two-by-two switches. A last odd lane passes."""
-    pairs = len(crossed)
-    even, odd = join(lanes[0 : 2 * pairs : 2]), join(lanes[1::2])
-    upper, lower = bits(len(even)), bits(len(even))
-    logic += [choose.across(pairs, crossed, odd, even, upper), choose.across(pairs, crossed, even, odd, lower)]
-    return [
-        *(lane for pair in zip(split(upper, pairs), split(lower, pairs), strict=True) for lane in pair),
-        *lanes[2 * pairs :],
-    ]
-
-
-@module
-def benes_network(at: Clocking, value: Sig, size: Sig, shift: Sig, result: Sig, lanes: int, cut: Hold | None) -> Logic:
-    """A column of switches, two networks of half the size, and another column."""
-    logic: list[Logic] = []
-    if lanes == 1:
-        return logic, ignored(join([size, shift])), alias(at.midway([value], cut, logic)[0], result)
-    halves, crossed_in, crossed_out = [bits(len(size)) for _ in range(4)], bits(lanes // 2), bits(lanes // 2)
-    logic += [benes_controls(size, shift, halves, crossed_in, crossed_out), ignored(join([crossed_in, *halves]))]
-    inner: list[Net] = [*split(value, lanes)]
-    inner = _switches(crossed_in, inner, logic) if lanes > 2 else inner
-    for side in range(2):
-        count = len(inner[side::2])
-        turned, amounts = bits(len(join(inner[side::2]))), halves[2 * side : 2 * side + 2]
-        narrow = [part(amount, 0, count.bit_length()) for amount in amounts]
-        logic.append(benes_network(at, join(inner[side::2]), *narrow, turned, count, cut))
-        inner[side::2] = split(turned, count)
-    return logic, alias(join(_switches(at.midway([crossed_out], cut, logic)[0], inner, logic)), result)
-
-
-@module
-def benes_shifter(at: Clocking, value: Sig, size: Sig, shift: Sig, result: Sig, shape: Shape) -> Logic:
-    """A Beneš network whose switches are set from the size and the shift."""
-    routed, inside_size, logic = bits(len(value)), bits(shape.lanes), list[Logic]()
-    logic.append(benes_network(at, value, size, shift, routed, shape.lanes, shape.cut))
-    logic.append(lanes_below(at.midway([size], shape.cut, logic)[0], inside_size))
-    return logic, choose.across(shape.lanes, inside_size, routed, constant(len(value)), result)
 
 
 KINDS = {"logarithmic": logarithmic_shifter, "self-routing": self_routing_shifter, "benes": benes_shifter}

@@ -29,7 +29,7 @@ def named_leaves(name: str, value: object) -> Iterator[tuple[str, Net | Instance
     elif isinstance(value, list):
         for index, item in enumerate(value):
             yield from named_leaves(f"{name}_{index}", item)
-    elif is_bundle(value) and not hasattr(value, "logic"):  # a builder's own list only collects
+    elif is_bundle(value):
         for field, item in vars(value).items():
             yield from named_leaves(f"{name}_{field}", item)
 

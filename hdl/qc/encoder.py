@@ -11,7 +11,8 @@ from ldpcgen.hdl.blocks.gates import alias, chosen, ignored, one_hot_mux
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.shifters import Clocking, Kind, Shape, lanes_below, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Kind, Shape, lanes_below
+from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module

@@ -14,7 +14,7 @@ from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, constant, flag, for_every, join, rotated, tied, widened
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import MAX_ITERATIONS
+from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.lanes import resized, signs_of, variable_node
 from ldpcgen.hdl.qc.min_sum import MinSumDecoderCore
 from ldpcgen.hdl.qc.passes import Pass, PassDecoderCore

@@ -15,7 +15,7 @@ from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, split, tied, widened
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import MAX_ITERATIONS
+from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.lanes import resized, variable_node
 from ldpcgen.hdl.qc.log_domain import LLR_STEP, MESSAGE_BITS, RULE, add_edge, check_answer, sum_bits, total_bits
 from ldpcgen.hdl.qc.passes import Pass, PassDecoderCore, Passes

@@ -10,7 +10,8 @@ from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram, two_read_ram
 from ldpcgen.hdl.blocks.programs import Walk, table, tables
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.serial_check import answer_edge, take_edge
-from ldpcgen.hdl.blocks.shifters import Clocking, shifter, turn_between
+from ldpcgen.hdl.blocks.shifter_parts import Clocking
+from ldpcgen.hdl.blocks.shifters import shifter, turn_between
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import (

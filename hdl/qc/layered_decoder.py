@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import ClassVar, get_args
 
 from ldpcgen.hdl.blocks.registers import Hold
-from ldpcgen.hdl.blocks.shifters import Kind
+from ldpcgen.hdl.blocks.shifter_parts import Kind
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig

@@ -10,7 +10,7 @@ from ldpcgen.hdl.blocks.memories import Ram
 from ldpcgen.hdl.blocks.programs import Routine, Store
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.serial_check import state_bits
-from ldpcgen.hdl.blocks.shifters import Kind, Shape
+from ldpcgen.hdl.blocks.shifter_parts import Kind, Shape
 from ldpcgen.hdl.qc.loader import Intake
 from ldpcgen.hdl.qc.schedule import Section, Structure, folded, schedule, structure_of
 from ldpcgen.hdl.qc.unloader import Gathering, gathering, info_words

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import BlockDecoderCore
+from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.models.channel import full_scale
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.errors import InputError

@@ -10,12 +10,13 @@ from ldpcgen.hdl.blocks.memories import Ram, two_banks, two_read_ram
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.serial_check import answer_edge, state_bits, take_edge
-from ldpcgen.hdl.blocks.shifters import Clocking, Shape, lanes_below, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
+from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, for_every, join, tied, widened
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import MAX_ITERATIONS
+from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.lanes import change_total, resized, signs_of, through_table
 from ldpcgen.hdl.qc.overlap_program import CHECK_TO_BIT, Cycle, Marks, Visit, overlap_program
 from ldpcgen.hdl.qc.parity_checker import syndrome

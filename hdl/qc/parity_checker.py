@@ -6,7 +6,8 @@ from ldpcgen.hdl.blocks.gates import alias, any_of
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Walk, table, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.shifters import Clocking, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking
+from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, tied

@@ -14,7 +14,7 @@ from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, tied, widened
-from ldpcgen.hdl.qc.family import BlockDecoderCore
+from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.hdl.qc.frame_rams import Stripes, channel_store, decision_store
 from ldpcgen.hdl.qc.loader import Intake, Loaded, frame_start, loader
 from ldpcgen.hdl.qc.unloader import Gathering, gathering, info_words, unloader

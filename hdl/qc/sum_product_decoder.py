@@ -8,12 +8,13 @@ from ldpcgen.hdl.blocks.gates import alias, all_zero, choose, chosen, one_hot_mu
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk, table, tables, walker
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.shifters import Clocking, Shape, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape
+from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, split, tied
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import MAX_ITERATIONS
+from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.lanes import change_total, resized, signs_of, through_table
 from ldpcgen.hdl.qc.log_domain import LLR_STEP, MESSAGE_BITS, RULE, add_edge, check_answer, sum_bits, total_bits
 from ldpcgen.hdl.qc.passes import Pass, PassDecoderCore

@@ -12,7 +12,7 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.family import BlockDecoderCore
+from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.hdl.qc.loader import Intake
 from ldpcgen.hdl.qc.unloader import Output, gather_outputs
 from ldpcgen.hdl.tdmp.datapath import Tdmp, tdmp_decoder
@@ -24,7 +24,7 @@ from ldpcgen.models.channel import full_scale
 from ldpcgen.models.check_rules import MaxQuartet
 from ldpcgen.models.codes import architecture_aware as aa
 from ldpcgen.models.codes.block import BlockCode
-from ldpcgen.models.codes.shuffle_exchange import permutation_of, route
+from ldpcgen.models.codes.shuffle_exchange import routable_permutations, route
 from ldpcgen.models.errors import InputError
 
 LLR_STEPS = {3: 1.5, 4: 0.75, 5: 0.4}  # in log-likelihood ratio
@@ -109,8 +109,7 @@ class TdmpDec(BlockDecoderCore):
 
     def reprogrammed(self, rng: np.random.Generator) -> Self:
         shape, columns = self.shape, self.blocks.columns
-        switches = rng.integers(0, 2, (columns.size, shape.lanes.bit_length() - 1, shape.lanes // 2), np.uint8)
-        permutations = np.reshape(list(map(permutation_of, switches)), self.blocks.permutations.shape)
+        permutations = routable_permutations(columns.shape, shape.lanes, rng)
         other = aa.Blocks(np.sort(rng.permutation(shape.columns)[rng.permutation(columns)]), permutations)
         return replace(self, code=other.code(shape.columns))
 

@@ -75,83 +75,73 @@ def design() -> None:
     """Construct a code."""
 
 
-@design.command()
-@click.option("--period", type=int, required=True, help="The period, in checks.")
-@click.option("--rho", type=int, required=True, help="Checks in a group; it divides the period.")
-@click.option("--rate", default="1/2", show_default=True, help="1/2, 2/3, and so on up to 7/8.")
-@click.option("--spacing", type=int, help="For pncc-dec-layered: the shortest delays that allow this --depth.")
-@click.option("--rotations", type=int, help="The most different shifts of one edge; fewer make smaller hardware.")
-@seed_option()
-@output_option("The .json file to write.")
-@json_option
-def pncc(as_json: bool, **parameters: Any) -> None:
-    """A parallel-node convolutional code with few short cycles."""
-    from ldpcgen.flows.codes import code_design
-
-    _print_info(code_design("pncc", **parameters), as_json)
-
-
-@design.command()
-@click.option("--z", type=int, required=True, help="The size of a circulant.")
-@click.option("--rows", type=int, required=True, help="Block rows.")
-@click.option("--columns", type=int, required=True, help="Block columns.")
-@click.option("--column-weight", type=int, help="Of the information, with dual-diagonal parity.  [default: all rows]")
-@seed_option()
-@output_option("The file: .json, .alist, .qc or .mtx.")
-@json_option
-def qc(as_json: bool, **parameters: Any) -> None:
-    """A quasi-cyclic block code with few short cycles."""
-    from ldpcgen.flows.codes import code_design
-
-    _print_info(code_design("qc", **parameters), as_json)
-
-
-def _add_seeded(family: str, summary: str, *options: Callable[[Any], Any]) -> None:
+def _add_family(family: str, summary: str, *options: Callable[[Any], Any]) -> None:
     def construct(as_json: bool, **parameters: Any) -> None:
         from ldpcgen.flows.codes import code_design
 
         _print_info(code_design(family, **parameters), as_json)
 
-    for option in reversed([*options, seed_option(), output_option("The .json file to write."), json_option]):
+    for option in reversed(
+        [*options, output_option("The file: .json, or for a plain block code .alist, .qc or .mtx."), json_option]
+    ):
         construct = option(construct)
     design.command(family, help=summary)(construct)
 
 
-_add_seeded(
+_add_family(
+    "pncc",
+    "A parallel-node convolutional code with few short cycles.",
+    click.option("--period", type=int, required=True, help="The period, in checks."),
+    click.option("--rho", type=int, required=True, help="Checks in a group; it divides the period."),
+    click.option("--rate", default="1/2", show_default=True, help="1/2, 2/3, and so on up to 7/8."),
+    click.option("--spacing", type=int, help="For pncc-dec-layered: the shortest delays that allow this --depth."),
+    click.option("--rotations", type=int, help="The most different shifts of one edge; fewer make smaller hardware."),
+    seed_option(),
+)
+_add_family(
+    "qc",
+    "A quasi-cyclic block code with few short cycles.",
+    click.option("--z", type=int, required=True, help="The size of a circulant."),
+    click.option("--rows", type=int, required=True, help="Block rows."),
+    click.option("--columns", type=int, required=True, help="Block columns."),
+    click.option(
+        "--column-weight", type=int, help="Of the information, with dual-diagonal parity.  [default: all rows]"
+    ),
+    seed_option(),
+)
+_add_family(
     "cc",
     "A convolutional code for the serial cores.",
     click.option("--period", default=128, show_default=True, help="The period, in checks."),
+    seed_option(),
 )
-_add_seeded(
+_add_family(
     "aa",
     "An architecture-aware code of rate 1/2, for tdmp-dec.",
     click.option("--size", default=64, show_default=True, help="Of a permutation matrix: a power of two."),
     click.option("--rows", default=16, show_default=True, help="Block rows."),
     click.option("--permutations", type=click.Choice(["rotations", "random"]), default="rotations", show_default=True),
+    seed_option(),
 )
-_add_seeded(
+_add_family(
     "joint",
     "A (3, k)-regular code of L·k² bits, for joint-dec.",
     click.option("--row-weight", default=6, show_default=True, help="k."),
     click.option("--words", default=256, show_default=True, help="L, the bits of a processing element."),
+    seed_option(),
 )
+for _family, _summary in {
+    "array": "An array code.",
+    "array-rc": "A rate-compatible array code, whose parity part is triangular.",
+    "cyclotomic": "A regular code whose shifts are cyclotomic cosets.",
+}.items():
+    _add_family(
+        _family,
+        _summary,
+        click.option("--p", type=int, required=True, help="The size of a circulant: a prime."),
+        click.option("--column-weight", type=int, required=True, help="Block rows."),
+        click.option("--row-weight", type=int, required=True, help="Block columns."),
+    )
 
-
-def _add_algebraic(family: str, summary: str) -> None:
-    @design.command(family, help=summary)
-    @click.option("--p", type=int, required=True, help="The size of a circulant: a prime.")
-    @click.option("--column-weight", type=int, required=True, help="Block rows.")
-    @click.option("--row-weight", type=int, required=True, help="Block columns.")
-    @output_option("The file: .json, .alist, .qc or .mtx.")
-    @json_option
-    def construct(as_json: bool, **parameters: Any) -> None:
-        from ldpcgen.flows.codes import code_design
-
-        _print_info(code_design(family, **parameters), as_json)
-
-
-_add_algebraic("array", "An array code.")
-_add_algebraic("array-rc", "A rate-compatible array code, whose parity part is triangular.")
-_add_algebraic("cyclotomic", "A regular code whose shifts are cyclotomic cosets.")
 
 COMMANDS = [code]

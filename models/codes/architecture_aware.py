@@ -9,7 +9,7 @@ import numpy as np
 from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.block_design import cycles_by_shift
-from ldpcgen.models.codes.shuffle_exchange import permutation_of
+from ldpcgen.models.codes.shuffle_exchange import routable_permutations
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.seeds import check_seed
 
@@ -78,9 +78,7 @@ def design_aa(size: int = 64, rows: int = 16, permutations: str = "rotations", s
     def attempt() -> BlockCode:
         columns = _columns(rows, rng)
         if permutations == "random":
-            switches = rng.integers(0, 2, (columns.size, size.bit_length() - 1, size // 2), np.uint8)
-            lanes = np.reshape(list(map(permutation_of, switches)), (*columns.shape, size))
-            return Blocks(columns, lanes).code(2 * rows)
+            return Blocks(columns, routable_permutations(columns.shape, size, rng)).code(2 * rows)
         base = np.full((rows, 2 * rows), -1)
         for (row, _), column in np.ndenumerate(columns):
             base[row, column] = np.lexsort(

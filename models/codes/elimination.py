@@ -1,7 +1,6 @@
 """Gaussian elimination of a sparse matrix over GF(2), after Richardson and Urbanke.
 
 Most unknown bits follow from one check each. The few that do not, the gap, form a small dense system.
-Python's integers serve as its bit vectors.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
+from ldpcgen.models.codes.gf2 import Span
 
 Checks: TypeAlias = Sequence[Sequence[int]]
 Step: TypeAlias = tuple[int, Indices]
@@ -64,28 +64,7 @@ def _spare_rows_of(checks: Checks, columns: int, triangle: Triangle) -> list[int
     return masks
 
 
-class _Span:
-    """Independent vectors. Each carries, in its lowest `tag_bits`, a record of the vectors that it is the sum of."""
-
-    def __init__(self, tag_bits: int = 0) -> None:
-        self.by_length: dict[int, int] = {}
-        self._tag_bits = tag_bits
-
-    def reduce(self, vector: int) -> int:
-        while (other := self.by_length.get(vector.bit_length())) is not None:
-            vector ^= other
-        return vector
-
-    def add(self, vector: int) -> int | None:
-        """None if the vector is new; else the tags that cancel it."""
-        vector = self.reduce(vector)
-        if vector.bit_length() <= self._tag_bits:
-            return vector
-        self.by_length[vector.bit_length()] = vector
-        return None
-
-
-def _independent(vectors: Sequence[int], order: Iterable[int], span: _Span, rank: int) -> Iterator[int]:
+def _independent(vectors: Sequence[int], order: Iterable[int], span: Span, rank: int) -> Iterator[int]:
     for index in order:
         if len(span.by_length) == rank:
             return
@@ -98,10 +77,10 @@ def information_set(checks: Checks, columns: int) -> list[int]:
     start = max(0, columns - len(checks))
     triangle = triangulate(checks, range(start, columns))
     masks, gap = _spare_rows_of(checks, columns, triangle), triangle.gap
-    tagged = _Span(len(gap))
+    tagged = Span(len(gap))
     sums = [tagged.add(masks[column] << len(gap) | 1 << place) for place, column in enumerate(gap)]
     null_vectors = [each for each in sums if each is not None]
-    span = _Span()
+    span = Span()
     for vector in tagged.by_length.values():
         span.add(vector >> len(gap))
     early_parity = set(_independent(masks, reversed(range(start)), span, len(triangle.spare_rows)))
@@ -114,7 +93,7 @@ def information_set(checks: Checks, columns: int) -> list[int]:
     for row, pivot in triangle.pivots if null_vectors else []:
         for column in checks[row]:
             words[pivot] ^= words[column] if column != pivot else 0
-    late_info = _independent(words, range(start, columns), _Span(), len(null_vectors))
+    late_info = _independent(words, range(start, columns), Span(), len(null_vectors))
     return [*(column for column in range(start) if column not in early_parity), *late_info]
 
 
@@ -134,7 +113,7 @@ def solution_steps(checks: Checks, columns: int, known: Iterable[int]) -> list[S
     gap_bits = np.zeros((len(gap), spares), np.uint8)
     for place, column in enumerate(gap):
         gap_bits[place, _ones_of(masks[column])] = 1
-    equations = _Span(spares)
+    equations = Span(spares)
     for index, packed in enumerate(np.packbits(gap_bits.T, axis=1, bitorder="little")):
         equations.add(int.from_bytes(packed.tobytes(), "little") << spares | 1 << index)
     syndromes = [(columns + index, np.array(checks[row], np.intp)) for index, row in enumerate(triangle.spare_rows)]

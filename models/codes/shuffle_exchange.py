@@ -20,6 +20,12 @@ def permutation_of(switches: Bits) -> Indices:
     return lanes
 
 
+def routable_permutations(shape: tuple[int, ...], size: int, rng: np.random.Generator) -> Indices:
+    """[..., lane], from random settings."""
+    switches = rng.integers(0, 2, (int(np.prod(shape)), size.bit_length() - 1, size // 2), np.uint8)
+    return np.reshape(list(map(permutation_of, switches)), (*shape, size))
+
+
 def route(permutation: ArrayLike) -> Bits:
     """[stage, switch]. Each input has one path to each output, so most permutations are blocked; no rotation is."""
     sources = np.asarray(permutation)

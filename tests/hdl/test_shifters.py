@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ldpcgen.hdl.blocks.shifters import KINDS, Clocking, Shape, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape
+from ldpcgen.hdl.blocks.shifters import KINDS, shifter
 from ldpcgen.hdl.convert import convert, module
 from ldpcgen.hdl.convert.wires import bits, tied
 from ldpcgen.models.codes.standards import WIFI_Z, WIMAX_Z

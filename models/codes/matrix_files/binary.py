@@ -13,6 +13,7 @@ from ldpcgen.models.codes.block import BlockCode, require_size
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.tables import from_array
 from ldpcgen.models.errors import InputError
+from ldpcgen.models.storage import npy_header
 
 PCHK_MAGIC = (0x5080).to_bytes(4, "little")
 MOST_UNPACKED_BYTES = 1 << 30
@@ -37,9 +38,7 @@ def read_binary(data: bytes, hints: Hints) -> BlockCode:
 
 
 def _npy(data: bytes, _: Hints) -> Any:
-    file = io.BytesIO(data)
-    read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    shape, _order, dtype = read_header(file)
+    shape, _order, dtype = npy_header(io.BytesIO(data))
     if math.prod(shape) * dtype.itemsize > len(data):
         raise InputError(f"The header promises {shape}, more than the file holds. It is cut short; copy it again.")
     return np.load(io.BytesIO(data), allow_pickle=False)

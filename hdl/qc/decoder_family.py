@@ -1,0 +1,98 @@
+"""What all block decoders have in common: iterations, their status, and noisy stimuli."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.options import option
+from ldpcgen.hdl.qc.family import MALFORMED, BlockCore
+from ldpcgen.hdl.qc.unloader import Gathering
+from ldpcgen.hdl.shell import BeatFormat, UserField
+from ldpcgen.models.arrays import Indices, Values
+from ldpcgen.models.block_decoders import BlockDecoder
+from ldpcgen.models.block_encoder import encoder_of
+from ldpcgen.models.block_link import BlockLink
+from ldpcgen.models.channel import full_scale, noise_sigma, transmit
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.rate_matching import RateMatching
+
+MAX_ITERATIONS = 255
+WORKING_MARGIN = 1.8  # dB above the Shannon limit, where a default step is meant for
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockDecoderCore(BlockCore, Decoder):
+    iterations: int = option(int, 10, "The most iterations, unless a frame asks for others.", (1, MAX_ITERATIONS))
+    early_stop: bool = option(bool, True, "Stop as soon as every check holds.")
+
+    @abstractmethod
+    def model(self, mode: int = 0) -> BlockDecoder: ...
+
+    @property
+    def output_bits(self) -> int:
+        """Of a lane: 1, or more for soft output."""
+        return 1
+
+    @property
+    def beat_in(self) -> BeatFormat:
+        limit = UserField("iterations", self.iterations.bit_length(), "The most iterations; 0 is the core's own limit.")
+        return self._beat((code.sent_bits for code in self.codes), self.llr_bits, (*self.mode_field, limit))
+
+    @property
+    def beat_out(self) -> BeatFormat:
+        used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
+        holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
+        lengths = (len(self.output_columns(code)) for code in self.codes)
+        return self._beat(lengths, self.output_bits, (used, holds, MALFORMED, *self.mode_field))
+
+    def output_columns(self, code: BlockCode) -> Indices:
+        return code.info_columns
+
+    def step_for(self, llr_step: float) -> float:
+        """The amplitude of a step in log-likelihood ratio, at the noise in which the first mode works."""
+        rate = float(self.code.rate)
+        return round(llr_step * noise_sigma(shannon_limit(rate) + WORKING_MARGIN, rate) ** 2 / 2, 3)
+
+    def port_cycles(self, gathering: Gathering, fold: int = 1) -> tuple[int, int]:
+        """That the loader and the unloader need for a frame of the first mode."""
+        loading = max(self.beat_in.sizes[0].beats * fold, self.port_beats(self.beat_in, self.lanes_in)) + 2
+        picks, sending = gathering.routines[0].length, self.port_beats(self.beat_out, self.lanes_out)
+        if self.port_out != self.beat_out:  # at worst the gearbox runs dry while a short last beat is gathered
+            sending += picks - self.beat_out.sizes[0].beats + 2
+        return loading, max(picks + 3, sending)
+
+    @property
+    def link(self) -> BlockLink:
+        return BlockLink(self.model(), RateMatching(self.codes[0]), self.quantiser)
+
+    def _answers(self, mode: int, inputs: Values, request: int) -> tuple[Values, Values]:
+        code, model = self.codes[mode], self.model(mode)
+        model = replace(model, iterations=request) if request else model
+        decoded = model.decode(RateMatching(code).all_columns(inputs, 0))
+        limit = full_scale(self.output_bits)
+        outputs = np.clip(decoded.totals, -limit, limit).astype(np.int8) if limit else decoded.bits
+        status = decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
+        return outputs[:, self.output_columns(code)], status
+
+    def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
+        code = self.codes[mode]
+        sent = encoder_of(code).codewords(rng.integers(0, 2, (1, code.k), np.uint8))[0, code.sent_columns]
+        samples = transmit(sent, noise_sigma(shannon_limit(float(code.rate)) + margin, float(code.rate)), rng)
+        return np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
+
+    def _steady_input(self, rng: np.random.Generator) -> Values:
+        """Throughput is stated at the full count of iterations, so these frames should not converge."""
+        tries = (self._random_input(rng, 0, margin) for margin in np.linspace(0, -20, 40))
+        first = next(tries)
+        full = (
+            each
+            for each in (first, *tries)
+            if not self.respond(self._frame(each, 0)).user[0] >> self.iterations.bit_length()
+        )
+        return next(full, first)
+
+    def _requests(self) -> list[int]:
+        return [0, 0, 0, 1, 0, (1 << self.iterations.bit_length()) - 1, min(2, self.iterations), 0]
