@@ -9,6 +9,9 @@ from benchmarks.record import Record
 
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
 NAMES = [
+    "comparison",
+    "published_claims",
+    "exploration",
     "layered_asic",
     "layered_fpga",
     "layered_curves",

@@ -3,6 +3,7 @@
 import platform
 import re
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -37,7 +38,7 @@ class Record:
     def row(self, key: str, measure: Callable[..., Row], *arguments: Any, **options: Any) -> Row:
         self._asked.append(key)
         if key not in self.rows:
-            print(f"{self.path.stem}: {key}", flush=True)
+            print(f"{time.strftime('%X')} {self.path.stem}: {key}", flush=True)
             row = measure(*arguments, **options)
             with self._lock:
                 self.rows[key], self.machine, self.complete = row, _machine(), False

@@ -10,7 +10,8 @@ from ldpcgen.flows.fpga_flow import synthesise
 from ldpcgen.flows.sky130.mapping import map_design, time_design
 from ldpcgen.fpga.devices import DEVICES
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.shifters import Clocking, Kind, Shape, shifter
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Kind, Shape
+from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.convert import Logic, convert, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, tied
 from ldpcgen.models.codes.standards import WIFI_Z, WIMAX_Z

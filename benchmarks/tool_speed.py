@@ -17,8 +17,8 @@ BER = "ber pncc-dec-v6 --code pncc-288-24 --processors 16 --ebn0 2.5 --frame-err
 BLOCK_BER = "ber qc-dec-layered --code wimax-2304-1/2 --iterations 10 --no-early-stop --ebn0 2 --frame-errors 1000000"
 
 
-def _run(command: str) -> Row:
-    """In a process of its own, with an empty cache."""
+def timed_command(command: str) -> tuple[Row, Row]:
+    """Its report, and its time and memory in a process of its own, with an empty cache."""
     with work_folder() as folder:
         start, env = time.monotonic(), os.environ | {"LDPCGEN_CACHE": str(folder)}
         arguments = [sys.executable, "-m", "ldpcgen", *command.split(), "--json"]
@@ -26,8 +26,13 @@ def _run(command: str) -> Row:
             assert process.stdout
             report = json.load(process.stdout)
             peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+    return report, {"seconds": time.monotonic() - start, "peak_mb": peak_mb}
+
+
+def _run(command: str) -> Row:
+    report, cost = timed_command(command)
     rate = {"mbps": report["points"][0]["bits"] / report["points"][0]["seconds"] / 1e6} if "points" in report else {}
-    return {"seconds": time.monotonic() - start, "peak_mb": peak_mb, **rate}
+    return cost | rate
 
 
 def _ber_rates() -> Row:

@@ -11,23 +11,27 @@ import pytest
 from benchmarks.page import PAGE, page_text
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted(ROOT.glob("docs/*.md"))
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def examples(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+def examples():
+    for page in PAGES:
+        for languages, marks in (("sh|python", ()), ("bash", pytest.mark.full)):
+            if found := re.findall(rf"^```({languages})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+                yield pytest.param(found, id=f"{page.name}, {languages}", marks=marks)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path):
+@pytest.mark.parametrize("blocks", list(examples()))
+def test_examples_run(blocks, tmp_path):
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for language, text in examples(page):
-        command = ["bash", "-ec", text] if language == "sh" else [sys.executable, "-c", text]
+    for language, text in blocks:
+        (tmp_path / "example").write_text(text)
+        command = [sys.executable, "example"] if language == "python" else ["bash", "-e", "-o", "pipefail", "example"]
         done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)
         assert done.returncode == 0, text + done.stderr
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page

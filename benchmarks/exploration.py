@@ -1,0 +1,28 @@
+"""What `explore` finds, and how long it takes."""
+
+from benchmarks.page import table
+from benchmarks.record import Record
+from benchmarks.tool_speed import timed_command
+
+COMMAND = "explore --ebn0 2.5 --ber 1e-6"
+
+
+def measure(record: Record) -> None:
+    record.row("default", lambda: dict(zip(("report", "cost"), timed_command(COMMAND), strict=True)))
+
+
+def section(record: Record) -> str:
+    report, cost = record.rows["default"]["report"], record.rows["default"]["cost"]
+    lines = [
+        [
+            f"`{each['command'].removeprefix('ldpcgen build ').partition(' --flows')[0]}`",
+            f"{each['ber_high']:.1e}",
+            f"{each['area_mm2']:.2f}",
+            *(f"{each[key]:,.0f}" for key in ("energy_pj_per_bit", "throughput_mbps")),
+        ]
+        for each in report["designs"]
+    ]
+    return f"""`ldpcgen {COMMAND}` took {cost["seconds"]:.0f} s from an empty cache ({record.machine}); the target is 600 s.
+It screened {report["candidates"]} candidates and synthesised {len(report["designs"]) + len(report["dominated"])}, with `{report["designs"][0]["library"]}`.
+
+{table(["`ldpcgen build`", "BER below", "mm²", "pJ a bit", "Mb/s"], lines)}"""
