@@ -28,6 +28,7 @@ from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.storage import json_text, picture_format, require_writable, write_text
 
 LOWEST_RATE = 0.2  # among the built-in candidates
+LEAST_MARGIN, MARGIN_BER = 0.9, 1e-4  # at that BER none of them comes so many dB near the Shannon limit
 
 
 def explore(
@@ -122,8 +123,10 @@ def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
             if code
             else "No built-in candidate has this --rate; give 1/5, 1/3, 1/2, 2/3, 3/4, 5/6 or 0.9, or a --code."
         )
-    within_reach = [each for each in found if requirement.least_ebn0(float(each.core.code.rate)) <= requirement.ebn0]
-    return within_reach or found
+    rates = {float(each.core.code.rate) for each in found}
+    margin = LEAST_MARGIN if requirement.ber <= MARGIN_BER else 0
+    in_reach = {rate for rate in rates if requirement.least_ebn0(rate) + margin <= requirement.ebn0} or {min(rates)}
+    return [each for each in found if float(each.core.code.rate) in in_reach]
 
 
 def _code_words(code: CodeLike | None, hints: dict[str, Any]) -> list[str]:

@@ -17,6 +17,8 @@ from ldpcgen.models.version import VERSION
 LOWEST_SCREENED_BER = 1e-6
 SCREENING_ERRORS, PROOF_ERRORS = 15, 1200  # the bits of a run would have so many errors at its target
 SCREENING_SLACK = 2
+FAR_OFF = 100  # times the target: the most iterations are then tried next
+EARLY_PROOF = 0.8  # of the target: a run that is judged after every batch could pass by luck
 PROOF_BURSTS = 8  # a proof without errors needs nearly four
 
 
@@ -47,7 +49,9 @@ class ErrorRates:
         """On other noise than chose it. The whole interval must lie below the target."""
         target = self.requirement.ber
         bits = max(PROOF_ERRORS, PROOF_BURSTS * screened.core.link.unseen_burst) / target
-        return self._least(screened, screened.count, self.seed, bits, target, lambda point: point.ber_high <= target)
+        return self._least(
+            screened, screened.count, self.seed, bits, EARLY_PROOF * target, lambda point: point.ber_high <= target
+        )
 
     def _least(
         self, start: Candidate, low: int, seed: int, bits: float, against: float, accepts: Callable[[BerPoint], bool]
@@ -55,11 +59,14 @@ class ErrorRates:
         seen: dict[int, Outcome] = {}
 
         def passes(count: int) -> bool:
-            candidate = start.with_count(count)
-            point = self._point(candidate, seed, int(bits), against)
-            seen[count] = Outcome(candidate, point, accepts(point))
+            if count not in seen:
+                candidate = start.with_count(count)
+                point = self._point(candidate, seed, int(bits), against)
+                seen[count] = Outcome(candidate, point, accepts(point))
             return seen[count].passed
 
+        if not passes(start.count) and seen[start.count].point.ber > FAR_OFF * against and not passes(MOST_ITERATIONS):
+            return seen[MOST_ITERATIONS]
         return seen[least_that(passes, start.count, low, MOST_ITERATIONS) or MOST_ITERATIONS]
 
     def _point(self, candidate: Candidate, seed: int, bits: int, against: float) -> BerPoint:

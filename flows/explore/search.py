@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from ldpcgen.flows.ber.pools import Pool
 from ldpcgen.flows.ber.results import BerPoint
 from ldpcgen.flows.explore.error_rates import ErrorRates, Outcome
+from ldpcgen.flows.explore.ranking import ranked
 from ldpcgen.flows.explore.requirement import Requirement
-from ldpcgen.flows.explore.results import Figures, pareto_front
-from ldpcgen.flows.explore.space import ROUTABLE_SHARE, Candidate
+from ldpcgen.flows.explore.results import Figures
+from ldpcgen.flows.explore.space import Candidate
 from ldpcgen.flows.explore.synthesis import figures_of
 from ldpcgen.flows.report import Progress
 from ldpcgen.flows.tools import tool_threads
 
-ESTIMATE_DOUBT = 1.5  # an estimate that misses by less may still meet the requirement
-SPARE_SYNTHESES = 3  # of designs that then miss it
+SPARE_SYNTHESES = 3  # for designs that prove too slow or too large
 NEWS_SECONDS = 15
 
 
@@ -45,7 +45,7 @@ class Search:
             outcome = rates.screen(candidate)
             screened += [outcome.candidate] if outcome.passed else []
             self.failed += [] if outcome.passed else [outcome]
-        queue, running = self._ranked(screened), dict[Future[Figures], Outcome]()
+        queue, running = ranked(screened, self.requirement), dict[Future[Figures], Outcome]()
 
         def more_wanted() -> bool:
             good = sum(self.meets(figures) for _, figures in self.measured)
@@ -67,27 +67,6 @@ class Search:
             except OutOfTime:
                 self.measured += [(proof, each.result()) for each, proof in running.items() if each.done()]
                 raise
-
-    def _ranked(self, screened: list[Candidate]) -> list[Candidate]:
-        """The estimated front's extremes, then the rest of it from the smallest up, then the fronts behind it."""
-        estimates, chip = {each: each.estimate for each in screened}, self.requirement.chip
-
-        def doubt(candidate: Candidate) -> float:
-            estimate = estimates[candidate]
-            fullness = estimate.size / (ROUTABLE_SHARE * chip.capacity.luts) if chip and chip.capacity else 0
-            return max(
-                self.requirement.shortfall(estimate.throughput_mbps, estimate.latency_us) / ESTIMATE_DOUBT, fullness
-            )
-
-        left = [each for each in screened if doubt(each) <= 1] or sorted(screened, key=doubt)[:1]
-        ranked: list[Candidate] = []
-        while left:
-            front = pareto_front(left, lambda each: estimates[each].costs)
-            fastest_for_its_size = max(front, key=lambda each: estimates[each].throughput_mbps / estimates[each].size)
-            extremes = front[0], fastest_for_its_size, min(front, key=lambda each: estimates[each].second_cost)
-            ranked += dict.fromkeys([*extremes, *front])
-            left = [each for each in left if each not in front]
-        return sorted(ranked, key=lambda each: doubt(each) > 1 / ESTIMATE_DOUBT)
 
     def _time_left(self) -> float:
         if (left := self.deadline - time.monotonic()) <= 0:

@@ -16,7 +16,6 @@ from ldpcgen.models.errors import InputError
 # Fitted by eye to the benchmark `comparison`. Work is the message bits that the checks take in a cycle.
 UM2_A_STORED_BIT, UM2_OF_WORK, LUTS_OF_WORK, LUTS_OF_CONTROL = 32, 160, 20, 1500
 FPGA_SLOWDOWN, BLOCK_RAM_BITS = 3.0, 18_000
-ROUTABLE_SHARE = 0.45  # of an FPGA's LUTs; nextpnr hardly finishes a fuller one
 MOST_ITERATIONS = 32
 
 
