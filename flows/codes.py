@@ -17,9 +17,10 @@ from ldpcgen.models.codes.joint import design_joint
 from ldpcgen.models.codes.matrix_files import WRITERS
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.codes.pncc_cycles import girth
-from ldpcgen.models.codes.serial import design_serial
+from ldpcgen.models.codes.serial import broken_rule, design_serial
 from ldpcgen.models.errors import InputError, unknown_name
 from ldpcgen.models.storage import write_text
+from ldpcgen.models.termination import termination_of
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class PnccInfo(CodeInfo):
     memory_groups: int
     spacing: int
     tail_groups: int
+    """With the code's usual encoder."""
     bit_degree: int
     check_degree: int
 
@@ -93,7 +95,7 @@ def code_info(code: CodeLike, *, plot: str | Path | None = None, **hints: Any) -
         phases=code.phases,
         memory_groups=code.memory,
         spacing=code.spacing,
-        tail_groups=code.tail_groups,
+        tail_groups=code.tail_groups if broken_rule(code) else termination_of(code).groups,
         bit_degree=code.edges // code.streams,
         check_degree=code.edges,
     )

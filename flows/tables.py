@@ -127,12 +127,12 @@ def explore_table(report: ExploreReport) -> Table:
             each.core,
             each.code,
             f"{each.ber_high:.1e}",
-            *map(number, (*each.costs[:2], each.throughput_mbps, each.latency_us)),
+            *map(number, (*each.costs[:2], each.info_bits_per_cycle, each.throughput_mbps, each.latency_us)),
         )
         for index, each in enumerate(report.designs, 1)
     ]
     costs = ("LUTs", "Block RAMs") if report.requirement.device else ("mm²", "pJ a bit")
-    return Table(rows, ("", "Core", "Code", "BER below", *costs, "Mb/s", "µs"))
+    return Table(rows, ("", "Core", "Code", "BER below", *costs, "Bits a clock", "Mb/s", "µs"))
 
 
 def explore_notes(report: ExploreReport) -> str:

@@ -4,13 +4,13 @@ import math
 import os
 import shlex
 import time
-from collections.abc import Sequence
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.pools import open_pool
+from ldpcgen.flows.cache import digest
 from ldpcgen.flows.explore.error_rates import Outcome
 from ldpcgen.flows.explore.requirement import Requirement, parse_rate
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport, Figures, pareto_front
@@ -22,7 +22,8 @@ from ldpcgen.flows.report import Progress, silent
 from ldpcgen.flows.tools import available_cores
 from ldpcgen.hdl.blocks.registers import Target
 from ldpcgen.hdl.options import flag_of, with_code_loaded
-from ldpcgen.models.codes import Code, CodeLike
+from ldpcgen.models.codes import Code, OneCodeLike, builtin_names
+from ldpcgen.models.codes.block import BlockModes
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.storage import json_text, picture_format, require_writable, write_text
@@ -38,7 +39,7 @@ def explore(
     min_throughput: float | None = None,
     max_latency: float | None = None,
     rate: str | float | Fraction | None = None,
-    code: CodeLike | None = None,
+    code: OneCodeLike | None = None,
     target: Target | None = None,
     device: str | None = None,
     designs: int = 4,
@@ -74,7 +75,7 @@ def explore(
             search.run(possible, pool, seed, designs, jobs or available_cores())
         except OutOfTime:
             complete = False
-    words = None if given["code"] is None else _code_words(code, hints)
+    words = None if code is None else ["--code", _code_word(code), *_flags(hints)]
     found = [_design(proof, figures, words, device) for proof, figures in search.measured if search.meets(figures)]
     front = pareto_front(found, lambda design: design.costs)
     report = ExploreReport(
@@ -95,13 +96,9 @@ def explore(
     return report
 
 
-def _code_list(code: CodeLike | None) -> list[Any]:
-    return list(code) if isinstance(code, Sequence) and not isinstance(code, str) else [code]
-
-
-def _check_outputs(output: str | Path | None, plot: str | Path | None, code: CodeLike | None) -> None:
+def _check_outputs(output: str | Path | None, plot: str | Path | None, code: OneCodeLike | None) -> None:
     written = [Path(each).resolve() for each in (output, plot) if each is not None]
-    read = {Path(each).resolve() for each in _code_list(code) if isinstance(each, str | os.PathLike)}
+    read = {Path(code).resolve()} if isinstance(code, str | os.PathLike) else set()
     if len(set(written) - read) < len(written):
         raise InputError("Two of -o, --plot and --code name one file; give each its own.")
     if plot is not None:
@@ -111,6 +108,8 @@ def _check_outputs(output: str | Path | None, plot: str | Path | None, code: Cod
 
 
 def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
+    if isinstance(code, BlockModes):
+        raise InputError(f"One Eb/N0 cannot judge all modes of {code.name}; give one, such as {code.modes[0].name}.")
     if code and not requirement.takes_rate(float(code.rate)):
         raise InputError(f"{code.name} has rate {float(code.rate):.3g}; give --rate or --code, and not both.")
     if code and not 0 < code.rate < 1:
@@ -129,10 +128,11 @@ def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
     return [each for each in found if float(each.core.code.rate) in in_reach]
 
 
-def _code_words(code: CodeLike | None, hints: dict[str, Any]) -> list[str]:
+def _code_word(code: OneCodeLike) -> str:
     """As the user gave it, so that a command finds the same file."""
-    names = [each.name if isinstance(each, Code) else os.fspath(each) for each in _code_list(code)]
-    return [*(word for name in names for word in ("--code", name)), *_flags(hints)]
+    if not isinstance(code, Code):
+        return os.fspath(code)
+    return code.name if code.name in builtin_names() else f"{code.name}.json"
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
@@ -141,15 +141,15 @@ def _flags(options: dict[str, Any]) -> list[str]:
 
 def _design(proof: Outcome, figures: Figures, code_words: list[str] | None, device: str | None) -> ExploredDesign:
     core, options = proof.candidate.core, proof.candidate.options
-    flows = ["--flows", "fpga", "--device", device] if device else ["--flows", "asic"]
-    words = [core.name, *(code_words or ["--code", core.code.name]), *_flags(options), *flows, "-o", core.name]
+    flows = ["--flows", "fpga", "--device", device, "--route"] if device else ["--flows", "asic"]
+    words = [core.name, *(code_words or ["--code", core.code.name]), *_flags(options), *flows]
     return ExploredDesign(
         **asdict(figures),
         core=core.name,
         code=core.code.name,
         rate=float(core.code.rate),
         options=options,
-        command=shlex.join(["ldpcgen", "build", *words]),
+        command=shlex.join(["ldpcgen", "build", *words, "-o", f"{core.name}-{digest(words)[:4]}"]),
         ber=proof.point.ber,
         ber_high=proof.point.ber_high,
         bits=proof.point.bits,

@@ -14,6 +14,7 @@ from ldpcgen.flows.explore.space import Candidate
 from ldpcgen.flows.explore.synthesis import figures_of
 from ldpcgen.flows.report import Progress
 from ldpcgen.flows.tools import tool_threads
+from ldpcgen.models.errors import LdpcgenError
 
 SPARE_SYNTHESES = 3  # for designs that prove too slow or too large
 NEWS_SECONDS = 15
@@ -31,6 +32,7 @@ class Search:
     failed: list[Outcome] = field(default_factory=list)
     """By their BER."""
     measured: list[tuple[Outcome, Figures]] = field(default_factory=list)
+    _errors: list[LdpcgenError] = field(default_factory=list)
     _told: float = field(default_factory=time.monotonic)
 
     def meets(self, figures: Figures) -> bool:
@@ -49,7 +51,8 @@ class Search:
 
         def more_wanted() -> bool:
             good = sum(self.meets(figures) for _, figures in self.measured)
-            return good + len(running) < wanted and len(self.measured) + len(running) < wanted + SPARE_SYNTHESES
+            started = len(self.measured) + len(self._errors) + len(running)
+            return good + len(running) < wanted and started < wanted + SPARE_SYNTHESES
 
         with tool_threads(workers) as threads:
             try:
@@ -63,10 +66,21 @@ class Search:
                             self.failed.append(proof)
                         continue
                     for done in wait(running, min(1, self._time_left()), FIRST_COMPLETED).done:
-                        self.measured.append((running.pop(done), done.result()))
+                        self._collect(running.pop(done), done)
             except OutOfTime:
-                self.measured += [(proof, each.result()) for each, proof in running.items() if each.done()]
+                for done in [each for each in running if each.done()]:
+                    self._collect(running[done], done)
                 raise
+        if self._errors and not self.measured:
+            raise self._errors[0]
+
+    def _collect(self, proof: Outcome, done: Future[Figures]) -> None:
+        """A tool that fails on one design does not cost the others."""
+        try:
+            self.measured.append((proof, done.result()))
+        except LdpcgenError as error:
+            self._errors.append(error)
+            self._tell(f"Leaving out {proof.candidate}: {error}")
 
     def _time_left(self) -> float:
         if (left := self.deadline - time.monotonic()) <= 0:

@@ -16,7 +16,9 @@ class SerialCore(PnccCore):
     zero_tail: ClassVar = False
 
     def check_code(self, other: str) -> None:
-        if rule := broken_rule(self.code):
+        rule = broken_rule(self.code)
+        if rule or not termination_of(self.code).groups:
+            rule = rule or "its parity only repeats its information"
             raise InputError(
                 f"{self.name} cannot serve {self.code.name}: {rule}. {other} can,"
                 " and `ldpcgen code design cc` makes such codes."

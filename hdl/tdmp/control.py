@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from myhdl import always, always_comb, concat
 
 from ldpcgen.hdl.blocks.gates import any_of, word_select
+from ldpcgen.hdl.blocks.streams import level_counter
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, split, tied
 from ldpcgen.models.codes.architecture_aware import ROW_BLOCKS
@@ -29,10 +30,10 @@ class Slot:
 
 @module
 def frame_phases(
-    clk: Sig, rst: Sig, loaded: Sig, words_loaded: Sig, programming: Sig, finished: Sig, unloading: Sig,
+    clk: Sig, rst: Sig, loaded: Sig, words_loaded: Sig, finished: Sig, unloading: Sig,
     clears: Sig, cleared_word: Sig, start: Sig, decoding: Sig, sending: Sig, freed: Sig, words: int,
 ) -> Logic:  # fmt: skip
-    """Load, fill a short frame with zeros, decode, send. A write on the bus goes before a frame that is waiting."""
+    """Load, fill a short frame with zeros, decode, send."""
     filling, busy = flag(), flag()
 
     @always_comb
@@ -44,12 +45,30 @@ def frame_phases(
     @always(clk.posedge)
     def step() -> None:
         cleared_word.next = cleared_word + 1 if filling else words_loaded
-        filling.next = not rst and (clears or (loaded and not busy and not programming))
-        busy.next = not rst and not freed and (busy or (loaded and not programming))
+        filling.next = not rst and (clears or (loaded and not busy))
+        busy.next = not rst and not freed and (busy or loaded)
         decoding.next = not rst and not finished and (decoding or start)
         sending.next = not rst and not freed and (sending or finished)
 
     return decide, step
+
+
+@module
+def frames_inside(clk: Sig, rst: Sig, taken: Sig, last: Sig, finished: Sig, occupied: Sig) -> Logic:
+    """From a frame's first beat until it is decoded."""
+    between, arrives, frames = flag(), flag(), bits(2)
+
+    @always_comb
+    def status() -> None:
+        arrives.next = taken and between
+        occupied.next = frames != 0
+
+    @always(clk.posedge)
+    def follow() -> None:
+        if rst or taken:
+            between.next = rst or last
+
+    return status, follow, level_counter(clk, rst, arrives, finished, frames)
 
 
 @module

@@ -15,7 +15,7 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, fl
 from ldpcgen.hdl.qc.lanes import resized, signs_of
 from ldpcgen.hdl.qc.loader import Intake, Loaded, loader
 from ldpcgen.hdl.qc.unloader import Gathering, unloader
-from ldpcgen.hdl.tdmp.control import Slot, frame_phases, row_sequencer
+from ldpcgen.hdl.tdmp.control import Slot, frame_phases, frames_inside, row_sequencer
 from ldpcgen.hdl.tdmp.network import shuffle_exchange
 from ldpcgen.hdl.tdmp.program import Lookups, Shape, program_store
 from ldpcgen.hdl.tdmp.siso import STEPS, Arithmetic, siso
@@ -96,7 +96,7 @@ def tdmp_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite,
         flag(), bits(ROW_BLOCKS * column_bits), bits(word_bits),
     )  # fmt: skip
     booted, loading, clears, start, decoding, finished, sending, unloading, fetch, freed = (flag() for _ in range(10))
-    holds, parity_fails, first_writes, first_reads, taken = (flag() for _ in range(5))
+    holds, parity_fails, first_writes, first_reads, taken, occupied = (flag() for _ in range(6))
     next_row, last_row, next_columns = counter(shape.rows - 1), counter(shape.rows - 1), bits(len(slot.columns))
     forward, backward = bits(2 * shape.switch_bits), bits(2 * shape.switch_bits)
     lookups = Lookups(
@@ -119,11 +119,12 @@ def tdmp_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite,
     status = join([iteration, holds, loaded.malformed, part(loaded.mode, 0, intake.mode_bits)])
     entering = replace(source, tvalid=stages.both(booted, source.tvalid), tready=taken)
     logic += [
-        program_store(clk, rst, bus, decoding, booted, lookups, shape, plan.first_program, ram),
+        frames_inside(clk, rst, stages.both(entering.tvalid, taken), source.tlast, finished, occupied),
+        program_store(clk, rst, bus, occupied, booted, lookups, shape, plan.first_program, ram),
         loader(clk, rst, entering, freed, loading, incoming, loaded, intake),
         alias(stages.both(booted, taken), source.tready),
         frame_phases(
-            clk, rst, loaded.ready, loaded.words, stages.both(bus.awvalid, bus.wvalid), finished, unloading,
+            clk, rst, loaded.ready, loaded.words, finished, unloading,
             clears, cleared_word, start, decoding, sending, freed, shape.columns,
         ),
         table(loaded.mode, last_row, [rows - 1 for rows in plan.mode_rows]),

@@ -108,10 +108,10 @@ def write_fits(index: Sig, edge_index: Sig, row: Sig, data: Sig, fits: Sig, shap
 
 @module(tile=True)
 def program_store(
-    clk: Sig, rst: Sig, bus: AxiLite, decoding: Sig, booted: Sig, at: Lookups, shape: Shape,
+    clk: Sig, rst: Sig, bus: AxiLite, occupied: Sig, booted: Sig, at: Lookups, shape: Shape,
     first_program: tuple[int, ...], ram: Ram,
 ) -> Logic:  # fmt: skip
-    """After a reset it loads its own code. The bus may write when no frame is being decoded, and reads that."""
+    """After a reset it loads its own code. The bus may write when no frame is inside, and reads that."""
     logic, stages = list[Logic](), Stages(clk, rst)
     booting, may_write, fits, bus_writes, write = (flag() for _ in range(5))
     boot_address, boot_data = counter(shape.words - 1), bits(DATA_BITS)
@@ -129,7 +129,7 @@ def program_store(
         boot_counter(clk, rst, booting, boot_address, shape.words),
         table(boot_address, boot_data, first_program, clk, booting),
         all_zero(join([booting, copying]), booted),
-        choose(decoding, tied(False), booted, may_write),
+        choose(occupied, tied(False), booted, may_write),
         write_fits(*(widened(each, len(each) + 1) for each in (index, edge, row)), data, fits, shape),
         lite_slave(clk, rst, bus, may_write, fits, bus_writes, tied(True), widened(may_write, DATA_BITS)),
         choose(copying, fits, bus_writes, write),

@@ -22,7 +22,7 @@ from ldpcgen.cli.common import (
 @click.option("--min-throughput", type=float, help="In Mb/s of information.")
 @click.option("--max-latency", type=float, help="In µs, from the first input to the first output.")
 @click.option("--rate", help="Only codes of this rate, such as 3/4.  [default: any]")
-@click.option("--code", multiple=True, help="Only this built-in code or file; several are modes.")
+@click.option("--code", help="Only this built-in code or file.")
 @click.option("--target", type=click.Choice(["asic", "fpga"]), help="SkyWater 130 nm, or an FPGA.  [default: asic]")
 @click.option("--device", help="The FPGA.  [default: ecp5-85k]")
 @click.option("--designs", default=4, show_default=True, help="How many to prove and synthesise.")

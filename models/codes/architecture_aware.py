@@ -55,8 +55,8 @@ def at_higher_rate(code: BlockCode, size: int, steps: int) -> BlockCode:
     """Without the last two block rows for each step. Some bits may then be in no check."""
     rows = code.block_rows - steps * ROWS_A_RATE * size // code.z
     shorter = replace(code, block_rows=rows, circulants=code.circulants[code.circulants[:, 0] < rows])
-    sixteenths = code.n // size // ROWS_A_RATE
-    return replace(shorter, name=f"{code.name}-{sixteenths - shorter.m // size // ROWS_A_RATE}/{sixteenths}")
+    unit = gcd(ROWS_A_RATE * size, code.m, code.n)
+    return replace(shorter, name=f"{code.name}-{(code.n - shorter.m) // unit}/{code.n // unit}")
 
 
 def design_aa(size: int = 64, rows: int = 16, permutations: str = "rotations", seed: int = 0) -> BlockCode:

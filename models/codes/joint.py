@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.block import BlockCode, require_size
+from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.seeds import check_seed
 
 GROUPS = 3
-MAX_SIDE, MAX_WORDS = 16, 4096
+MAX_SIDE, MAX_BITS = 16, 1 << 16
 TABLES = ("starts", "row_shuffles", "column_shuffles", "row_controls", "column_controls")
 
 
@@ -77,8 +77,7 @@ class JointCode(BlockCode):
 
 def _require_sizes(k: int, words: int) -> None:
     require_range("--row-weight", k, GROUPS + 1, MAX_SIDE)
-    require_range("--words", words, k + 1, MAX_WORDS)
-    require_size(GROUPS * words * k, words * k * k, GROUPS * words * k * k)
+    require_range("--words", words, k + 1, MAX_BITS // k**2)
 
 
 def _second_starts(k: int, words: int) -> Indices:

@@ -8,6 +8,7 @@ from ldpcgen.models.seeds import check_seed
 
 # A bit must be in a bank before a check reads it, and a check's answer before the variable node reads that.
 SHORTEST_DELAY, SPARE_PHASES = 5, 8
+SHORTEST_PERIOD = 18  # below this the delays have no room to differ
 MIXING_SWEEPS = 200
 
 
@@ -26,7 +27,7 @@ def design_serial(period: int = 128, seed: int = 0) -> PnccCode:
     """A bit's second check comes about half a period after its first, and its third near the end."""
     from ldpcgen.models.codes.pncc_design import as_table, constant_delays, swap_away_short_cycles, try_swap
 
-    require_range("--period", period, SHORTEST_DELAY + SPARE_PHASES + 3, MAX_PHASES)
+    require_range("--period", period, SHORTEST_PERIOD, MAX_PHASES)
     check_seed(seed)
     rng, longest = np.random.default_rng(seed), period - SPARE_PHASES
     border = (SHORTEST_DELAY + 2 * longest) // 3

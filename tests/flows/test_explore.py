@@ -61,6 +61,22 @@ def test_rows_are_the_front_of_those_measured(no_synthesis):
         assert any(all(a <= b for a, b in zip(each, beaten.costs, strict=True)) for each in costs)
 
 
+def test_a_tool_that_fails_costs_one_design(no_synthesis, monkeypatch):
+    working, told = search.figures_of, []
+
+    def fails_on_v6(core, *rest):
+        if core.name == "pncc-dec-v6" or not working:
+            raise ldpcgen.ToolError("yosys failed")
+        return working(core, *rest)
+
+    monkeypatch.setattr(search, "figures_of", fails_on_v6)
+    assert ldpcgen.explore(**EASY, designs=9, progress=told.append).designs
+    assert any("yosys failed" in each for each in told)
+    working = None
+    with pytest.raises(ldpcgen.ToolError):
+        ldpcgen.explore(**EASY)
+
+
 def test_the_front():
     assert pareto_front([(2, 2), (1, 3), (2, 3), (3, 1), (3, 2)], lambda each: each) == [(1, 3), (2, 2), (3, 1)]
 
@@ -112,6 +128,7 @@ def test_the_time_limit_stops_simulation_and_tools(monkeypatch, tmp_path):
         ("--ebn0 3 --ber 1e-6 --time-limit -1", "--time-limit"),
         ("--ebn0 3 --ber 1e-6 --plot front.doc", ".png"),
         ("--ebn0 3 --ber 1e-6 --code a.json -o a.json", "one file"),
+        ("--ebn0 3 --ber 1e-6 --code wifi", "wifi-1944-1/2"),
         ("--ebn0 3", "--ber"),
     ],
 )

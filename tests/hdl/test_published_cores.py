@@ -1,12 +1,13 @@
 """The serial cores, tdmp-dec and joint-dec, beyond what every core must pass."""
 
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ldpcgen import BlockCode, InputError, code_design, load_code, make_core, verify
+from ldpcgen import BlockCode, InputError, PnccCode, code_design, load_code, make_core, verify
 from ldpcgen.flows.sim import icarus
 from ldpcgen.flows.sim.beats import Run
 from ldpcgen.hdl.serial.banks import banks_of
@@ -71,6 +72,28 @@ def test_the_bus_refuses_what_is_outside_the_map(tmp_path):
     assert icarus.simulate(core, core.design, runs) == [None, *["the control bus refused a write"] * 3]
 
 
+def test_a_write_that_follows_a_frame_waits_until_it_is_decoded(tmp_path):
+    core = make_core("tdmp-dec", preset="small", target="fpga")
+    (tmp_path / "bench.v").write_text(
+        """module bench;
+        reg clk = 0, rst = 1; integer beats = 0, cycle = 0; wire ready, written;
+        always #5 clk = !clk;
+        tdmp_dec dut (.clk(clk), .rst(rst), .s_axis_tdata(32'd0), .s_axis_tuser(4'd0), .s_axis_tvalid(beats < 16),
+            .s_axis_tready(ready), .s_axis_tlast(beats == 15), .m_axis_tready(1'b1), .s_axil_arvalid(1'b0),
+            .s_axil_awaddr(9'd0), .s_axil_wdata(32'd0), .s_axil_wstrb(4'd15), .s_axil_bready(1'b1),
+            .s_axil_awvalid(beats == 16), .s_axil_wvalid(beats == 16), .s_axil_awready(written));
+        always @(posedge clk) begin
+            rst <= 0;
+            if (!rst && ready && beats < 16) beats <= beats + 1;
+            if (beats) cycle <= cycle + 1;
+            if (written || cycle > 1000) begin $display("%0d", cycle); $finish; end
+        end endmodule"""
+    )
+    subprocess.run(["iverilog", "-o", tmp_path / "sim", *core.design.write(tmp_path), tmp_path / "bench.v"], check=True)
+    waited = int(subprocess.check_output(["vvp", tmp_path / "sim"], text=True).split()[0])
+    assert core.latency_cycles - 8 < waited < core.latency_cycles
+
+
 def _blocked():
     blocks = blocks_of(ALL_ROWS_OVERLAP)
     permutations = blocks.permutations.copy()
@@ -83,6 +106,7 @@ def _blocked():
     [
         ("serial-dec", {"code": "pncc-56-7"}, "ρ = 1.*pncc-dec-layered"),
         ("serial-enc", {"code": "pncc-288-1"}, "T − 8.*pncc-enc-v4"),
+        ("serial-enc", {"code": PnccCode(16, 1, ((0,) * 16, (6,) * 16, (8,) * 16) * 2, ((0,) * 16,) * 6)}, "repeats"),
         ("serial-dec", {"code": "wifi"}, "qc-dec-layered"),
         ("tdmp-dec", {"code": "wimax-576-1/2"}, "six permutation.*qc-dec-layered"),
         ("tdmp-dec", {"code": _blocked()}, "cannot route.*row 2.*qc-dec-layered"),
