@@ -8,6 +8,7 @@ import pytest
 
 from ldpcgen.flows.cache import cache_root, cached
 from ldpcgen.flows.tools import run_tool, tool_threads
+from ldpcgen.flows.yowasp_launcher import compile_yosys_once
 
 
 def test_a_failed_build_leaves_nothing_in_the_cache():
@@ -45,3 +46,18 @@ def test_a_failure_stops_the_tools_of_other_threads(tmp_path):
         raise KeyboardInterrupt
     assert "was stopped" in str(running.exception())
     assert waiting.cancelled()
+
+
+def test_runs_that_start_together_compile_yosys_once(monkeypatch, tmp_path):
+    monkeypatch.setenv("YOWASP_CACHE_DIR", str(tmp_path / "yowasp"))
+    compiled, statuses = [], [1, 0]
+
+    def first_run(_):
+        time.sleep(0.05)
+        compiled.append(statuses.pop(0))
+        return compiled[-1]
+
+    with tool_threads(4) as threads:
+        seen = list(threads.map(lambda _: compile_yosys_once(first_run) or len(compiled), range(4)))
+    assert compiled == [1, 0]  # a failure is tried again
+    assert sorted(seen)[1:] == [2, 2, 2]  # the others waited
