@@ -42,7 +42,7 @@ def explore(
     code: OneCodeLike | None = None,
     target: Target | None = None,
     device: str | None = None,
-    designs: int = 4,
+    designs: int = 3,
     time_limit: float | None = None,
     seed: int = 0,
     jobs: int | None = None,

@@ -48,6 +48,7 @@ class Search:
             screened += [outcome.candidate] if outcome.passed else []
             self.failed += [] if outcome.passed else [outcome]
         queue, running = ranked(screened, self.requirement), dict[Future[Figures], Outcome]()
+        chosen: list[Candidate] = []
 
         def more_wanted() -> bool:
             good = sum(self.meets(figures) for _, figures in self.measured)
@@ -58,12 +59,16 @@ class Search:
             try:
                 while running or (queue and more_wanted()):
                     if queue and more_wanted() and len(running) < workers:
-                        self._tell(f"Proving the BER of {queue[0]}")
-                        if (proof := rates.prove(queue.pop(0))).passed:
+                        chosen.append(queue.pop(0))
+                        self._tell(f"Proving the BER of {chosen[-1]}")
+                        if (proof := rates.prove(chosen[-1])).passed:
                             self._tell(f"Synthesising {proof.candidate}")
                             running[threads.submit(figures_of, proof.candidate.core, self.requirement, seed)] = proof
                         else:
                             self.failed.append(proof)
+                            # One that it hid may now take its place on the front.
+                            screened = [each for each in screened if each.arithmetic != proof.candidate.arithmetic]
+                            queue = [each for each in ranked(screened, self.requirement) if each not in chosen]
                         continue
                     for done in wait(running, min(1, self._time_left()), FIRST_COMPLETED).done:
                         self._collect(running.pop(done), done)

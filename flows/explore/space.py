@@ -81,6 +81,11 @@ class Candidate:
     def count(self) -> int:
         return int(self.core.options[self.knob])
 
+    @property
+    def arithmetic(self) -> tuple[str, str, int]:
+        """Candidates that share it have one error floor, whatever their lanes."""
+        return self.core.name, self.core.code.name, self.core.llr_bits
+
     def with_count(self, count: int) -> Self:
         change: dict[str, Any] = {self.knob: count}
         return replace(self, core=replace(self.core, **change), options=self.options | change)

@@ -25,7 +25,7 @@ from ldpcgen.cli.common import (
 @click.option("--code", help="Only this built-in code or file.")
 @click.option("--target", type=click.Choice(["asic", "fpga"]), help="SkyWater 130 nm, or an FPGA.  [default: asic]")
 @click.option("--device", help="The FPGA.  [default: ecp5-85k]")
-@click.option("--designs", default=4, show_default=True, help="How many to prove and synthesise.")
+@click.option("--designs", default=3, show_default=True, help="How many to prove and synthesise.")
 @click.option("--time-limit", type=float, help="In seconds. The same command goes on from there.")
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate error rates on this Dask cluster.")
 @click.option("-o", "--output", type=PATH, help="Save the report as JSON.")

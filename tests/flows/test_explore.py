@@ -1,6 +1,7 @@
 import json
 import shlex
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,23 @@ def test_a_tool_that_fails_costs_one_design(no_synthesis, monkeypatch):
     working = None
     with pytest.raises(ldpcgen.ToolError):
         ldpcgen.explore(**EASY)
+
+
+def test_the_next_smallest_replaces_one_that_fails_its_proof(no_synthesis, monkeypatch):
+    prove, tried, rank = search.ErrorRates.prove, [], search.ranked
+    screened = []
+
+    def fails_the_first(self, candidate):
+        tried.append(candidate)
+        return replace(prove(self, candidate), passed=candidate.arithmetic != tried[0].arithmetic)
+
+    monkeypatch.setattr(search.ErrorRates, "prove", fails_the_first)
+    monkeypatch.setattr(search, "ranked", lambda left, *rest: screened.append(left) or rank(left, *rest))
+    assert ldpcgen.explore(ebn0=5, ber=1e-3, code="wimax-576-1/2", designs=1).designs
+    first, second = tried
+    others = [each for each in screened[0] if each.arithmetic != first.arithmetic]
+    assert len(others) < len(screened[0]) - 1
+    assert second.estimate.size <= 1.1 * min(each.estimate.size for each in others)
 
 
 def test_the_front():
