@@ -17,7 +17,7 @@ from ldpcgen.models.version import VERSION
 LOWEST_SCREENED_BER = 1e-6
 SCREENING_ERRORS, PROOF_ERRORS = 15, 1200  # the bits of a run would have so many errors at its target
 SCREENING_SLACK = 2
-FAR_OFF = 100  # times the target: the most iterations are then tried next
+FAR_OFF = 100  # times the target
 EARLY_PROOF = 0.8  # of the target: a run that is judged after every batch could pass by luck
 PROOF_BURSTS = 8  # a proof without errors needs nearly four
 
@@ -65,7 +65,11 @@ class ErrorRates:
                 seen[count] = Outcome(candidate, point, accepts(point))
             return seen[count].passed
 
-        if not passes(start.count) and seen[start.count].point.ber > FAR_OFF * against and not passes(MOST_ITERATIONS):
+        # One that is far off, or fails with one more too, may be on its floor, and then no count passes.
+        doubtful = not passes(start.count) and (
+            seen[start.count].point.ber > FAR_OFF * against or not passes(min(start.count + 1, MOST_ITERATIONS))
+        )
+        if doubtful and not passes(MOST_ITERATIONS):
             return seen[MOST_ITERATIONS]
         return seen[least_that(passes, start.count, low, MOST_ITERATIONS) or MOST_ITERATIONS]
 

@@ -1,5 +1,6 @@
 """The search: screen every candidate, rank by estimates, then prove and synthesise the best."""
 
+import math
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
@@ -41,14 +42,11 @@ class Search:
         )
 
     def run(self, candidates: list[Candidate], pool: Pool, seed: int, wanted: int, workers: int) -> None:
-        rates, screened = ErrorRates(self.requirement, pool, seed, self._watch), []
-        self._tell(f"Screening {len(candidates)} candidates with short BER runs")
-        for candidate in candidates:
-            outcome = rates.screen(candidate)
-            screened += [outcome.candidate] if outcome.passed else []
-            self.failed += [] if outcome.passed else [outcome]
+        rates = ErrorRates(self.requirement, pool, seed, self._watch)
+        screened, chosen = self._screened(candidates, rates), list[Candidate]()
         queue, running = ranked(screened, self.requirement), dict[Future[Figures], Outcome]()
-        chosen: list[Candidate] = []
+        if self.deadline == math.inf:  # the longest synthesis goes first, so that it does not run alone at the end
+            queue[:wanted] = sorted(queue[:wanted], key=lambda each: -each.estimate.size)
 
         def more_wanted() -> bool:
             good = sum(self.meets(figures) for _, figures in self.measured)
@@ -78,6 +76,17 @@ class Search:
                 raise
         if self._errors and not self.measured:
             raise self._errors[0]
+
+    def _screened(self, candidates: list[Candidate], rates: ErrorRates) -> list[Candidate]:
+        """Those that may meet the BER, each with the count that it seems to need."""
+        self._tell(f"Screening {len(candidates)} candidates with short BER runs")
+        outcomes: dict[object, Outcome] = {}
+        for candidate in candidates:
+            if candidate.arithmetic not in outcomes:
+                outcomes[candidate.arithmetic] = outcome = rates.screen(candidate)
+                self.failed += [] if outcome.passed else [outcome]
+        pairs = [(each, outcomes[each.arithmetic]) for each in candidates]
+        return [each.with_count(outcome.candidate.count) for each, outcome in pairs if outcome.passed]
 
     def _collect(self, proof: Outcome, done: Future[Figures]) -> None:
         """A tool that fails on one design does not cost the others."""

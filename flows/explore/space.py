@@ -83,7 +83,7 @@ class Candidate:
 
     @property
     def arithmetic(self) -> tuple[str, str, int]:
-        """Candidates that share it have one error floor, whatever their lanes."""
+        """Candidates that share it have nearly one BER, whatever their lanes and storage."""
         return self.core.name, self.core.code.name, self.core.llr_bits
 
     def with_count(self, count: int) -> Self:
