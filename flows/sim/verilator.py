@@ -1,5 +1,6 @@
 """The bench for full sizes and long runs: the core compiled by Verilator, inside harness.cpp."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from ldpcgen.hdl.core import Core
 
 HARNESS = Path(__file__).with_name("harness.cpp")
 SEPARATE_ABOVE_BITS = 20_000  # below this much storage, compiling a tile apart costs more than it saves
+LARGE_ROM = re.compile(r"^ +512: ", re.MULTILINE)  # Verilator's table pass takes time with the square of its size
 
 
 def versions() -> dict[str, str]:
@@ -45,6 +47,7 @@ def compile_with(harness: str, sources: Mapping[str, str], top: str, more_option
         *("--cc", "--exe", "--build", "--top-module", top, "-o", "harness"),
         *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
         *("-MAKEFLAGS", "OPT_FAST=-O1", "-MAKEFLAGS", "OPT_GLOBAL=-O0"),
+        *["-fno-table"] * any(map(LARGE_ROM.search, sources.values())),
         *more_options,
     ]
 

@@ -74,3 +74,11 @@ def test_a_missing_simulator_is_named(cli, monkeypatch):
     outcome = cli("verify pncc-enc-v2")
     assert outcome.status == 1
     assert "apt install iverilog" in outcome.err
+
+
+def test_a_large_rom_is_kept_from_verilators_table_pass():
+    def has_one(code):
+        return any(map(verilator.LARGE_ROM.search, make_core("qc-dec-layered", code=code).design.files.values()))
+
+    assert has_one("wifi")
+    assert not has_one("wifi-648-1/2")
