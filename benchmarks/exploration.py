@@ -4,16 +4,22 @@ import subprocess
 import sys
 
 from benchmarks.page import table
-from benchmarks.record import Record
+from benchmarks.record import Record, Row
 from benchmarks.tool_speed import timed_command
 from ldpcgen.flows.edalize_run import LAUNCHER
 
 COMMAND = "explore --ebn0 2.5 --ber 1e-6"
 
 
-def measure(record: Record) -> None:
+def _timed() -> Row:
+    """Yosys is started first, so that its one-off compilation is not timed."""
     subprocess.run([sys.executable, "-P", LAUNCHER, "yosys", "-V"], check=True, stdout=subprocess.DEVNULL)
-    record.row("default", lambda: dict(zip(("report", "cost"), timed_command(COMMAND), strict=True)))
+    report, cost = timed_command(COMMAND)
+    return {"report": report, "cost": cost}
+
+
+def measure(record: Record) -> None:
+    record.row("default", _timed)
 
 
 def section(record: Record) -> str:
