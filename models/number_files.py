@@ -51,7 +51,11 @@ def _without_heading(text: Text, path: Path) -> Text:
     (line, heading), body = rows[0], [words for _, words in rows[1:]]
     if is_numbering(heading) or (len(body[0]) > 1 and is_numbering([words[0] for words in body])):
         raise InputError(f"{path} has numbered rows or columns; save it without them: index=False, header=False.")
-    if len(heading) == 1 and is_name(heading[0]) and all(len(words) == 1 and is_number(words[0]) for words in body):
+    if not all(map(is_name, heading)):
+        return text
+    if len(heading) == len(body[0]) > 1 and any(map(is_number, body[0])):
+        raise InputError(f"{path} has named columns; keep only the one with the values, or delete the heading.")
+    if len(heading) == 1 and all(sum(map(is_number, words)) <= 1 for words in body):  # a bad cell is named later
         return Text(line + 1, text.content.split("\n", line)[line])
     return text
 

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
 from ldpcgen.models.block_link import BlockLink
-from ldpcgen.models.channel import EBN0_RANGE, noise_sigma
+from ldpcgen.models.channel import EBN0_RANGE
 from ldpcgen.models.check_rules import SumProduct
-from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.limits import shannon_limit, uncoded_ber
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc_flooding import FloodingDecoder
 from ldpcgen.models.pncc_layered import LayeredDecoder
@@ -45,7 +44,7 @@ def failure_to_decode(link: Link) -> str | None:
     if not isinstance(link, BlockLink | PnccLink):
         return None
     ebn0 = math.ceil(10 * (shannon_limit(link.rate) + STRONG_MARGIN)) / 10
-    ber, channel_ber = _ber(link, ebn0), NormalDist().cdf(-1 / noise_sigma(ebn0, link.rate))
+    ber, channel_ber = _ber(link, ebn0), float(uncoded_ber(np.array(ebn0 + 10 * math.log10(link.rate))))
     excess = ber - SHARE_LEFT * channel_ber
     if excess > 0 and excess > _ber(_in_floating_point(link), ebn0 - HANDICAP):
         return f"its BER at {ebn0:g} dB is {ber:.1e}, where the channel's own is {channel_ber:.1e}"

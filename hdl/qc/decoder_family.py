@@ -55,8 +55,12 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     @property
     def wanted_llr_step(self) -> float:
-        """What the arithmetic is made for."""
+        """What the arithmetic is made for. A core gives either this or `default_step`."""
         return self.default_step / amplitude_of_an_llr(float(self.code.rate))
+
+    @property
+    def default_step(self) -> float:
+        return self.step_for(self.wanted_llr_step)
 
     @property
     def largest_step(self) -> float:

@@ -226,10 +226,6 @@ class JointDec(PassDecoderCore):
     def wanted_llr_step(self) -> float:
         return LLR_STEP
 
-    @property
-    def default_step(self) -> float:
-        return self.step_for(self.wanted_llr_step)
-
     def engine(self, clk: Sig, rst: Sig, at: Pass) -> Logic:
         return joint_engine(clk, rst, at, self.joint, Hold.gated_on(self.target))
 

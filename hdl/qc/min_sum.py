@@ -50,7 +50,3 @@ class MinSumDecoderCore(BlockDecoderCore):
     @property
     def largest_step(self) -> float:
         return LARGEST_STEPS.get(self.llr_bits, super().largest_step)
-
-    @property
-    def default_step(self) -> float:
-        return self.step_for(self.wanted_llr_step)

@@ -194,10 +194,6 @@ class QcDecOverlap(PassDecoderCore):
     def wanted_llr_step(self) -> float:
         return min(1.0, LLR_RANGE / full_scale(self.llr_bits))
 
-    @property
-    def default_step(self) -> float:
-        return self.step_for(self.wanted_llr_step)
-
     def engine(self, clk: Sig, rst: Sig, at: Pass) -> Logic:
         return overlap_engine(clk, rst, at, self.plan)
 

@@ -183,10 +183,6 @@ class QcDecSumProduct(PassDecoderCore):
     def wanted_llr_step(self) -> float:
         return LLR_STEP
 
-    @property
-    def default_step(self) -> float:
-        return self.step_for(self.wanted_llr_step)
-
     def engine(self, clk: Sig, rst: Sig, at: Pass) -> Logic:
         return sum_product_engine(clk, rst, at, self.plan)
 

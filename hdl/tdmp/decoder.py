@@ -89,10 +89,6 @@ class TdmpDec(BlockDecoderCore):
     def wanted_llr_step(self) -> float:
         return LLR_STEPS[self.llr_bits]
 
-    @property
-    def default_step(self) -> float:
-        return self.step_for(self.wanted_llr_step)
-
     def model(self, mode: int = 0) -> LayeredBlockDecoder:
         rule = MaxQuartet(full_scale(self.llr_bits), LLR_STEPS[self.llr_bits])
         return LayeredBlockDecoder(

@@ -98,8 +98,10 @@ def test_soft_values_as_text(cli, content):
         ("in.csv", b'1.0\n""\n-1.0', "line 2: a cell is empty"),
         ("in.tsv", b"1.0\t\n-1.0\t1.0\n", "line 1: a cell is empty"),
         ("in.csv", b"NA\n1.0\n-1.0", "'NA' is not a number"),
+        ("in.csv", b"llr\n1.0\nn/a\n-1.0", "line 3: 'n/a' is not a number"),
+        ("in.csv", b"llr,note\n1.0,weak\n-1.0,strong", "named columns"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_soft_values_that_would_be_misread(cli, name, content, words):
     Path(name).write_bytes(content)

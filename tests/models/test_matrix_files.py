@@ -252,7 +252,9 @@ def test_transposed_narrow_and_numbered_tables(read):
     assert read(saved(np.savetxt, np.transpose(SHIFTS), "%d"), z=8, layout="columns-first") == TABLE
     for narrow in ([[3, 1, 0], [2, 5, 0]], [[3, 1, 4], [2, 5, 0]]):  # each starts as a .qc file would
         assert read(saved(np.savetxt, narrow, "%d"), z=8) == BlockCode.from_base(narrow, 8)
-    assert read("0,1,2,3,4,5\n" + CSV, z=8, layout="base").m == read("0 1 2 3 4 5\n" + PLAIN, z=8).m == 32
+    assert read("0,1,2,3,4,5\n" + CSV, z=8, layout="base").m == 32
+    with pytest.warns(LdpcgenWarning, match="like a data frame's labels"):
+        assert read("0 1 2 3 4 5\n" + PLAIN, z=8).m == 32
 
 
 def test_lists_of_columns_and_octaves_sparse_text(read):

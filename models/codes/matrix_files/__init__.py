@@ -43,6 +43,6 @@ def _read_text(text: str, hints: Hints) -> BlockCode:
             return tables.read_qc(lines, hints)
     spreadsheets.refuse_empty_cells(lines)
     marks = set(Text.of(text).content)
-    if hints.layout is None and marks & set(",;\t") and not marks & set("[{"):  # as a data frame is saved
-        spreadsheets.refuse_numbering(lines)
+    if hints.layout is None and not marks & set("[{"):
+        spreadsheets.check_numbering(lines, is_csv=bool(marks & set(",;\t")))
     return tables.read_table(lines, hints)

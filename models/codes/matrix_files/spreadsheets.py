@@ -1,7 +1,7 @@
 """What a spreadsheet or a data frame leaves in a table: headings, labels of rows, and empty cells."""
 
 from ldpcgen.models.codes.matrix_files.text import Line
-from ldpcgen.models.errors import InputError
+from ldpcgen.models.errors import InputError, warn
 from ldpcgen.models.text_files import is_name, is_numbering, row_with_empty_cell
 
 
@@ -27,10 +27,14 @@ def refuse_empty_cells(lines: list[Line]) -> None:
         raise lines[index].error("a cell is empty. Fill it; -1 is an empty block.")
 
 
-def refuse_numbering(lines: list[Line]) -> None:
+def check_numbering(lines: list[Line], is_csv: bool) -> None:
+    """Array codes have such rows too. They are usually written with spaces, and data frames seldom are."""
     for side, words in (("row", lines[0].words), ("column", [line.words[0] for line in lines])):
         if is_numbering(words):
-            raise InputError(
+            doubt = (
                 f"The first {side} is {', '.join(words[:3])} and so on, like a data frame's labels. Delete it, or give"
                 " --layout base if these are shifts."
             )
+            if is_csv:
+                raise InputError(doubt)
+            warn(f"{doubt} It is taken as part of the matrix.")
