@@ -26,6 +26,7 @@ PREVIEW = "KLayout.Render"
 SIGN_OFF_TIMING = "OpenROAD.STAPostPNR"
 STREAM_OUT = "Magic.StreamOut"
 LAST = "Netgen.LVS"
+ROUND_OF_MENDING = ("ExtractWires", "StrengthenDrivers", "RouteAgain")
 
 # LibreLane would take these from the LEF, which has no coupling, and so halve the wires' capacitance.
 WIRE_KOHM_AND_PF_PER_UM = {
@@ -67,9 +68,7 @@ def steps(role: Role) -> list[str]:
         GLOBAL_ROUTE,
         TIMING,
         DETAILED_ROUTE,
-        "Ldpcgen.FirstExtraction",
-        "Ldpcgen.StrengthenDrivers",
-        "Ldpcgen.RouteAgain",
+        *[f"Ldpcgen.{step}{number}" for number in (1, 2, 3) for step in ROUND_OF_MENDING],
         "OpenROAD.CheckAntennas",
         "OpenROAD.FillInsertion",
         "OpenROAD.RCX",

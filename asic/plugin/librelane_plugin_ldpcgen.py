@@ -105,14 +105,16 @@ class GlobalRoute(OpenROAD.ResizerStep):
         return views, metrics
 
 
-@Step.factory.register()
-class FirstExtraction(OpenROAD.RCX):
-    id = "Ldpcgen.FirstExtraction"
+def nothing_left_to_mend(state: Any) -> bool:
+    return bool(state.metrics.get("ldpcgen__strengthened") == 0)
 
 
-@Step.factory.register()
+class ExtractWires(OpenROAD.RCX):
+    def run(self, state_in: Any, **kwargs: Any) -> Any:
+        return ({}, {}) if nothing_left_to_mend(state_in) else super().run(state_in, **kwargs)
+
+
 class StrengthenDrivers(OpenROAD.ResizerStep):
-    id = "Ldpcgen.StrengthenDrivers"
     name = "Repair of slew and capacitance on the routed wires"
     config_vars: ClassVar = [
         *OpenROAD.RepairDesignPostGPL.config_vars,
@@ -123,17 +125,24 @@ class StrengthenDrivers(OpenROAD.ResizerStep):
         return script("strengthen_drivers.tcl")
 
     def run(self, state_in: Any, **kwargs: Any) -> Any:
+        if nothing_left_to_mend(state_in):
+            return {}, {}
         kwargs, env = self.extract_env(kwargs)
         return super().run(state_in, env=env | {"_MOST_PARASITICS": state_in[DesignFormat.SPEF]["max_*"]}, **kwargs)
 
 
-@Step.factory.register()
 class RouteAgain(OpenROAD.DetailedRouting):
-    id = "Ldpcgen.RouteAgain"
     name = "Detailed routing of the nets that the repair tore up"
 
     def run(self, state_in: Any, **kwargs: Any) -> Any:
-        return super().run(state_in, **kwargs) if state_in.metrics["ldpcgen__strengthened"] else ({}, {})
+        return ({}, {}) if nothing_left_to_mend(state_in) else super().run(state_in, **kwargs)
+
+
+# Routing again can lengthen other wires, so there are three rounds. A run resumes by a step's id, so each has its own.
+for number in (1, 2, 3):
+    for step in (ExtractWires, StrengthenDrivers, RouteAgain):
+        numbered = f"{step.__name__}{number}"
+        Step.factory.register()(type(numbered, (step,), {"id": f"Ldpcgen.{numbered}"}))
 
 
 @Step.factory.register()
