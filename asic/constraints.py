@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ldpcgen.asic import cells
 from ldpcgen.asic.netlist import CLOCK, Unit
 from ldpcgen.hdl.convert import VerilogModule
+from ldpcgen.hdl.convert.hierarchy import TEST_ENABLE
 
 # The limits and the derating are those that LibreLane sets for this library.
 MAX_FANOUT = 10
@@ -14,9 +15,10 @@ MAX_LOAD_PF = 0.2
 DERATING = 0.05
 HOLD_UNCERTAINTY_NS = 0.05
 EARLIEST_INPUT_NS = 0.1  # half of a flip-flop's delay at the fast corner; the other half is for skew
+NO_SCAN = f"set_case_analysis 0 [get_ports {TEST_ENABLE}]"
 
 
-def constraints(top: VerilogModule, period: str, sky130: bool) -> str:
+def constraints(top: VerilogModule, period: str, sky130: bool, gate_checks: bool = False) -> str:
     """`period` is a number of ns, or a Tcl expression. With `sky130` the ports get a driver and a load."""
     inputs = " ".join(
         name + "*" * name.endswith(("data", "tuser", "addr", "strb"))
@@ -24,7 +26,7 @@ def constraints(top: VerilogModule, period: str, sky130: bool) -> str:
         if port.direction == "in" and name != CLOCK
     )
     lines = [
-        f"# One clock, which the clock gates pass on. A port's neighbour gets {cells.IO_SHARE:.0%} of the period.",
+        f"# One clock, which any clock gates pass on. A port's neighbour gets {cells.IO_SHARE:.0%} of the period.",
         f"set period {period}",
         f"set inputs [get_ports {{{inputs}}}]",
         "create_clock -name clk -period $period [get_ports clk]",
@@ -32,6 +34,13 @@ def constraints(top: VerilogModule, period: str, sky130: bool) -> str:
         f"set_input_delay -clock clk [expr {{{cells.IO_SHARE} * $period}}] $inputs",
         f"set_output_delay -clock clk [expr {{{cells.IO_SHARE} * $period}}] [all_outputs]",
     ]
+    if TEST_ENABLE in top.ports:
+        lines.append(NO_SCAN)
+    if gate_checks:
+        lines += [
+            "# A gate's enable must be steady while the clock is high. A library's own gate cell brings this check.",
+            f"set_clock_gating_check -setup {cells.CLOCK_UNCERTAINTY_NS} -hold 0 [get_clocks clk]",
+        ]
     if sky130:
         lines += [
             f"set_clock_transition {cells.CLOCK_SLEW_NS} [get_clocks clk]",
@@ -82,6 +91,7 @@ set_load {cells.OUTPUT_LOAD_PF} [all_outputs]
 set_max_fanout {MAX_FANOUT} [current_design]
 set_max_transition {MAX_SLEW_NS} [current_design]
 set_max_capacitance {MAX_LOAD_PF} [current_design]
+if {{[llength [get_ports -quiet {TEST_ENABLE}]]}} {{ {NO_SCAN} }}
 set_timing_derate -early {1 - DERATING:g}
 set_timing_derate -late {1 + DERATING:g}
 """

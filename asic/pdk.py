@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ldpcgen.asic.cells import PREFIX
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.storage import require_file
+from ldpcgen.models.files.storage import require_file
 
 TYPICAL = "tt_025C_1v80"
 SLOW, FAST = "ss_100C_1v60", "ff_n40C_1v95"

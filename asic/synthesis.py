@@ -3,7 +3,8 @@
 import re
 
 from ldpcgen.asic import cells
-from ldpcgen.hdl.convert import Design, VerilogModule
+from ldpcgen.hdl.convert import Design, Role, VerilogModule
+from ldpcgen.hdl.convert.hierarchy import TEST_ENABLE
 
 NETLIST = "netlist.json"
 LIBERTY = "cells.lib"
@@ -23,13 +24,20 @@ def is_unit(module: VerilogModule) -> bool:
 
 
 def with_gate_cells(design: Design) -> dict[str, str]:
-    """The design's files, with the library's integrated cell in place of each clock gate's latch and AND."""
-    return design.files | {
-        gate.file_name: f"`timescale 1ns/1ps\nmodule {gate.name} (input clk, input enable, output gated_clk);\n"
-        f"{cells.CLOCK_GATE} gate (.CLK(clk), .GATE(enable), .GCLK(gated_clk));\nendmodule\n"
-        for gate in design.modules
-        if gate.block == "clock_gate"
+    """The design's files without comments, and with the library's cell in place of each clock gate's latch and AND."""
+    return {
+        module.file_name: _gate_cell(module) if module.role is Role.CLOCK_GATE else module.code
+        for module in design.modules
     }
+
+
+def _gate_cell(gate: VerilogModule) -> str:
+    ports = ", ".join(f"{port.direction}put {name}" for name, port in gate.ports.items())
+    enable = f"enable || {TEST_ENABLE}" if TEST_ENABLE in gate.ports else "enable"
+    return (
+        f"`timescale 1ns/1ps\nmodule {gate.name} ({ports});\n"
+        f"{cells.CLOCK_GATE} gate (.CLK(clk), .GATE({enable}), .GCLK(gated_clk));\nendmodule\n"
+    )
 
 
 def abc_script(clock_mhz: float | None) -> list[str]:

@@ -1,43 +1,31 @@
 """The main job: the folder that an engineer takes away."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
 from ldpcgen.asic.pdk import find_liberty
-from ldpcgen.flows.asic_flow import AsicReport, asic_tools, measure_asic
+from ldpcgen.flows.asic.command import asic_tools, measure_asic
 from ldpcgen.flows.ber.pools import MAX_JOBS
 from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
-from ldpcgen.flows.ber.results import BerReport
 from ldpcgen.flows.ber.sweep import ber
-from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE, FpgaReport, fpga_tools, measure_fpga
-from ldpcgen.flows.generate import CoreDescription, core_files, describe
-from ldpcgen.flows.output_folder import check_folder, write_folder
-from ldpcgen.flows.report import Progress, Report, silent, subject
-from ldpcgen.flows.verify import VerifyReport, verify
+from ldpcgen.flows.fpga import DEFAULT_DEVICE, fpga_tools, measure_fpga
+from ldpcgen.flows.generate.command import core_files, describe
+from ldpcgen.flows.reports.build_report import BuildReport
+from ldpcgen.flows.reports.report import Progress, silent, subject
+from ldpcgen.flows.tools.output_folder import check_folder, write_folder
+from ldpcgen.flows.verify.command import verify
 from ldpcgen.fpga.devices import find_device
 from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.storage import json_text
+from ldpcgen.models.files.storage import json_text
 
 Flows: TypeAlias = Literal["none", "fpga", "asic", "all"]
 
 DATASHEET, REPORT, ASIC_FOLDER = "datasheet.html", "report.json", "asic"
 CURVE_MAX_BITS = {"native": 3e8, "numpy": 4e6}
 CURVE_FROM_LIMIT = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5)  # dB above the Shannon limit
-
-
-@dataclass(frozen=True, kw_only=True)
-class BuildReport(Report):
-    passed: bool
-    """It equals its model and, if it is a decoder, decodes."""
-    description: CoreDescription
-    verify: VerifyReport
-    ber: BerReport | None
-    """For an encoder, the curve of its code's default decoder."""
-    fpga: FpgaReport | None
-    asic: AsicReport | None
 
 
 def _decoder_for(core: Core) -> Decoder | None:
@@ -96,7 +84,7 @@ def build(
         fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
         asic=measure_asic(core, stage="synthesis", energy=True, seed=seed, progress=progress) if with_asic else None,
     )
-    from ldpcgen.flows.datasheet import datasheet  # Matplotlib takes a second to load
+    from ldpcgen.flows.reports.datasheet import datasheet  # Matplotlib takes a second to load
 
     def save() -> None:
         write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})

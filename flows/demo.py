@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ldpcgen.flows.asic_flow import measure_asic
+from ldpcgen.flows.asic.command import measure_asic
 from ldpcgen.flows.build import DATASHEET, build
-from ldpcgen.flows.cache import work_folder
-from ldpcgen.flows.fpga_flow import measure_fpga
-from ldpcgen.flows.tools import tool_threads
-from ldpcgen.flows.user_data import channel, decode, encode
+from ldpcgen.flows.data.command import channel, decode, encode
+from ldpcgen.flows.fpga import measure_fpga
+from ldpcgen.flows.tools.cache import work_folder
+from ldpcgen.flows.tools.running import tool_threads
 from ldpcgen.hdl.catalog import default_core, make_decoder
 from ldpcgen.hdl.core import Decoder
 from ldpcgen.models.errors import LdpcgenError

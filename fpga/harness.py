@@ -8,7 +8,10 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, part
 
 @module
 def harness(clk: Sig, serial_in: Sig, serial_out: Sig, inner: VerilogModule) -> Logic:
-    """Inputs come from a shift register. Outputs are registered, then folded into another."""
+    """Inputs come from a shift register. Outputs are registered, then folded into another.
+
+    serial_in, serial_out: The only data pins.
+    """
     ports = {name: port for name, port in inner.ports.items() if name != "clk"}
     width_in, width_out = (sum(p.width for p in ports.values() if p.direction == side) for side in ("in", "out"))
     stimulus, response, captured, signature = bits(width_in), bits(width_out), bits(width_out), bits(width_out)

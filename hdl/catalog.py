@@ -4,17 +4,19 @@ from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.options import configure, flag_of, options_of, usual_cores
-from ldpcgen.hdl.pncc import encoders, flooding_decoders, layered_decoder
-from ldpcgen.hdl.qc.encoder import QcEnc
-from ldpcgen.hdl.qc.flooding_decoder import QcDecFlooding
-from ldpcgen.hdl.qc.joint_decoder import JointDec
-from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
-from ldpcgen.hdl.qc.overlap_decoder import QcDecOverlap
-from ldpcgen.hdl.qc.row_parallel_decoder import QcDecRowParallel
-from ldpcgen.hdl.qc.sum_product_decoder import QcDecSumProduct
+from ldpcgen.hdl.pncc.encoder import core as encoders
+from ldpcgen.hdl.pncc.flooding import core as flooding
+from ldpcgen.hdl.pncc.layered.core import PnccDecLayered
+from ldpcgen.hdl.qc.encoder.core import QcEnc
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
+from ldpcgen.hdl.qc.passes.flooding import QcDecFlooding
+from ldpcgen.hdl.qc.passes.joint import JointDec
+from ldpcgen.hdl.qc.passes.overlap import QcDecOverlap
+from ldpcgen.hdl.qc.passes.sum_product import QcDecSumProduct
+from ldpcgen.hdl.qc.row_parallel.core import QcDecRowParallel
+from ldpcgen.hdl.qc.tdmp.core import TdmpDec
 from ldpcgen.hdl.serial.decoder import SerialDec
 from ldpcgen.hdl.serial.encoder import SerialEnc
-from ldpcgen.hdl.tdmp.decoder import TdmpDec
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name, warn
 
@@ -28,13 +30,13 @@ _CORES: list[type[Core]] = [
     encoders.PnccEncV5,
     encoders.PnccEncV6,
     encoders.PnccEncV7,
-    flooding_decoders.PnccDecV1,
-    flooding_decoders.PnccDecV2,
-    flooding_decoders.PnccDecV3,
-    flooding_decoders.PnccDecV4,
-    flooding_decoders.PnccDecV5,
-    flooding_decoders.PnccDecV6,
-    layered_decoder.PnccDecLayered,
+    flooding.PnccDecV1,
+    flooding.PnccDecV2,
+    flooding.PnccDecV3,
+    flooding.PnccDecV4,
+    flooding.PnccDecV5,
+    flooding.PnccDecV6,
+    PnccDecLayered,
     SerialEnc,
     SerialDec,
     QcEnc,

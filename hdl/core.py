@@ -1,48 +1,40 @@
 """A core: one frozen dataclass from which come its options, its model, its ports and its hardware."""
 
+import shlex
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
+from ldpcgen.hdl.beats import BeatFormat
 from ldpcgen.hdl.blocks.registers import Target
-from ldpcgen.hdl.blocks.streams import Stream
-from ldpcgen.hdl.convert import Design, Logic
-from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.convert.hierarchy import scan_ports
 from ldpcgen.hdl.diagnosis import diagnosis
+from ldpcgen.hdl.frame_family import FrameFamily, Stimuli
 from ldpcgen.hdl.identifiers import check_module_name
 from ldpcgen.hdl.options import Configured, option
-from ldpcgen.hdl.shell import BeatFormat, Shell
+from ldpcgen.hdl.shell import Shell
+from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.arrays import Values
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.block.rate_matching import refuse_rate_matching
+from ldpcgen.models.channel.limits import amplitude_of_an_llr
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.codes import Code
-from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.frames import Frame
-from ldpcgen.models.limits import amplitude_of_an_llr
 from ldpcgen.models.link import Link
-from ldpcgen.models.rate_matching import refuse_rate_matching
 from ldpcgen.models.self_check import failure_to_decode
+from ldpcgen.models.version import VERSION
+
+__all__ = ["MAX_PORT_LANES", "MAX_STORAGE_BITS", "Core", "Decoder", "ModeDetails", "Stimuli"]
 
 MAX_PORT_LANES = 4096
+MAX_USER_BITS = 32
 MAX_STORAGE_BITS = 8_000_000
-
-
-@dataclass(frozen=True)
-class Stimuli:
-    """Input for co-simulation, in the core's own beats. Each list is sent after a reset of its own."""
-
-    steady: list[Frame]
-    """Sent without stalls, to measure throughput and latency."""
-    frames: list[Frame]
-    """Noisy data in frames of every kind."""
-    extremes: list[Frame]
-    """Full-scale values and malformed frames."""
-    other_modes: list[Frame] = field(default_factory=list)
-    """A frame for each mode that `frames` leaves out."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ class ModeDetails:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Core(Configured):
+class Core(Configured, StreamBlock):
     """The tests run the preset `small`, which every core has."""
 
     summary: ClassVar[str]
@@ -68,63 +60,43 @@ class Core(Configured):
     lanes_out: int | None = option(int, None, "Lanes in an output beat; adds a gearbox.", (1, MAX_PORT_LANES))
     target: Target = option(str, "asic", "Clock gates (asic) or enables (fpga).", choices=("asic", "fpga"))
     top: str | None = option(str, None, "Name of the top module, and prefix of all others.")
+    scan: bool = option(bool, False, "Add the port test_enable, which opens every clock gate.", always_listed=False)
+    tag_bits: int = option(
+        int, 0, "Bits of a tag on top of tuser, which travels with each frame.", (0, MAX_USER_BITS), always_listed=False
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_module_name(self.top_name)
+        if self.scan and self.target == "fpga":
+            raise InputError("An FPGA has no clock gates for a scan test to open; leave out --scan.")
+        if self.tag_bits:
+            self._check_tag()
+
+    def _check_tag(self) -> None:
+        if not self.framed:
+            raise InputError("A tag travels with a frame; leave out --tag-bits or --no-framing.")
+        if self.tag_bits > (room := MAX_USER_BITS - max(self.beat_in.user_bits, self.beat_out.user_bits)):
+            raise InputError(f"tuser has at most {MAX_USER_BITS} bits; give --tag-bits {room} or less.")
 
     @property
-    @abstractmethod
-    def beat_in(self) -> BeatFormat:
-        """The data path's own input, before any gearbox."""
+    def family(self) -> FrameFamily:
+        """The maker of its test input, and of the frames of a file."""
+        raise NotImplementedError(f"{type(self).__name__} must give `family`, or subclass a family's core.")
 
-    @property
-    @abstractmethod
-    def beat_out(self) -> BeatFormat: ...
+    # The first release had these four on the core, where a program may call or override them.
 
-    @abstractmethod
-    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
-        """The hardware, between streams of `beat_in` and `beat_out`."""
-
-    @abstractmethod
-    def respond(self, frame: Frame) -> Frame:
-        """The bit-true model: what the data path gives for a frame."""
-
-    @abstractmethod
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
-        """Test input, with about `bits` information bits beyond the least that covers every case."""
+        return self.family.stimuli(rng, bits)
 
-    @abstractmethod
     def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
-        """Ordinary input that keeps the core busy while at least `bits` information bits come out."""
+        return self.family.traffic(rng, bits, ebn0)
 
-    @abstractmethod
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        """The model on a user's data, in bounded memory: whole beats in, whole beats out."""
+        return self.family.respond_in_pieces(pieces)
 
-    @abstractmethod
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        """The same data with its `tuser` and `tlast` marks, for the Verilog."""
-
-    @property
-    @abstractmethod
-    def beats_per_cycle(self) -> float:
-        """Output beats of the data path a cycle, in a steady state."""
-
-    @property
-    @abstractmethod
-    def latency_cycles(self) -> int:
-        """From the first input handshake to the first output beat, without a gearbox."""
-
-    @property
-    @abstractmethod
-    def storage_bits(self) -> int:
-        """Bits of data that the data path stores, control and stream stages aside."""
-
-    @property
-    @abstractmethod
-    def block_diagram(self) -> list[str]:
-        """The data path's stages in order, for the datasheet."""
+        return self.family.frames_in_pieces(pieces)
 
     @property
     def framed(self) -> bool:
@@ -169,9 +141,7 @@ class Core(Configured):
 
     def mode_details(self, mode: int) -> ModeDetails:
         code = self.modes[mode]
-        if isinstance(code, PnccCode):
-            return ModeDetails(code.name, code.group_bits, code.info_bits)
-        return ModeDetails(code.name, code.modes[0].sent_bits, code.modes[0].k)
+        return ModeDetails(code.name, *code.sent_and_information_bits)
 
     @property
     def info_share(self) -> float:
@@ -184,11 +154,19 @@ class Core(Configured):
 
     @property
     def port_in(self) -> BeatFormat:
-        return self.beat_in.geared_to(self.lanes_in)
+        return self.beat_in.tagged(self.tag_bits).geared_to(self.lanes_in)
 
     @property
     def port_out(self) -> BeatFormat:
-        return self.beat_out.geared_to(self.lanes_out)
+        return self.beat_out.tagged(self.tag_bits).geared_to(self.lanes_out)
+
+    @property
+    def has_gearbox_in(self) -> bool:
+        return self.beat_in.geared_to(self.lanes_in) != self.beat_in
+
+    @property
+    def has_gearbox_out(self) -> bool:
+        return self.beat_out.geared_to(self.lanes_out) != self.beat_out
 
     @property
     def info_bits_per_cycle(self) -> float:
@@ -202,8 +180,19 @@ class Core(Configured):
 
     def respond_at_ports(self, frame: Frame) -> Frame:
         """The model of the whole core, with its saturation and gearboxes."""
-        inner = self.beat_in.from_port(replace(frame, ended=frame.ended and self.framed), self.port_in)
-        return self.beat_out.to_port(self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes))), self.port_out)
+        tagged_in, tagged_out = self.beat_in.tagged(self.tag_bits), self.beat_out.tagged(self.tag_bits)
+        inner = tagged_in.from_port(replace(frame, ended=frame.ended and self.framed), self.port_in)
+        tags, user = np.divmod(inner.user, 1 << self.beat_in.user_bits) if self.tag_bits else ([0], inner.user)
+        answer = self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes), user=user))
+        tag = int(tags[0]) << self.beat_out.user_bits if len(answer) else 0
+        return tagged_out.to_port(replace(answer, user=answer.user | tag), self.port_out)
+
+    def at_port(self, frame: Frame, rng: np.random.Generator) -> Frame:
+        """A frame of the data path's beats as it is sent, with random tags."""
+        if self.tag_bits:
+            tags = rng.integers(0, 1 << self.tag_bits, len(frame))
+            frame = replace(frame, user=frame.user | tags << self.beat_in.user_bits)
+        return self.beat_in.tagged(self.tag_bits).to_port(frame, self.port_in)
 
     def check_size(self) -> None:
         """Refuse hardware that is too large. Its model can still be used."""
@@ -218,7 +207,26 @@ class Core(Configured):
         """The Verilog."""
         self.check_size()
         formats = self.beat_in, self.beat_out, self.port_in, self.port_out
-        return Shell(self.datapath, *formats, self.framed, self.control_address_bits).convert(self.top_name)
+        shell = Shell(
+            self.datapath, *formats, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
+        )
+        with scan_ports(self.scan):
+            design = shell.convert(self.top_name)
+        stages = [f"  {number}. {'; '.join(stage.splitlines())}" for number, stage in enumerate(self.block_diagram, 1)]
+        header = [f"Made by ldpcgen {VERSION}: {self.recipe}", "SPDX-License-Identifier: MIT"]
+        return design.with_headers(header, ["", f"{self.summary}.", "A frame passes:", *stages, *shell.user_lines])
+
+    @property
+    def code_file(self) -> str:
+        return f"{self.top_name}_code.json"
+
+    @property
+    def recipe(self) -> str:
+        """The command that makes this core again, from its folder."""
+        flags = shlex.join(self.flags(self.code_file))
+        if type(self).__module__.startswith("ldpcgen."):
+            return f"ldpcgen generate {self.name} {flags}"
+        return f"the class {type(self).__qualname__}, with {flags}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -240,6 +248,11 @@ class Decoder(Core):
     @property
     def quantiser(self) -> Quantiser:
         return Quantiser(self.llr_bits, self.input_step or self.default_step)
+
+    @property
+    def step_of_format_1(self) -> float:
+        """What a checkpoint that names no step was counted with."""
+        return self.default_step
 
     def step_at(self, rate: float) -> float:
         """The step in amplitude for a link that sends at this rate."""

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes import Code, is_builtin, load_code
 from ldpcgen.models.codes.joint import JointCode
 from ldpcgen.models.codes.matrix_files.hints import HINTS
 from ldpcgen.models.codes.pncc import PnccCode
@@ -33,6 +33,8 @@ class Option:
     help: str
     limits: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
+    always_listed: bool = True
+    """Else a report names it only if it is given, so that the hashes of earlier reports still hold."""
 
     @property
     def flag(self) -> str:
@@ -54,10 +56,18 @@ def flag_of(name: str) -> str:
 
 
 def option(
-    kind: type, default: object, help: str, limits: tuple[float, float] | None = None, choices: tuple[str, ...] = ()
+    kind: type,
+    default: object,
+    help: str,
+    limits: tuple[float, float] | None = None,
+    choices: tuple[str, ...] = (),
+    *,
+    always_listed: bool = True,
 ) -> Any:
     """A field of a core. The command line's option and its help come from here."""
-    return dataclasses.field(default=default, metadata={"option": Option("", kind, default, help, limits, choices)})
+    return dataclasses.field(
+        default=default, metadata={"option": Option("", kind, default, help, limits, choices, always_listed)}
+    )
 
 
 def options_of(core_class: Any) -> list[Option]:
@@ -100,7 +110,17 @@ class Configured(ABC):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in options_of(self)}
+        values = {each: getattr(self, each.name) for each in options_of(self)}
+        return {each.name: value for each, value in values.items() if each.always_listed or value != each.default}
+
+    def flags(self, code_file: str) -> list[str]:
+        """The words of a command that gives the same. A code that is not built in is in `code_file`."""
+        words = ["--code", self.code.name if is_builtin(self.code) else code_file]
+        for each in options_of(self):
+            if (value := getattr(self, each.name)) != each.default:
+                switch = each.flag if value else flag_of(f"no_{each.name}")
+                words += [switch] if each.kind is bool else [each.flag, str(value)]
+        return words
 
 
 Kind = TypeVar("Kind", bound=Configured)

@@ -1,25 +1,28 @@
 """The public names. Use them as `ldpcgen.<name>`."""
 
-from ldpcgen.flows.asic_flow import AsicReport, measure_asic
+from ldpcgen.flows.asic.command import AsicReport, measure_asic
+from ldpcgen.flows.asic.layout_tools import pdk_install
 from ldpcgen.flows.ber.outputs import plot, read_run
 from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.ber.sweep import ber
-from ldpcgen.flows.build import BuildReport, build
-from ldpcgen.flows.codes import BlockInfo, CodeInfo, PnccInfo, code_design, code_export, code_info, code_list
+from ldpcgen.flows.build import build
+from ldpcgen.flows.codes import code_design, code_export, code_info, code_list
+from ldpcgen.flows.data.command import ChannelReport, CodingReport, channel, decode, encode
 from ldpcgen.flows.explore.command import explore
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport
-from ldpcgen.flows.fpga_flow import FpgaReport, measure_fpga
-from ldpcgen.flows.generate import CoreDescription, generate
+from ldpcgen.flows.fpga import FpgaReport, measure_fpga
+from ldpcgen.flows.generate.command import CoreDescription, generate
 from ldpcgen.flows.prototype.build import prototype
 from ldpcgen.flows.prototype.folder import PrototypeReport
 from ldpcgen.flows.prototype.host import board
-from ldpcgen.flows.sky130.layout_tools import pdk_install
-from ldpcgen.flows.user_data import ChannelReport, CodingReport, channel, decode, encode
-from ldpcgen.flows.verify import VerifyReport, verify
+from ldpcgen.flows.reports.build_report import BuildReport
+from ldpcgen.flows.verify.block_bench import BlockReport, verify_block
+from ldpcgen.flows.verify.command import VerifyReport, verify
 from ldpcgen.hdl.catalog import cores, make_core
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.codes import load_code
 from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.info import BlockInfo, CodeInfo, PnccInfo
 from ldpcgen.models.codes.pncc import PnccCode
 
 __all__ = [
@@ -29,6 +32,7 @@ __all__ = [
     "BlockCode",
     "BlockInfo",
     "BlockModes",
+    "BlockReport",
     "BuildReport",
     "ChannelReport",
     "CodeInfo",
@@ -65,4 +69,5 @@ __all__ = [
     "prototype",
     "read_run",
     "verify",
+    "verify_block",
 ]

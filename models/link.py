@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcgen.models.channel import EBN0_DIGITS, EBN0_RANGE
+from ldpcgen.models.channel.noise import EBN0_DIGITS, EBN0_RANGE
 
 
 class Link(Protocol):

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldpcgen.models.block_link import BlockLink
-from ldpcgen.models.channel import EBN0_RANGE
+from ldpcgen.models.block.link import BlockLink
+from ldpcgen.models.channel.limits import shannon_limit, uncoded_ber
+from ldpcgen.models.channel.noise import EBN0_RANGE
 from ldpcgen.models.check_rules import SumProduct
-from ldpcgen.models.limits import shannon_limit, uncoded_ber
 from ldpcgen.models.link import Link
-from ldpcgen.models.pncc_flooding import FloodingDecoder
-from ldpcgen.models.pncc_layered import LayeredDecoder
-from ldpcgen.models.pncc_link import PnccLink
+from ldpcgen.models.pncc.flooding import FloodingDecoder
+from ldpcgen.models.pncc.layered import LayeredDecoder
+from ldpcgen.models.pncc.link import PnccLink
 
 STRONG_MARGIN = 4.0  # dB above the Shannon limit
 HANDICAP = 1.5  # dB less for the floating-point decoder that sets the standard

@@ -13,7 +13,7 @@ import numpy as np
 from ldpcgen.asic.cells import PREFIX, USED
 from ldpcgen.asic.flat import truth_table
 from ldpcgen.asic.pdk import BUNDLED
-from ldpcgen.flows.tools import available_cores
+from ldpcgen.flows.tools.running import available_cores
 from scripts.sky130_spice import PACKAGE, VDD, cell_file, charge_pc, instance, ports, simulate, source
 
 SLEWS, LOADS = (0.02, 0.15, 0.6), (0.001, 0.012, 0.05)  # ns, and pF for each unit of drive

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from ldpcgen.asic.cells import PREFIX
-from ldpcgen.flows.cache import cache_root, work_folder
+from ldpcgen.flows.tools.cache import cache_root, work_folder
 
 PACKAGE = "sky130==0.15.3"
 VDD = 1.8

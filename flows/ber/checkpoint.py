@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.statistics import ErrorCounts
-from ldpcgen.models.storage import json_text, read_json, write_text
+from ldpcgen.models.files.storage import json_text, read_json, write_text
 
 FORMAT_VERSION = 1
 KIND = "ber-checkpoint"

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.results import BerPoint, BerReport
-from ldpcgen.flows.report import FORMAT_VERSION
+from ldpcgen.flows.reports.report import FORMAT_VERSION
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.storage import (
+from ldpcgen.models.files.storage import (
     json_text,
     picture_format,
     read_json,
@@ -44,7 +44,7 @@ def read_run(path: str | Path) -> BerReport:
 def plot(runs: Sequence[BerReport | str | Path], output: str | Path) -> None:
     """Draw runs, or their saved JSON files, into one PNG or SVG picture."""
     from ldpcgen.flows.ber.plot import ber_figure
-    from ldpcgen.flows.figures import save_figure
+    from ldpcgen.flows.reports.figures import save_figure
 
     if not runs:
         raise InputError("There is nothing to draw; give at least one run.")

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ldpcgen.flows.ber.results import BerReport
-from ldpcgen.flows.figures import plain
-from ldpcgen.models.limits import shannon_limit, uncoded_ber
+from ldpcgen.flows.reports.figures import plain
+from ldpcgen.models.channel.limits import shannon_limit, uncoded_ber
 
 
 def _distinctions(report: BerReport, reports: Sequence[BerReport]) -> list[str]:

@@ -5,7 +5,7 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ldpcgen.flows.tools import available_cores, package_version
+from ldpcgen.flows.tools.running import available_cores, package_version
 from ldpcgen.models import native
 from ldpcgen.models.errors import InputError, ToolError, require_range
 from ldpcgen.models.version import VERSION

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from ldpcgen.models.channel import EBN0_DIGITS, EBN0_RANGE
+from ldpcgen.models.channel.limits import shannon_limit
+from ldpcgen.models.channel.noise import EBN0_DIGITS, EBN0_RANGE
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.limits import shannon_limit
 
 Ebn0Like: TypeAlias = str | float | Iterable[float]
 

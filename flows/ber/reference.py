@@ -4,17 +4,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ldpcgen.hdl.options import Configured, option
-from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
-from ldpcgen.models.block_link import BlockLink
 from ldpcgen.models.check_rules import CheckRule, FloatMaxQuartet, FloatMinSum, SumProduct
+from ldpcgen.models.code_families import FloatDecoding, family_of
 from ldpcgen.models.codes import Code
-from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import require_range
 from ldpcgen.models.link import Link
-from ldpcgen.models.pncc_flooding import FloodingDecoder
-from ldpcgen.models.pncc_layered import LayeredDecoder
-from ldpcgen.models.pncc_link import PnccLink
-from ldpcgen.models.rate_matching import RateMatching, refuse_rate_matching
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +37,7 @@ class Reference(Configured):
 
     @property
     def modes(self) -> list[Code]:
-        return [self.code] if isinstance(self.code, PnccCode) else list(self.code.modes)
+        return family_of(self.code).modes
 
     @property
     def link(self) -> Link:
@@ -58,11 +52,5 @@ class Reference(Configured):
             "nms": FloatMinSum(scale=self.scale),
             "oms": FloatMinSum(offset=self.offset),
         }
-        rule, layered = rules[self.rule], self.schedule == "layered"
-        if isinstance(self.code, PnccCode):
-            refuse_rate_matching(shorten, puncture)
-            return PnccLink((LayeredDecoder if layered else FloodingDecoder)(self.code, self.iterations, rule), None)
-        code, schedule = self.code.modes[mode], LayeredBlockDecoder if layered else FloodingBlockDecoder
-        return BlockLink(
-            schedule(code, rule, self.iterations, self.early_stop), RateMatching(code, shorten, puncture), None
-        )
+        decoding = FloatDecoding(rules[self.rule], self.schedule == "layered", self.iterations, self.early_stop)
+        return family_of(self.code).float_link(decoding, mode, shorten, puncture)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ldpcgen.flows.report import Report
+from ldpcgen.flows.reports.report import Report
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.link import Link
-from ldpcgen.models.statistics import ErrorCounts
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,10 @@ from typing import Any, TypeAlias
 from ldpcgen.flows.ber.checkpoint import FORMAT_VERSION
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.hdl.core import Decoder
-from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.errors import warn
-from ldpcgen.models.limits import amplitude_of_an_llr
+from ldpcgen.models.files.storage import read_json
 from ldpcgen.models.link import Link
-from ldpcgen.models.storage import read_json
 
 Simulated: TypeAlias = Decoder | Reference
 
@@ -44,9 +42,9 @@ def as_begun(checkpoint: Path, decoder: Simulated, settings: dict[str, Any]) -> 
     if not isinstance(stored, dict) or "step" in stored:
         return decoder, settings
     common = {key: value for key, value in settings.items() if key not in _NOT_IN_EVERY_FILE}
-    if isinstance(decoder, BlockDecoderCore) and decoder.input_step is None and common == stored:
-        step = round(decoder.wanted_llr_step * amplitude_of_an_llr(float(decoder.code.rate)), 3)
-        if step != round(settings["step"], 3):
+    if isinstance(decoder, Decoder) and decoder.input_step is None and common == stored:
+        step = decoder.step_of_format_1
+        if round(step, 3) != round(settings["step"], 3):
             warn(f"{checkpoint} goes on with its own step, {step:g}; a new run has {settings['step']:g}.")
             decoder = replace(decoder, input_step=step)
     return decoder, common

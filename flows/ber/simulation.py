@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ldpcgen.flows.ber.checkpoint import Checkpoint
 from ldpcgen.flows.ber.pools import Pool
 from ldpcgen.flows.ber.results import BerPoint
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.link import Link, run_batch
-from ldpcgen.models.statistics import ErrorCounts
 
 RESIZE_BATCHES = 64
 

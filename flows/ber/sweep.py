@@ -17,14 +17,14 @@ from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
 from ldpcgen.flows.ber.search import least_that
 from ldpcgen.flows.ber.settings import Simulated, as_begun, settings_of
 from ldpcgen.flows.ber.simulation import Limits, Simulation
-from ldpcgen.flows.cache import cache_root, digest
-from ldpcgen.flows.report import silent, subject
+from ldpcgen.flows.reports.report import silent, subject
+from ldpcgen.flows.tools.cache import cache_root, digest
 from ldpcgen.hdl.catalog import CoreLike, make_decoder
 from ldpcgen.hdl.options import configure, options_of
+from ldpcgen.models.channel.limits import shannon_limit
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.files.storage import refuse_overwriting
 from ldpcgen.models.seeds import check_seed
-from ldpcgen.models.storage import refuse_overwriting
 from ldpcgen.models.version import VERSION
 
 Watch: TypeAlias = Callable[[list[Trial]], None]

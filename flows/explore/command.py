@@ -10,23 +10,23 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.pools import open_pool
-from ldpcgen.flows.cache import digest
 from ldpcgen.flows.explore.error_rates import Outcome
 from ldpcgen.flows.explore.requirement import Requirement, parse_rate
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport, Figures, pareto_front
 from ldpcgen.flows.explore.search import OutOfTime, Search
 from ldpcgen.flows.explore.space import Candidate, candidates
 from ldpcgen.flows.explore.synthesis import tools_for
-from ldpcgen.flows.fpga_flow import DEFAULT_DEVICE
-from ldpcgen.flows.report import Progress, silent
-from ldpcgen.flows.tools import available_cores
+from ldpcgen.flows.fpga import DEFAULT_DEVICE
+from ldpcgen.flows.reports.report import Progress, silent
+from ldpcgen.flows.tools.cache import digest
+from ldpcgen.flows.tools.running import available_cores
 from ldpcgen.hdl.blocks.registers import Target
 from ldpcgen.hdl.options import flag_of, with_code_loaded
+from ldpcgen.models.code_families import family_of
 from ldpcgen.models.codes import Code, OneCodeLike, is_builtin
-from ldpcgen.models.codes.block import BlockModes
 from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.files.storage import json_text, picture_format, refuse_overwriting, require_writable, write_text
 from ldpcgen.models.seeds import check_seed
-from ldpcgen.models.storage import json_text, picture_format, refuse_overwriting, require_writable, write_text
 
 LOWEST_RATE = 0.2  # among the built-in candidates
 LEAST_MARGIN, MARGIN_BER = 0.9, 1e-4  # at that BER none of them comes so many dB near the Shannon limit
@@ -109,8 +109,8 @@ def _check_outputs(output: str | Path | None, plot: str | Path | None, code: One
 
 
 def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
-    if isinstance(code, BlockModes):
-        raise InputError(f"One Eb/N0 cannot judge all modes of {code.name}; give one, such as {code.modes[0].name}.")
+    if code and len(modes := family_of(code).modes) > 1:
+        raise InputError(f"One Eb/N0 cannot judge all modes of {code.name}; give one, such as {modes[0].name}.")
     if code and not requirement.takes_rate(float(code.rate)):
         raise InputError(f"{code.name} has rate {float(code.rate):.3g}; give --rate or --code, and not both.")
     if code and not 0 < code.rate < 1:

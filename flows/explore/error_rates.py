@@ -8,9 +8,9 @@ from ldpcgen.flows.ber.pools import Pool
 from ldpcgen.flows.ber.results import BerPoint
 from ldpcgen.flows.ber.search import least_that
 from ldpcgen.flows.ber.simulation import Limits, Simulation
-from ldpcgen.flows.cache import cache_root, digest
 from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.flows.explore.space import MOST_ITERATIONS, Candidate
+from ldpcgen.flows.tools.cache import cache_root, digest
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.version import VERSION
 

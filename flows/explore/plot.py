@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ldpcgen.flows.explore.results import ExploreReport
-from ldpcgen.flows.figures import plain, save_figure
+from ldpcgen.flows.reports.figures import plain, save_figure
 
 
 def draw_front(report: ExploreReport, path: Path) -> None:

@@ -8,9 +8,9 @@ from scipy.special import entr
 
 from ldpcgen.fpga.devices import Device, find_device
 from ldpcgen.hdl.blocks.registers import Target
-from ldpcgen.models.channel import EBN0_RANGE
+from ldpcgen.models.channel.limits import shannon_limit
+from ldpcgen.models.channel.noise import EBN0_RANGE
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.limits import shannon_limit
 
 RATE_TOLERANCE = 0.01  # dependent rows raise a rate a little
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, TypeVar
 
 from ldpcgen.flows.explore.requirement import Requirement
-from ldpcgen.flows.report import FORMAT_VERSION
+from ldpcgen.flows.reports.report import FORMAT_VERSION
 from ldpcgen.models.version import VERSION
 
 Item = TypeVar("Item")

@@ -13,8 +13,8 @@ from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.flows.explore.results import Figures
 from ldpcgen.flows.explore.space import Candidate
 from ldpcgen.flows.explore.synthesis import figures_of
-from ldpcgen.flows.report import Progress
-from ldpcgen.flows.tools import tool_threads
+from ldpcgen.flows.reports.report import Progress
+from ldpcgen.flows.tools.running import tool_threads
 from ldpcgen.models.errors import LdpcgenError
 
 SPARE_SYNTHESES = 3  # for designs that prove too slow or too large

@@ -10,8 +10,8 @@ from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.hdl.catalog import cores
 from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.options import configure
+from ldpcgen.models.code_families import family_of
 from ldpcgen.models.codes import Code, load_code
-from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError
 
 # Fitted by eye to the benchmark `comparison`. Work is the message bits that the checks take in a cycle.
@@ -96,9 +96,8 @@ class Candidate:
 
     @property
     def estimate(self) -> Estimate:
-        core, code = self.core, self.core.code
-        edges = code.edges / code.info_streams if isinstance(code, PnccCode) else code.modes[0].ones / code.modes[0].k
-        message_bits = edges * self.count * core.llr_bits
+        core = self.core
+        message_bits = family_of(core.code).edges_per_info_bit * self.count * core.llr_bits
         work, mhz = message_bits * core.info_bits_per_cycle, self.line.mhz
         if core.target == "fpga":
             costs, mhz = (
@@ -127,7 +126,7 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
 
 
 def _options(requirement: Requirement, line: Line, code: Code) -> Iterator[dict[str, Any]]:
-    z = 1 if isinstance(code, PnccCode) else code.modes[0].z
+    z = family_of(code).foldable_lanes
     lanes = [
         max(each for each in range(1, z + 1) if z % each == 0 and each * fold <= max(z, fold)) for fold in line.folds
     ]

@@ -7,13 +7,13 @@ from pathlib import Path
 from ldpcgen.asic.estimate import CALIBRATION
 from ldpcgen.asic.liberty import read_liberty
 from ldpcgen.asic.pdk import find_liberty
-from ldpcgen.flows.asic_flow import asic_tools, measure_asic
-from ldpcgen.flows.cache import cached
+from ldpcgen.flows.asic.command import asic_tools, measure_asic
 from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.flows.explore.results import Figures
-from ldpcgen.flows.fpga_flow import fpga_tools, measure_fpga
+from ldpcgen.flows.fpga import fpga_tools, measure_fpga
+from ldpcgen.flows.tools.cache import cached
 from ldpcgen.hdl.core import Decoder
-from ldpcgen.models.storage import json_text
+from ldpcgen.models.files.storage import json_text
 from ldpcgen.models.version import VERSION
 
 FIGURES = "figures.json"

@@ -5,11 +5,11 @@ import sys
 from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
-from ldpcgen.flows.cache import cached
-from ldpcgen.flows.edalize_run import LAUNCHER
-from ldpcgen.flows.fpga_flow import BITSTREAM, Synthesis, fpga_tools, run_nextpnr, synthesise
-from ldpcgen.flows.report import Progress
-from ldpcgen.flows.tools import run_tool
+from ldpcgen.flows.fpga import BITSTREAM, Synthesis, fpga_tools, run_nextpnr, synthesise
+from ldpcgen.flows.reports.report import Progress
+from ldpcgen.flows.tools.cache import cached
+from ldpcgen.flows.tools.edalize_run import LAUNCHER
+from ldpcgen.flows.tools.running import run_tool
 from ldpcgen.fpga.boards import Board
 from ldpcgen.fpga.devices import Resources
 from ldpcgen.fpga.ecp5_pll import ecp5_dividers

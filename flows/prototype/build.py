@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
-from ldpcgen.flows.fpga_flow import fpga_tools
-from ldpcgen.flows.output_folder import check_folder, write_folder
+from ldpcgen.flows.fpga import fpga_tools
 from ldpcgen.flows.prototype.bitstream import clocked, place_and_route
 from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, PrototypeReport
 from ldpcgen.flows.prototype.host import board as measure_on_board
-from ldpcgen.flows.report import Progress, silent, subject
+from ldpcgen.flows.reports.report import Progress, silent, subject
+from ldpcgen.flows.tools.output_folder import check_folder, write_folder
 from ldpcgen.fpga.boards import Board, load_board
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.top import TOP
@@ -19,7 +19,7 @@ from ldpcgen.hdl.catalog import CoreLike, core_class
 from ldpcgen.hdl.options import is_given
 from ldpcgen.models.codes.code_file import code_text
 from ldpcgen.models.errors import InputError, require_range
-from ldpcgen.models.storage import json_text
+from ldpcgen.models.files.storage import json_text
 
 SLOWDOWN = 0.85  # of the fmax that was reached, for a second try
 SLOWEST_MHZ = 16

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ldpcgen.flows.report import FORMAT_VERSION, Report
+from ldpcgen.flows.reports.report import FORMAT_VERSION, Report
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.hdl.catalog import make_core, make_decoder
 from ldpcgen.models.codes import load_code
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.storage import read_json
+from ldpcgen.models.files.storage import read_json
 
 DESCRIPTION, CODE = "prototype.json", "code.json"
 

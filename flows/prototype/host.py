@@ -15,19 +15,19 @@ from ldpcgen.flows.ber.results import BerPoint, BerReport, Trial
 from ldpcgen.flows.ber.simulation import Limits
 from ldpcgen.flows.ber.sweep import DEFAULT_MARGINS, Watch
 from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, PrototypeReport, read_prototype
-from ldpcgen.flows.report import Progress, silent, subject
+from ldpcgen.flows.reports.report import Progress, silent, subject
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS, AliasTable
 from ldpcgen.fpga.prototype.link import BoardLink, open_link
 from ldpcgen.fpga.prototype.model import expected_results
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.registers import MAGIC, TAPS, Results, Settings
 from ldpcgen.fpga.prototype.top import PLL
-from ldpcgen.models.alias_noise import RANDOM_BITS, AliasTable
-from ldpcgen.models.channel import noise_sigma
+from ldpcgen.models.channel.noise import noise_sigma
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.errors import InputError, ToolError, require_range
+from ldpcgen.models.files.storage import refuse_overwriting, require_file
 from ldpcgen.models.link import batch_seed
 from ldpcgen.models.seeds import check_seed
-from ldpcgen.models.statistics import ErrorCounts
-from ldpcgen.models.storage import refuse_overwriting, require_file
 
 DEFAULT_MAX_BITS = {"board": 1e10, "simulated board": 1e5}
 ANSWER_SECONDS = {"board": 0.25, "simulated board": 20.0}

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ldpcgen.flows.sim import verilator
+from ldpcgen.flows.verify import verilator
 from ldpcgen.fpga.prototype.top import TOP
 
 HARNESS = Path(__file__).with_name("board.cpp")

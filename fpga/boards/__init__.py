@@ -7,7 +7,7 @@ from typing import Any
 
 from ldpcgen.fpga.devices import DEVICES, Device
 from ldpcgen.models.errors import InputError, require_range, unknown_name
-from ldpcgen.models.storage import read_json
+from ldpcgen.models.files.storage import read_json
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).parent

@@ -21,6 +21,10 @@ LISTEN, CHECK, COMPARE, REQUEST, RESPONSE, SEAL, APPEND, SEND = range(8)
 
 @module
 def uart_bridge(clk: Sig, rst: Sig, rx: Sig, tx: Sig, bus: AxiLite, clocks_per_bit: int) -> Logic:
+    """Turns each message from the UART into an access on the bus, and answers it.
+
+    rx, tx: The UART's lines.
+    """
     message, state, left = bits(8 * MESSAGE_BYTES), counter(SEND), counter(MESSAGE_BYTES)
     received, newest, sending, sent = flag(), bits(8), flag(), flag()
     remainder, crc, nothing = bits(CRC_BITS), bits(CRC_BITS), bits(8)

@@ -1,31 +1,42 @@
-"""BPSK, Gaussian noise and the quantiser, as one table look-up for each lane. models/alias_noise.py makes the table."""
+"""BPSK, Gaussian noise and the quantiser, as one table look-up for each lane. alias_noise.py makes the table."""
 
 from dataclasses import dataclass
 
 from myhdl import always, always_comb, concat
 
-from ldpcgen.hdl.blocks.gates import alias
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
+from ldpcgen.hdl.blocks.expressions import and_
+from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
+from ldpcgen.hdl.blocks.pipeline import Pipeline
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
-from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, for_every, join, part
-from ldpcgen.models.alias_noise import RANDOM_BITS
 
 
 @dataclass(frozen=True, eq=False)
 class TableWrite:
     write: Net
+    """Store an entry of the noise table."""
     index: Net
+    """Which."""
     entry: Net
+    """Its threshold, and below it the alias."""
 
 
 @module
 def noise_lane(
     clk: Sig, advance: Sig, noiseless: Sig, table: TableWrite, random: Sig, sent: Sig, value: Sig, wrong: Sig
 ) -> Logic:
-    """Two steps from the random bits to the value. The quantiser is symmetric, so a one gets the negative."""
+    """Two steps from the random bits to the value. The quantiser is symmetric, so a one gets the negative.
+
+    noiseless: Give full scale.
+    random: Uniform bits.
+    sent: The coded bit.
+    value: What is received.
+    wrong: Its sign is wrong.
+    """
     width = len(value)
     entry, held_random, drawn, history = bits(RANDOM_BITS), bits(RANDOM_BITS), bits(width), bits(2)
     largest = (1 << width - 1) - 1
@@ -55,19 +66,31 @@ def noise_lane(
 
 @module
 def noise_channel(
-    clk: Sig, rst: Sig, noiseless: Sig, table: TableWrite, random: Sig, source: Stream, sink: Stream,
-    leaving: Sig, wrong: Sig,
-) -> Logic:  # fmt: skip
-    """It uses `random` once for each beat that it takes. With `leaving`, `wrong` marks the lanes whose sign flipped."""
+    clk: Sig,
+    rst: Sig,
+    noiseless: Sig,
+    table: TableWrite,
+    random: Sig,
+    source: Stream,
+    sink: Stream,
+    leaving: Sig,
+    wrong: Sig,
+) -> Logic:
+    """Coded bits in, and quantised noisy values out.
+
+    noiseless: Give full scale.
+    random: Used once for each beat that is taken.
+    leaving: A beat is done.
+    wrong: With `leaving`: the lanes whose sign flipped.
+    """
     lanes, room, advance, values = len(source.tdata), flag(), flag(), bits(len(sink.tdata))
-    stages = Stages(clk, rst, advance)
+    pipe = Pipeline(clk, ["look_up", "draw", "modulate"], rst=rst, advance=advance)
+    pipe["look_up"].put(valid=source.tvalid, last=source.last)
     shared = TableWrite(table.write, for_every(lanes, table.index), for_every(lanes, table.entry))
-    assert source.tlast is not None
-    logic = [
+    return (
         delayed_flag(clk, rst, room, advance),
-        alias(advance, source.tready),
+        drive(source.tready, advance),
         noise_lane.across(lanes, clk, advance, noiseless, shared, random, source.tdata, values, wrong),
-        alias(stages.both(advance, stages.after(2, source.tvalid)), leaving),
-        credit_queue(clk, rst, room, leaving, join([values, stages.after(2, source.tlast)]), sink, Hold.ENABLE, 0),
-    ]
-    return logic, stages.logic
+        drive(leaving, and_(advance, pipe["modulate"]["valid"])),
+        credit_queue(clk, rst, room, leaving, join([values, pipe["modulate"]["last"]]), sink, Hold.ENABLE, late=0),
+    )

@@ -4,19 +4,27 @@ from myhdl import always, always_comb
 
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.hdl.blocks.arithmetic import add
-from ldpcgen.hdl.blocks.gates import alias, chosen
+from ldpcgen.hdl.blocks.expressions import and_, mux
+from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
+from ldpcgen.hdl.blocks.pipeline import Pipeline
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.sequencers import phase_counter
-from ldpcgen.hdl.blocks.stages import Stages
 from ldpcgen.hdl.blocks.streams import level_counter
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, part, split, tied, widened
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, low, split, tied, widened
 
 
 @module
 def reference_fifo(clk: Sig, rst: Sig, push: Sig, data: Sig, room: Sig, pop: Sig, oldest: Sig, depth: int) -> Logic:
-    """`oldest` comes a cycle after `pop`, which must not find it empty."""
+    """Keeps what was sent until it is compared.
+
+    push: Store `data`.
+    data: With `push`.
+    room: Another may be pushed.
+    pop: Take the oldest. It must not be empty.
+    oldest: A cycle after `pop`.
+    """
     write_address, read_address, level = counter(depth - 1), counter(depth - 1), counter(depth)
     nearly_full = depth - 2
 
@@ -35,7 +43,11 @@ def reference_fifo(clk: Sig, rst: Sig, push: Sig, data: Sig, room: Sig, pop: Sig
 
 @module
 def count_ones(clk: Sig, word: Sig, ones: Sig) -> Logic:
-    """A tree of adders, and a register."""
+    """A tree of adders, and a register.
+
+    word: Any bits.
+    ones: A cycle later.
+    """
     sums: list[Net] = [widened(each, len(ones)) for each in split(word, len(word))]
     logic = []
     while len(sums) > 1:
@@ -44,8 +56,10 @@ def count_ones(clk: Sig, word: Sig, ones: Sig) -> Logic:
     return logic, register_bank(clk, tied(True), sums[0], ones, Hold.ENABLE)
 
 
-@module
+@module(inline=True)
 def accumulator(clk: Sig, rst: Sig, enable: Sig, amount: Sig, total: Sig) -> Logic:
+    """A running total."""
+
     @always(clk.posedge)
     def accumulate() -> None:
         if rst:
@@ -56,7 +70,7 @@ def accumulator(clk: Sig, rst: Sig, enable: Sig, amount: Sig, total: Sig) -> Log
     return accumulate
 
 
-@module
+@module(inline=True)
 def frame_position(clk: Sig, rst: Sig, take: Sig, last_beat: Sig, last: Sig, frame: Sig) -> Logic:
     """Counts beats and frames. `last` tells of the next beat to be taken."""
     beat = bits(len(last_beat))
@@ -79,11 +93,21 @@ def frame_position(clk: Sig, rst: Sig, take: Sig, last_beat: Sig, last: Sig, fra
     return compare, count
 
 
-@module
+@module(inline=True)
 def compare_beat(
-    clk: Sig, valid: Sig, frame: Sig, end_frame: Sig, mask: Sig, decided: Sig, sent: Sig, counts: Sig, wrong: Sig,
+    clk: Sig,
+    valid: Sig,
+    frame: Sig,
+    end_frame: Sig,
+    mask: Sig,
+    decided: Sig,
+    sent: Sig,
+    counts: Sig,
+    wrong: Sig,
     first_frame: int,
-) -> Logic:  # fmt: skip
+) -> Logic:
+    """Which bits differ, and whether their frame is counted."""
+
     @always(clk.posedge)
     def compare() -> None:
         counts.next = valid and frame + 1 > first_frame and frame < end_frame
@@ -92,7 +116,7 @@ def compare_beat(
     return compare
 
 
-@module
+@module(inline=True)
 def burst_length(
     clk: Sig, rst: Sig, counts: Sig, last: Sig, errors: Sig, square_step: Sig, spoilt: Sig, largest: Sig
 ) -> Logic:
@@ -126,29 +150,42 @@ def burst_length(
 def error_counters(
     clk: Sig, rst: Sig, valid: Sig, decided: Sig, sent: Sig, end_frame: Sig, totals: list[Sig], pair: Pair
 ) -> Logic:
-    """`sent` comes a cycle after `valid`. The totals are those of Results from `bits` to `largest_burst`."""
+    """Compares the decisions with what was sent, and counts.
+
+    valid: A beat of decisions comes.
+    decided: With `valid`.
+    sent: A cycle after `valid`.
+    end_frame: The first frame that is not counted.
+    totals: The result registers from `bits` to `largest_burst`.
+    """
     compared, bit_errors, frames, frame_errors, squared_errors, largest_burst = totals
-    lanes, stages, logic = pair.data_lanes, Stages(clk, rst), list[Logic]()
+    lanes, pipe = pair.data_lanes, Pipeline(clk, ["fetch", "compare", "count", "add", "multiply", "square"], rst=rst)
     last_lanes = pair.frame_bits - (pair.data_beats - 1) * lanes
     last, counts, spoilt, frame, wrong = flag(), flag(), flag(), bits(len(end_frame)), bits(lanes)
-    errors = counter(lanes)
+    pipe["fetch"].put(valid=valid, decided=decided)
+    pipe["compare"].put(last=last)
+    pipe["count"].put(counts=counts)
+    taken, counting, ending, errors = (
+        pipe["compare"]["valid"],
+        pipe["add"]["counts"],
+        pipe["add"]["last"],
+        counter(lanes),
+    )
     square_step, largest = counter(2 * pair.frame_bits * lanes), counter(2 * pair.frame_bits * lanes)
-    mask = chosen(last, constant(lanes, (1 << last_lanes) - 1), constant(lanes, (1 << lanes) - 1), logic)
-    last_beat, taken = constant(len(counter(pair.data_beats - 1)), pair.data_beats - 1), stages.after(1, valid)
-    counting, ending = stages.after(1, counts), stages.after(2, last)
-    beat_bits = chosen(ending, constant(len(compared), last_lanes), constant(len(compared), lanes), logic)
-    logic += [
+    mask = mux(last, constant(lanes, (1 << last_lanes) - 1), constant(lanes, (1 << lanes) - 1))
+    last_beat = constant(len(counter(pair.data_beats - 1)), pair.data_beats - 1)
+    beat_bits = mux(ending, constant(len(compared), last_lanes), constant(len(compared), lanes))
+    return (
         frame_position(clk, rst, taken, last_beat, last, frame),
         compare_beat(
-            clk, taken, frame, end_frame, mask, stages.after(1, decided), sent, counts, wrong, pair.margin_frames
+            clk, taken, frame, end_frame, mask, pipe["compare"]["decided"], sent, counts, wrong, pair.margin_frames
         ),
         count_ones(clk, wrong, errors),
         burst_length(clk, rst, counting, ending, widened(errors, len(largest)), square_step, spoilt, largest),
         accumulator(clk, rst, counting, beat_bits, compared),
         accumulator(clk, rst, counting, widened(errors, len(bit_errors)), bit_errors),
-        accumulator(clk, rst, stages.both(counting, ending), constant(len(frames), 1), frames),
+        accumulator(clk, rst, and_(counting, ending), constant(len(frames), 1), frames),
         accumulator(clk, rst, spoilt, constant(len(frame_errors), 1), frame_errors),
-        accumulator(clk, rst, stages.after(3, counts), widened(square_step, len(squared_errors)), squared_errors),
-        alias(part(widened(largest, 64), 0, len(largest_burst)), largest_burst),
-    ]
-    return logic, stages.logic
+        accumulator(clk, rst, pipe["square"]["counts"], widened(square_step, len(squared_errors)), squared_errors),
+        drive(largest_burst, low(widened(largest, 64), len(largest_burst))),
+    )

@@ -4,14 +4,14 @@ import zlib
 
 import numpy as np
 
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS, AliasTable
 from ldpcgen.fpga.prototype.plan import Pair
+from ldpcgen.fpga.prototype.random_bits import bits_of, prbs31, seeded_states, tausworthe
 from ldpcgen.fpga.prototype.registers import MAGIC, Results, Settings
 from ldpcgen.hdl.core import Core
-from ldpcgen.models.alias_noise import RANDOM_BITS, AliasTable
 from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.frames import Frame
-from ldpcgen.models.random_bits import bits_of, prbs31, seeded_states, tausworthe
-from ldpcgen.models.statistics import ErrorCounts
 
 
 def _through(core: Core, beats: Values, frame_beats: int | None) -> Values:

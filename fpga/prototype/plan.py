@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
 from ldpcgen.fpga.prototype.registers import MAGIC
 from ldpcgen.hdl.blocks.tausworthe import WORD
 from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder, make_for_fpga
 from ldpcgen.hdl.core import Core, Decoder
-from ldpcgen.models.alias_noise import RANDOM_BITS
 from ldpcgen.models.errors import InputError
 
 FPGA_ENCODERS = {"pncc": "pncc-enc-shift"}  # flip-flops are free there, and wide multiplexers are not

@@ -98,8 +98,10 @@ def register_nets() -> tuple[Settings, Results]:
     return nets(Settings), nets(Results)
 
 
-@module
+@module(inline=True)
 def setting(clk: Sig, rst: Sig, write: Sig, value: Sig, stored: Sig) -> Logic:
+    """A word that the host writes."""
+
     @always(clk.posedge)
     def keep() -> None:
         if rst:

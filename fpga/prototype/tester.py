@@ -2,29 +2,39 @@
 
 from myhdl import always, always_comb
 
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
 from ldpcgen.fpga.prototype.channel import TableWrite, noise_channel
 from ldpcgen.fpga.prototype.counters import accumulator, count_ones, error_counters, frame_position, reference_fifo
 from ldpcgen.fpga.prototype.plan import Pair
+from ldpcgen.fpga.prototype.random_bits import SEED_BIT
 from ldpcgen.fpga.prototype.registers import MAGIC, register_file, register_nets
-from ldpcgen.hdl.blocks.arithmetic import add, sign_extended
+from ldpcgen.hdl.beats import BYTE
+from ldpcgen.hdl.blocks.arithmetic import add, resized
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
-from ldpcgen.hdl.blocks.gates import alias, any_of, choose, chosen, ignored, one_hot_mux, word_select
-from ldpcgen.hdl.blocks.stages import Stages
+from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, decoded, mux, nonzero, selected
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, ignored
+from ldpcgen.hdl.blocks.pipeline import Pipeline
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
 from ldpcgen.hdl.blocks.xor_networks import lfsr, signature
 from ldpcgen.hdl.convert import Logic, existing, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, split, tied, widened
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, part, split, tied, widened
 from ldpcgen.hdl.core import Core
-from ldpcgen.models.alias_noise import RANDOM_BITS
-from ldpcgen.models.random_bits import SEED_BIT
 
 
-@module
+@module(inline=True)
 def run_phases(
-    clk: Sig, rst: Sig, run: Sig, moving: Sig, idle: Sig, seeding: Sig, going: Sig, done: Sig,
-    seed_words: int, quiet_cycles: int,
-) -> Logic:  # fmt: skip
+    clk: Sig,
+    rst: Sig,
+    run: Sig,
+    moving: Sig,
+    idle: Sig,
+    seeding: Sig,
+    going: Sig,
+    done: Sig,
+    seed_words: int,
+    quiet_cycles: int,
+) -> Logic:
     """Idle, seeding, going, and done when nothing has moved for a while."""
     left = counter(max(seed_words, quiet_cycles))
 
@@ -48,7 +58,7 @@ def run_phases(
     return step
 
 
-@module
+@module(inline=True)
 def sending_ends(clk: Sig, rst: Sig, frame_ends: Sig, frame: Sig, last_frame: Sig, all_sent: Sig) -> Logic:
     """From a register, because it stops every generator."""
 
@@ -59,11 +69,18 @@ def sending_ends(clk: Sig, rst: Sig, frame_ends: Sig, frame: Sig, last_frame: Si
     return follow
 
 
-@module
+@module(inline=True)
 def routing(
-    going: Sig, all_sent: Sig, room: Sig, bypass_encoder: Sig, bypass_decoder: Sig,
-    valid: list[Sig], ready: list[Sig], made: Sig, comparing: Sig,
-) -> Logic:  # fmt: skip
+    going: Sig,
+    all_sent: Sig,
+    room: Sig,
+    bypass_encoder: Sig,
+    bypass_decoder: Sig,
+    valid: list[Sig],
+    ready: list[Sig],
+    made: Sig,
+    comparing: Sig,
+) -> Logic:
     """The handshakes round the loop-backs: into and out of the encoder, the channel and the decoder, in that order."""
     to_encoder, from_encoder, to_channel, from_channel, to_decoder = valid
     encoder_ready, channel_ready, output_ready, decoder_ready = ready
@@ -96,7 +113,7 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic
     ports, logic = core.design.top.ports, list[Logic]()
     data: Net = source.tdata
     if core.port_in.soft:
-        data = join(sign_extended(lane, 8) for lane in split(data, core.port_in.lanes))
+        data = resized(data, core.port_in.lanes, BYTE)
     nets: dict[str, Net | None] = {"clk": clk, "rst": rst}
     for side, stream in (("s_axis", source), ("m_axis", sink)):
         nets |= {f"{side}_{name}": net for name, net in vars(stream).items()}
@@ -116,7 +133,14 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic
 def generators(
     clk: Sig, idle: Sig, seeding: Sig, seed: Sig, data_step: Sig, noise_step: Sig, data: Sig, noise: Sig
 ) -> Logic:
-    """One generator, started from the host's seed, gives all others theirs."""
+    """One generator, started from the host's seed, gives all others theirs.
+
+    idle: Hold the seed.
+    seeding: Pass seeds on.
+    seed: The host's.
+    data_step, noise_step: Draw again.
+    data, noise: Uniform bits.
+    """
 
     def never_stuck(word: Net) -> Net:
         place = SEED_BIT.bit_length() - 1
@@ -133,20 +157,25 @@ def generators(
 
 @module
 def tapped_signature(clk: Sig, rst: Sig, tap: Sig, taken: Sig, beats: list[Sig], crc: Sig, size: int) -> Logic:
-    """Of one of several streams, with each beat filled to `size` bytes."""
-    stages, select, take, beat = Stages(clk, rst), bits(len(beats)), bits(1), bits(8 * size)
-    logic = [
-        word_select(tied(True), tap, select),
-        one_hot_mux(select, taken, take),
-        one_hot_mux(select, join(widened(each, len(beat)) for each in beats), beat),
-        signature(clk, rst, stages.after(1, bit(take, 0)), stages.after(1, beat), crc),
-    ]
-    return logic, stages.logic
+    """The CRC of one of several streams, with each beat filled to `size` bytes.
+
+    tap: Which stream.
+    taken: For each: a beat passes.
+    beats: One stream's data.
+    crc: Of all beats so far.
+    """
+    pipe, select = Pipeline(clk, ["select", "sum"], rst=rst), decoded(tap, len(beats))
+    take = nonzero(bitwise_and(select, taken))
+    pipe["select"].put(take=take, beat=selected(select, [widened(each, 8 * size) for each in beats]))
+    return signature(clk, rst, pipe["sum"]["take"], pipe["sum"]["beat"], crc)
 
 
 @module
 def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logic:
-    """`lights` shows that it runs, that it has seen errors, and that it is done."""
+    """Random data through an encoder, noise and a decoder, with counters.
+
+    lights: It runs, it has seen errors, and it is done.
+    """
     settings, results = register_nets()
     lanes, coded_lanes, llr_bits = pair.data_lanes, pair.channel_lanes, pair.decoder.llr_bits
     new_entry, idle, seeding, going, moving, room, made, comparing, last, leaving, has_errors = (
@@ -155,8 +184,10 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     data, coded, sent, decided = (Stream.of(width) for width in (lanes, coded_lanes, coded_lanes, lanes))
     received = Stream.of(coded_lanes * llr_bits)
     decoder_in = Stream(received.tdata, flag(), flag(), received.tlast)
-    stages, seed_words = Stages(clk, idle), 3 * (pair.data_generators + pair.noise_generators)
-    taken = [stages.both(stream.tvalid, stream.tready) for stream in (coded, received, decided)]
+    pipe = Pipeline(clk, ["now", "next"], rst=idle)  # what is not needed at once is registered, for speed
+    seed_words = 3 * (pair.data_generators + pair.noise_generators)
+    taken = [stream.taken for stream in (coded, received, decided)]
+    pipe["now"].put(moving=moving, leaving=leaving)
     logic: list[Logic] = [
         register_file(clk, rst, s_axil, settings, results, new_entry),
         alias(constant(WORD, MAGIC), results.magic),
@@ -165,7 +196,7 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
             clk,
             rst,
             settings.run,
-            stages.after(1, moving),
+            pipe["next"]["moving"],
             idle,
             seeding,
             going,
@@ -182,11 +213,12 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     stimulus = bits(pair.lfsr_lanes)
     all_sent = flag()
     frame, end_frame, last_frame = (bits(len(settings.frames) + 1) for _ in range(3))
+    pipe["now"].put(end_frame=end_frame, last_frame=last_frame)
     margin, beat_bits = constant(len(frame), pair.margin_frames), len(counter(max(pair.coded_beats, pair.data_beats)))
     last_beats = [constant(beat_bits, beats - 1) for beats in (pair.coded_beats, pair.data_beats)]
-    ends_frame = stages.both(last, tied(pair.is_block))
-    noise_step = stages.both(sent.tvalid, sent.tready)
-    last_beat = chosen(settings.bypass_encoder, last_beats[0], last_beats[1], logic)
+    ends_frame = and_(last, tied(pair.is_block))
+    noise_step = sent.taken
+    last_beat = mux(settings.bypass_encoder, last_beats[0], last_beats[1])
     valid = [data.tvalid, coded.tvalid, sent.tvalid, received.tvalid, decoder_in.tvalid]
     ready = [data.tready, sent.tready, received.tready, decoder_in.tready]
     bypasses = settings.bypass_encoder, settings.bypass_decoder
@@ -195,9 +227,9 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
         lfsr(clk, idle, made, stimulus),
         ignored(join([random_data, random_noise, stimulus, settings.noise_entry, decided.payload])),
         add(widened(settings.frames, len(frame)), margin, end_frame),
-        add(stages.after(1, end_frame), constant(len(frame), (pair.margin_frames - 1) % 2 ** len(frame)), last_frame),
+        add(pipe["next"]["end_frame"], constant(len(frame), (pair.margin_frames - 1) % 2 ** len(frame)), last_frame),
         frame_position(clk, idle, made, last_beat, last, frame),
-        sending_ends(clk, idle, stages.both(made, last), frame, stages.after(1, last_frame), all_sent),
+        sending_ends(clk, idle, and_(made, last), frame, pipe["next"]["last_frame"], all_sent),
         routing(going, all_sent, room, *bypasses, valid, ready, made, comparing),
         choose(settings.lfsr_data, part(stimulus, 0, lanes), part(random_data, 0, lanes), data.tdata),
         alias(ends_frame, data.tlast),
@@ -215,16 +247,16 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     channel = noise_channel(clk, idle, settings.bypass_channel, table, noise, sent, received, leaving, wrong)
     decoder = _core(clk, idle, pair.decoder, decoder_in, decided)
 
-    reference, compared = bits(lanes), stages.both(decided.tvalid, comparing)
+    reference, compared = bits(lanes), and_(decided.tvalid, comparing)
     totals = [results.bits, results.bit_errors, results.counted_frames, results.frame_errors]
     totals += [results.squared_errors, results.largest_burst]
     depth, raw_errors = 1 << (pair.beats_in_flight + 2).bit_length(), results.channel_errors
     taps = [stream.tdata for stream in (coded, received, decided)]
     logic += [
-        reference_fifo(clk, idle, stages.both(made, comparing), data.tdata, room, compared, reference, depth),
-        error_counters(clk, idle, compared, decided.tdata, reference, stages.after(1, end_frame), totals, pair),
+        reference_fifo(clk, idle, and_(made, comparing), data.tdata, room, compared, reference, depth),
+        error_counters(clk, idle, compared, decided.tdata, reference, pipe["next"]["end_frame"], totals, pair),
         count_ones(clk, wrong, flipped),
-        accumulator(clk, idle, stages.after(1, leaving), widened(flipped, len(raw_errors)), raw_errors),
+        accumulator(clk, idle, pipe["next"]["leaving"], widened(flipped, len(raw_errors)), raw_errors),
         tapped_signature(clk, idle, settings.tap, join(taken), taps, results.signature, pair.signature_bytes),
     ]
-    return logic, stages.logic, encoder, channel, decoder
+    return logic, encoder, channel, decoder

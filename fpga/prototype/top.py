@@ -35,8 +35,10 @@ endmodule
 """
 
 
-@module
+@module(inline=True)
 def heartbeat(clk: Sig, rst: Sig, count: Sig) -> Logic:
+    """A free-running counter."""
+
     @always(clk.posedge)
     def tick() -> None:
         count.next = 0 if rst else count + 1
@@ -46,10 +48,24 @@ def heartbeat(clk: Sig, rst: Sig, count: Sig) -> Logic:
 
 @module
 def board_top(
-    clk_in: Sig, button: Sig | None, uart_rx: Sig, uart_tx: Sig, led: Sig | None, keep_high: Sig | None,
-    pair: Pair, clocking: VerilogModule, clocks_per_bit: int,
-) -> Logic:  # fmt: skip
-    """An LDPC prototype from ldpcgen. The LEDs are a heartbeat, running, errors seen, and done."""
+    clk_in: Sig,
+    button: Sig | None,
+    uart_rx: Sig,
+    uart_tx: Sig,
+    led: Sig | None,
+    keep_high: Sig | None,
+    pair: Pair,
+    clocking: VerilogModule,
+    clocks_per_bit: int,
+) -> Logic:
+    """An LDPC prototype from ldpcgen.
+
+    clk_in: The board's oscillator.
+    button: Resets it.
+    uart_rx, uart_tx: To the host.
+    led: A heartbeat, running, errors seen, and done.
+    keep_high: For a pin that the board needs high.
+    """
     clk, rst, bus, count, lights = flag(), flag(), AxiLite.of(ADDRESS_BITS), bits(HEARTBEAT_BITS), bits(3)
     clock = existing(
         clocking, {"clk_in": clk_in, "button": tied(False) if button is None else button, "clk": clk, "rst": rst}

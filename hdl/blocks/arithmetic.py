@@ -5,7 +5,9 @@ Vectors are unsigned and every extension is written out, because MyHDL's signed 
 
 from myhdl import always_comb, concat, modbv
 
-from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.blocks.expressions import each_lane, plus
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.convert import Logic, glue, module
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, join, part
 
 
@@ -13,9 +15,21 @@ def sign_extended(value: Net, width: int) -> Wires:
     return join([value, *[part(value, len(value) - 1, 1)] * (width - len(value))])
 
 
-@module
+def signs_of(values: Net, lanes: int) -> Net:
+    return each_lane(values, lanes, lambda value: part(value, len(value) - 1, 1), "signs")
+
+
+def resized(values: Net, lanes: int, width: int) -> Net:
+    return each_lane(values, lanes, lambda value: sign_extended(value, width), "extended")
+
+
+@module(inline=True)
 def saturate(value: Sig, result: Sig) -> Logic:
-    """Two's complement, clipped to the result's symmetric range."""
+    """Two's complement, clipped to the result's symmetric range.
+
+    value: Two's complement.
+    result: The same, or the nearest that fits.
+    """
     wide, top = len(value), len(result) - 1
     largest, least = (1 << top) - 1, (1 << top) + 1
     negative_fit = (1 << wide - top) - 1
@@ -32,9 +46,13 @@ def saturate(value: Sig, result: Sig) -> Logic:
     return clip
 
 
-@module
+@module(inline=True)
 def from_message(message: Sig, value: Sig) -> Logic:
-    """Sign and magnitude to two's complement of the same width."""
+    """Sign and magnitude to two's complement of the same width.
+
+    message: The sign is the top bit.
+    value: Two's complement.
+    """
     top = len(message) - 1
 
     @always_comb
@@ -46,9 +64,13 @@ def from_message(message: Sig, value: Sig) -> Logic:
     return negate
 
 
-@module
+@module(inline=True)
 def to_message(value: Sig, message: Sig, dropped_bits: int, offset: int = 0) -> Logic:
-    """Two's complement to sign and magnitude. The magnitude loses the offset and its low bits, and is clipped."""
+    """Two's complement to sign and magnitude. The magnitude loses the offset and its low bits, and is clipped.
+
+    value: Two's complement.
+    message: The sign is the top bit.
+    """
     wide, top = len(value), len(message) - 1
     kept, largest = top + dropped_bits, (1 << top) - 1
     less_offset = -offset % (1 << wide)
@@ -65,12 +87,7 @@ def to_message(value: Sig, message: Sig, dropped_bits: int, offset: int = 0) -> 
     return clip
 
 
-@module
-def add(first: Sig, second: Sig, total: Sig) -> Logic:
+@glue
+def add(first: Net, second: Net, total: Net) -> Logic:
     """All three have one width, which the caller makes wide enough."""
-
-    @always_comb
-    def adder() -> None:
-        total.next = first + second
-
-    return adder
+    return drive(total, plus(first, second))

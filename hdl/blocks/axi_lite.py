@@ -4,9 +4,10 @@ from dataclasses import dataclass, fields
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import any_of, ignored, one_hot_mux, word_select
+from ldpcgen.hdl.blocks.expressions import decoded, nonzero, selected
+from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, tied
+from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, split, tied
 
 DATA_BITS = 32
 SLAVE_ERROR = 2
@@ -15,22 +16,39 @@ SLAVE_ERROR = 2
 @dataclass(frozen=True, eq=False)
 class AxiLite:
     awaddr: Sig
+    """AXI4-Lite: the byte address of a write."""
     awvalid: Sig
+    """AXI4-Lite: a write address is offered."""
     awready: Sig
+    """AXI4-Lite: it is taken."""
     wdata: Sig
+    """AXI4-Lite: the word to write."""
     wstrb: Sig
+    """AXI4-Lite: its bytes in use, which must be all."""
     wvalid: Sig
+    """AXI4-Lite: a word is offered."""
     wready: Sig
+    """AXI4-Lite: it is taken."""
     bresp: Sig
+    """AXI4-Lite: 0, or 2 if the write was refused."""
     bvalid: Sig
+    """AXI4-Lite: a write is answered."""
     bready: Sig
+    """AXI4-Lite: the answer is taken."""
     araddr: Sig
+    """AXI4-Lite: the byte address of a read."""
     arvalid: Sig
+    """AXI4-Lite: a read address is offered."""
     arready: Sig
+    """AXI4-Lite: it is taken."""
     rdata: Sig
+    """AXI4-Lite: the word that was read."""
     rresp: Sig
+    """AXI4-Lite: 0, or 2 if the read was refused."""
     rvalid: Sig
+    """AXI4-Lite: a read is answered."""
     rready: Sig
+    """AXI4-Lite: the answer is taken."""
 
     @classmethod
     def of(cls, address_bits: int) -> "AxiLite":
@@ -42,7 +60,13 @@ class AxiLite:
 def lite_slave(
     clk: Sig, rst: Sig, bus: AxiLite, may_write: Sig, write_fits: Sig, write: Sig, read_fits: Sig, found: Sig
 ) -> Logic:
-    """`write` is set for a cycle. An access that does not fit, and a write to part of a word, get an error."""
+    """The handshakes of an AXI4-Lite slave. An access that does not fit, and a write to part of a word, get an error.
+
+    may_write: Else a write waits.
+    write_fits, read_fits: The address on the bus, and a word to write, are allowed.
+    write: For one cycle: take `wdata`.
+    found: The word at `araddr`.
+    """
     offered, takes_write = flag(), flag()  # AXI allows no path without a register from an input to an output
 
     @always_comb
@@ -72,16 +96,21 @@ def lite_slave(
 
 @module
 def register_slave(clk: Sig, rst: Sig, bus: AxiLite, written: Sig, words: Sig) -> Logic:
-    """`written` marks for a cycle which of the first words takes `wdata`. Reads come from `words`."""
-    write, write_fits, read_fits, found = flag(), flag(), flag(), bits(DATA_BITS)
-    writable, select = bits(len(written)), bits(len(words) // DATA_BITS)
+    """An AXI4-Lite slave for a file of registers.
+
+    written: One-hot for a cycle: which of the first words takes `wdata`.
+    words: What reads give, from address 0 up.
+    """
     write_word, read_word = (part(address, 2, len(address) - 2) for address in (bus.awaddr, bus.araddr))
-    return (
-        word_select(tied(True), write_word, writable),
-        any_of(tied(True), writable, write_fits),
-        word_select(write, write_word, written),
-        word_select(tied(True), read_word, select),
-        any_of(tied(True), select, read_fits),
-        one_hot_mux(select, words, found),
-        lite_slave(clk, rst, bus, tied(True), write_fits, write, read_fits, found),
+    write, select = flag(), decoded(read_word, len(words) // DATA_BITS)
+    slave = lite_slave(
+        clk,
+        rst,
+        bus,
+        may_write=tied(True),
+        write_fits=nonzero(decoded(write_word, len(written))),
+        write=write,
+        read_fits=nonzero(select),
+        found=selected(select, split(words, len(select))),
     )
+    return slave, drive(written, decoded(write_word, len(written), write))

@@ -2,22 +2,19 @@
 
 from myhdl import always_comb, modbv
 
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, join, part
+from ldpcgen.hdl.blocks.expressions import below, mux
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.convert import Logic, glue, module
+from ldpcgen.hdl.convert.wires import Net, Sig, join, named, part
 
 
-@module
-def minimum(first: Sig, second: Sig, least: Sig) -> Logic:
+@glue
+def minimum(first: Net, second: Net, least: Net) -> Logic:
     """The lesser of two magnitudes."""
-
-    @always_comb
-    def compare() -> None:
-        least.next = first if first < second else second
-
-    return compare
+    return drive(least, mux(below(first, second), first, second))
 
 
-@module
+@module(inline=True)
 def other_signs(signs: Sig, products: Sig) -> Logic:
     """For each edge, the product of the other edges' signs."""
     degree = len(signs)
@@ -32,7 +29,7 @@ def other_signs(signs: Sig, products: Sig) -> Logic:
     return multiply
 
 
-@module
+@module(inline=True)
 def other_minima_of_two_bits(low: Sig, high: Sig, least_low: Sig, least_high: Sig) -> Logic:
     """Without comparators: the least of the others reaches 1, 2 or 3 if all of them do. A port has a bit an edge."""
     degree = len(low)
@@ -61,22 +58,20 @@ def other_minima(magnitudes: list[Net], results: list[Net]) -> Logic:
         middle = 1 if len(group) == 2 else (len(group) + 2) // 4 * 2  # keeps pairs together
         return group[:middle], group[middle:]
 
-    def lesser(first: Net, second: Net, result: Net | None = None) -> Net:
-        result = bits(len(first)) if result is None else result
-        logic.append(minimum(first, second, result))
-        return result
+    def lesser(name: str, group: tuple[int, ...], first: Net, second: Net) -> Net:
+        return named(f"{name}_edges_{group[0]}_to_{group[-1]}", mux(below(first, second), first, second))
 
     def least_of(group: tuple[int, ...]) -> Net:
         if group not in made:
-            made[group] = lesser(*map(least_of, halves(group)))
+            made[group] = lesser("least_of", group, *map(least_of, halves(group)))
         return made[group]
 
     def descend(group: tuple[int, ...], outside: Net) -> None:
         for inner, sibling in (halves(group), halves(group)[::-1]):
             if len(inner) == 1:
-                lesser(outside, least_of(sibling), results[inner[0]])
+                logic.append(minimum(outside, least_of(sibling), results[inner[0]]))
             else:
-                descend(inner, lesser(outside, least_of(sibling)))
+                descend(inner, lesser("least_outside", inner, outside, least_of(sibling)))
 
     for inner, sibling in (halves(edges), halves(edges)[::-1]):
         descend(inner, least_of(sibling))
@@ -85,12 +80,16 @@ def other_minima(magnitudes: list[Net], results: list[Net]) -> Logic:
 
 @module
 def check_node(incoming: list[Sig], outgoing: list[Sig]) -> Logic:
-    """Min-sum: each edge gets the product of the other signs and the least of the other magnitudes."""
+    """Min-sum: each edge gets the product of the other signs and the least of the other magnitudes.
+
+    incoming: From an edge, in sign and magnitude.
+    outgoing: To that edge, in the same cycle.
+    """
     top = len(incoming[0]) - 1
     planes = [
         [join(part(message, index, 1) for message in side) for index in range(top + 1)] for side in (incoming, outgoing)
     ]
     signs = other_signs(planes[0][top], planes[1][top])
     if top == 2:
-        return signs, other_minima_of_two_bits(*planes[0][:top], *planes[1][:top])
+        return signs, other_minima_of_two_bits(*planes[0][:top], *planes[1][:top]).named("magnitudes")
     return signs, other_minima([part(each, 0, top) for each in incoming], [part(each, 0, top) for each in outgoing])

@@ -4,11 +4,13 @@ from math import gcd
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import chosen, ignored
+from ldpcgen.hdl.blocks.expressions import and_, mux
+from ldpcgen.hdl.blocks.gates import ignored
 from ldpcgen.hdl.blocks.gearbox import Gearing, latest_user, level_below, repacker, without_user
-from ldpcgen.hdl.blocks.programs import table
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream
-from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.blocks.tables import looked_up
+from ldpcgen.hdl.convert import Logic, glue, module
 from ldpcgen.hdl.convert.wires import Net, Sig, constant, counter, flag, part
 from ldpcgen.models.frames import FrameSize
 
@@ -22,7 +24,7 @@ def _mode(user: Net | None, offset: int, sizes: tuple[FrameSize, ...]) -> Net:
     return part(user, offset, width) if width and user is not None else constant(1)
 
 
-@module
+@module(inline=True)
 def frame_position(
     clk: Sig, rst: Sig, put: Sig, in_last: Sig, take: Sig, out_last: Sig, starts: Sig, beat: Sig
 ) -> Logic:
@@ -41,7 +43,7 @@ def frame_position(
     return follow
 
 
-@module
+@module(inline=True)
 def frame_end(beat: Sig, last_beat: Sig, level: Sig, units_out: Sig, least: Sig, beyond: Sig, closes: Sig) -> Logic:
     """Only a frame of the right length closes on its last beat, so the core sees every other as malformed."""
 
@@ -55,16 +57,10 @@ def frame_end(beat: Sig, last_beat: Sig, level: Sig, units_out: Sig, least: Sig,
     return decide
 
 
-@module
-def first_user(clk: Sig, put: Sig, starts: Sig, user_in: Sig, user_out: Sig) -> Logic:
+@glue
+def first_user(clk: Net, put: Net, starts: Net, user_in: Net, user_out: Net) -> Logic:
     """The tuser of a frame's first beat."""
-
-    @always(clk.posedge)
-    def keep() -> None:
-        if put and starts:
-            user_out.next = user_in
-
-    return keep
+    return register_bank(clk, and_(put, starts), user_in, user_out, Hold.ENABLE)
 
 
 @module
@@ -75,15 +71,14 @@ def frame_gearbox_in(clk: Sig, rst: Sig, source: Stream, sink: Stream, sizes: tu
     unit, mode = _unit(sizes, port_lanes), _mode(sink.tuser, 0, sizes)
     gearing = Gearing.of(unit * lane_bits, [port_lanes // unit], [size.lanes // unit for size in sizes])
     by_mode = [*sizes, *[sizes[0]] * ((1 << len(mode)) - len(sizes))]  # an unknown mode is taken as the first
-    level, units_out, least, beyond = (gearing.count() for _ in range(4))
-    beat, last_beat = (counter(max(size.beats for size in sizes)) for _ in range(2))
+    level, beat = gearing.count(), counter(max(size.beats for size in sizes))
+    units_out = looked_up(mode, [size.lanes // unit for size in by_mode], len(level))
+    last_beat = looked_up(mode, [size.beats - 1 for size in by_mode], len(beat))
+    least = looked_up(mode, [size.last_lanes // unit for size in by_mode], len(level))
+    beyond = looked_up(mode, [(size.last_lanes + port_lanes) // unit for size in by_mode], len(level))
     put, take, starts, closes = flag(), flag(), flag(), flag()
     units_in = constant(len(level), port_lanes // unit)
     return (
-        table(mode, units_out, [size.lanes // unit for size in by_mode]),
-        table(mode, last_beat, [size.beats - 1 for size in by_mode]),
-        table(mode, least, [size.last_lanes // unit for size in by_mode]),
-        table(mode, beyond, [(size.last_lanes + port_lanes) // unit for size in by_mode]),
         frame_position(clk, rst, put, source.tlast, take, sink.tlast, starts, beat),
         frame_end(beat, last_beat, level, units_out, least, beyond, closes),
         ignored(starts) if source.tuser is None else first_user(clk, put, starts, source.tuser, sink.tuser),
@@ -94,19 +89,19 @@ def frame_gearbox_in(clk: Sig, rst: Sig, source: Stream, sink: Stream, sizes: tu
 
 
 @module
-def frame_gearbox_out(clk: Sig, rst: Sig, source: Stream, sink: Stream, sizes: tuple[FrameSize, ...]) -> Logic:
-    """To a densely packed port. The mode is in the highest bits of tuser, and the core's spare lanes are zero."""
+def frame_gearbox_out(
+    clk: Sig, rst: Sig, source: Stream, sink: Stream, sizes: tuple[FrameSize, ...], tag_bits: int = 0
+) -> Logic:
+    """To a densely packed port. In tuser only a tag is above the mode. The core's spare lanes are zero."""
     lane_bits, (last, user) = len(source.tdata) // max(size.lanes for size in sizes), source.marks()
     port_lanes = len(sink.tdata) // lane_bits
-    unit, mode = _unit(sizes, port_lanes), _mode(user, len(user) - (len(sizes) - 1).bit_length(), sizes)
+    unit, mode = _unit(sizes, port_lanes), _mode(user, len(user) - tag_bits - (len(sizes) - 1).bit_length(), sizes)
     gearing = Gearing.of(unit * lane_bits, [size.lanes // unit for size in sizes], [port_lanes // unit])
-    level, whole_units, last_units = (gearing.count() for _ in range(3))
-    put, take, closes, logic = flag(), flag(), flag(), list[Logic]()
-    units = chosen(last, last_units, whole_units, logic), constant(len(level), port_lanes // unit)
+    level, put, take, closes = gearing.count(), flag(), flag(), flag()
+    whole_units = looked_up(mode, [size.lanes // unit for size in sizes], len(level))
+    last_units = looked_up(mode, [size.last_lanes // unit for size in sizes], len(level))
+    units = mux(last, last_units, whole_units), constant(len(level), port_lanes // unit)
     return (
-        logic,
-        table(mode, whole_units, [size.lanes // unit for size in sizes]),
-        table(mode, last_units, [size.last_lanes // unit for size in sizes]),
         level_below(level, closes, port_lanes // unit + 1),
         latest_user(clk, put, user, sink.tuser),
         ignored(take),

@@ -5,10 +5,27 @@ from math import gcd
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, chosen, ignored
+from ldpcgen.hdl.blocks import expressions
+from ldpcgen.hdl.blocks.expressions import masked, mux
+from ldpcgen.hdl.blocks.gates import alias, drive, ignored
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, part, tied, widened
+from ldpcgen.hdl.convert import Logic, glue, module
+from ldpcgen.hdl.convert.wires import (
+    Net,
+    Sig,
+    bit,
+    bits,
+    constant,
+    counter,
+    flag,
+    join,
+    low,
+    named,
+    part,
+    tied,
+    widened,
+)
 
 
 @dataclass(frozen=True)
@@ -28,20 +45,30 @@ class Gearing:
         return counter(self.most_in + self.most_out)
 
 
-@module
-def level_below(level: Sig, below: Sig, limit: int) -> Logic:
-    @always_comb
-    def compare() -> None:
-        below.next = level < limit
-
-    return compare
+@glue
+def level_below(level: Net, below: Net, limit: int) -> Logic:
+    fits = limit.bit_length() <= len(level)
+    return drive(below, expressions.below(level, constant(len(level), limit)) if fits else tied(True))
 
 
-@module
+@module(inline=True)
 def gearbox_count(
-    clk: Sig, rst: Sig, in_valid: Sig, in_ready: Sig, in_last: Sig, out_valid: Sig, out_ready: Sig, out_last: Sig,
-    put: Sig, take: Sig, kept: Sig, level: Sig, units_in: Sig, units_out: Sig, closes: Sig,
-) -> Logic:  # fmt: skip
+    clk: Sig,
+    rst: Sig,
+    in_valid: Sig,
+    in_ready: Sig,
+    in_last: Sig,
+    out_valid: Sig,
+    out_ready: Sig,
+    out_last: Sig,
+    put: Sig,
+    take: Sig,
+    kept: Sig,
+    level: Sig,
+    units_in: Sig,
+    units_out: Sig,
+    closes: Sig,
+) -> Logic:
     """Counts the units in the buffer. New ones go in on top of those that are kept."""
     ending = flag()
 
@@ -83,7 +110,7 @@ def gearbox_count(
     return offer, handshake, remain, accept, count
 
 
-@module
+@module(inline=True)
 def gearbox_buffer(clk: Sig, rst: Sig, take: Sig, last: Sig, moved_down: Sig, arriving: Sig, held: Sig) -> Logic:
     """Zero above its level, so that new data is ORed in and a frame's spare lanes are zero."""
 
@@ -101,19 +128,13 @@ def gearbox_buffer(clk: Sig, rst: Sig, take: Sig, last: Sig, moved_down: Sig, ar
     return update
 
 
-@module
-def latest_user(clk: Sig, put: Sig, user_in: Sig, user_out: Sig) -> Logic:
+@glue
+def latest_user(clk: Net, put: Net, user_in: Net, user_out: Net) -> Logic:
     """The tuser of a beat's last lane, which always came with the latest input."""
-
-    @always(clk.posedge)
-    def keep() -> None:
-        if put:
-            user_out.next = user_in
-
-    return keep
+    return register_bank(clk, put, user_in, user_out, Hold.ENABLE)
 
 
-@module
+@module(inline=True)
 def earliest_user(
     clk: Sig, put: Sig, take: Sig, last: Sig, level: Sig, user_in: Sig, user_out: Sig, units_out: int
 ) -> Logic:
@@ -136,23 +157,53 @@ def without_user(stream: Stream) -> Stream:
 
 @module
 def repacker(
-    clk: Sig, rst: Sig, source: Stream, sink: Stream, units_in: Sig, units_out: Sig, closes: Sig,
-    level: Sig, put: Sig, take: Sig, gearing: Gearing,
-) -> Logic:  # fmt: skip
-    """The data and the handshakes of a gearbox. After tlast, the beat for which `closes` is set ends the frame."""
+    clk: Sig,
+    rst: Sig,
+    source: Stream,
+    sink: Stream,
+    units_in: Sig,
+    units_out: Sig,
+    closes: Sig,
+    level: Sig,
+    put: Sig,
+    take: Sig,
+    gearing: Gearing,
+) -> Logic:
+    """The data and the handshakes of a gearbox. After tlast, the beat for which `closes` is set ends the frame.
+
+    units_in, units_out: In the beat that enters, and in the one that leaves.
+    closes: After the input's tlast: the beat on offer ends the frame.
+    level: The units that it holds.
+    put, take: A beat enters at this edge, and one leaves.
+    """
     unit, width_in, width_out = gearing.unit_bits, len(source.tdata), len(sink.tdata)
     capacity, position = width_in + width_out - unit, gearing.count()
     in_last, out_last = (tied(False), flag()) if source.tlast is None else (source.tlast, sink.tlast)
     count = gearbox_count(
-        clk, rst, source.tvalid, source.tready, in_last, sink.tvalid, sink.tready, out_last,
-        put, take, position, level, units_in, units_out, closes,
-    )  # fmt: skip
+        clk,
+        rst,
+        in_valid=source.tvalid,
+        in_ready=source.tready,
+        in_last=in_last,
+        out_valid=sink.tvalid,
+        out_ready=sink.tready,
+        out_last=out_last,
+        put=put,
+        take=take,
+        kept=position,
+        level=level,
+        units_in=units_in,
+        units_out=units_out,
+        closes=closes,
+    )
     logic: list[Logic] = [count, ignored(position)]
-    arriving: Net = chosen(put, source.tdata, constant(width_in), logic)
+    arriving: Net = named("entering", masked(put, source.tdata))
     for stage in range((gearing.most_out - 1).bit_length()):
         shifted = join([constant(unit << stage), arriving])
         width = min(len(shifted), capacity)
-        arriving = chosen(bit(position, stage), part(shifted, 0, width), widened(arriving, width), logic)
+        arriving = named(
+            f"up_by_{1 << stage}", mux(bit(position, stage), low(shifted, width), widened(arriving, width))
+        )
 
     held = bits(capacity)
     left: Net = part(held, width_out, capacity - width_out)
@@ -162,7 +213,9 @@ def repacker(
             step, width = unit << stage, min(capacity, width_in - 2 * unit + (unit << stage))
             padded = widened(left, max(len(left), step + width))
             logic.append(ignored(left))
-            left = chosen(bit(units_out, stage), part(padded, step, width), part(padded, 0, width), logic)
+            left = named(
+                f"down_by_{1 << stage}", mux(bit(units_out, stage), part(padded, step, width), low(padded, width))
+            )
         left = part(left, 0, width_in - unit)
     buffer = gearbox_buffer(clk, rst, take, out_last, widened(left, capacity), widened(arriving, capacity), held)
     return logic, buffer, alias(part(held, 0, width_out), sink.tdata)

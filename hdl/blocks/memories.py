@@ -1,19 +1,26 @@
 """RAMs: one module for each kind of port, so that a macro can take its place.
 
 Unless it says otherwise, a read port is registered, and is never given the address that is being written.
-In simulation it gives X if it is.
+In simulation it gives X if it is, and an assertion says so.
 """
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import alias, choose, chosen, one_hot_mux, picked, word_select
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.convert import Attribute, Logic, Verbatim, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, join, split, tied
+from ldpcgen.hdl.blocks.assertions import assertion, simulation_only
+from ldpcgen.hdl.blocks.expressions import decoded, indexed, mux, selected
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
+from ldpcgen.hdl.convert import Attribute, Logic, Role, Verbatim, module
+from ldpcgen.hdl.convert.statements import Named
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, named, same_width
 
 GATED_FROM_BITS, GATED_UP_TO_WORDS = 4, 512
+SETTLING_CYCLES = 4  # a RAM has no reset, so its assertion waits this long after power-up
+_COUNT_START = f"always @(posedge clk) started <= {{started[{SETTLING_CYCLES - 2}:0], 1'b1}};"
 
 
 class Ram(Enum):
@@ -27,49 +34,77 @@ class Ram(Enum):
 
     @property
     def attributes(self) -> list[Attribute]:
-        """Without `no_rw_check`, Yosys adds slow logic for a collision that never happens."""
-        return [Attribute("words", "no_rw_check" + ', ram_style = "block"' * (self is Ram.BLOCK))]
+        """Yosys, Quartus and Vivado each have a word for "add no logic for collisions", which never happen."""
+        no_collision_logic = 'no_rw_check, ramstyle = "no_rw_check", rw_addr_collision = "no"'
+        return [Attribute("words", no_collision_logic + ', ram_style = "block"' * (self is Ram.BLOCK))]
 
 
-def _undefined_after_collision(port: str, read: str, data: Sig) -> Verbatim:
-    """Joins a read port's register to its output. A macro's data is undefined after a collision, and so is this."""
-    return Verbatim(
-        f"""`ifdef SYNTHESIS
+@dataclass(frozen=True, eq=False)
+class Access:
+    """One port of a RAM."""
+
+    enable: Net
+    address: Net
+    data: Net
+
+
+def _undefined_after_collision(clk: Net, write: Access, reads: Mapping[str, Access], outputs: list[Sig]) -> Logic:
+    """Joins each read port's register to its output. A macro's data is undefined after a collision, and so is this."""
+    logic: list[Logic] = [simulation_only(f"reg [{SETTLING_CYCLES - 1}:0] started = 0;\n{_COUNT_START}")]
+    for (port, read), output in zip(reads.items(), outputs, strict=True):
+        enable = "read" if port == "read" else f"{port}_read"
+        collides = f"write && write_address == {port}_address"
+        text = f"""`ifdef SYNTHESIS
 assign {port}_data = {port}_word;
 `else
 reg {port}_collided;
-always @(posedge clk) if ({read}) {port}_collided <= write && write_address == {port}_address;
-assign {port}_data = {port}_collided ? {len(data)}'bx : {port}_word;
-`endif
-""",
-        drives=data,
-    )
+always @(posedge clk) if ({enable}) {port}_collided <= {collides};
+assign {port}_data = {port}_collided ? {len(output)}'bx : {port}_word;
+{assertion(f"&started && {enable} && {collides}", "a word is read while it is written")}
+`endif"""
+        inputs = [clk, write.enable, write.address, read.enable, read.address, read.data]
+        logic.append(Verbatim(text, drives=output, reads=inputs))
+    return logic
 
 
 def _is_gated(style: Ram, width: int, depth: int) -> bool:
     return style is Ram.GATED and width >= GATED_FROM_BITS and depth <= GATED_UP_TO_WORDS
 
 
-def _register_file(clk: Net, write: tuple[Net, Net, Net], reads: list[tuple[Net, Net, Net]], depth: int) -> Logic:
+def _register_file(clk: Net, write: Access, reads: Mapping[str, Access], depth: int) -> Logic:
     """In standard cells, a clock gate for each word saves a multiplexer and the clock's energy in every bit."""
-    enable, address, data = write
-    written, words = bits(depth), [bits(len(data)) for _ in range(depth)]
-    logic: list[Logic] = [word_select(enable, address, written)]
-    logic += [register_bank(clk, bit(written, index), data, word, Hold.CLOCK_GATE) for index, word in enumerate(words)]
-    for enable, address, data in reads:
-        select, found = bits(depth), bits(len(data))
-        logic += [word_select(tied(True), address, select), one_hot_mux(select, join(words), found)]
-        logic.append(register_bank(clk, enable, found, data, Hold.CLOCK_GATE))
+    written = decoded(write.address, depth, write.enable)
+    word = [bits(len(write.data)) for _ in range(depth)]
+    logic = [register_bank(clk, bit(written, at), write.data, word[at], Hold.CLOCK_GATE) for at in range(depth)]
+    for port, read in reads.items():
+        found = named(f"{port}_found", selected(named(f"{port}_select", decoded(read.address, depth)), word))
+        logic.append(register_bank(clk, read.enable, found, read.data, Hold.CLOCK_GATE))
     return logic
 
 
-@module
+def ram(clk: Net, *, write: Access, reads: Sequence[Access], depth: int, style: Ram = Ram.ANY) -> Named:
+    """With one read port, or two."""
+    for read in reads:
+        same_width(write.data, read.data)
+    ports = [net for access in (write, *reads) for net in (access.enable, access.address, access.data)]
+    return {1: simple_dual_port_ram, 2: two_read_ram}[len(reads)](clk, *ports, depth, style)
+
+
+@module(role=Role.RAM)
 def single_port_ram(
     clk: Sig, write: Sig, read: Sig, address: Sig, write_data: Sig, read_data: Sig, depth: int, style: Ram
 ) -> Logic:
-    """In a cycle it writes, or reads into its register, or rests."""
+    """In a cycle it writes, or reads into its register, or rests.
+
+    write: Store `write_data` at this edge.
+    read: Read at this edge, unless it writes.
+    address, write_data: With `write` or `read`.
+    read_data: From the next cycle until the next read.
+    """
     if _is_gated(style, len(write_data), depth):
-        return _register_file(clk, (write, address, write_data), [(read, address, read_data)], depth)
+        return _register_file(
+            clk, Access(write, address, write_data), {"read": Access(read, address, read_data)}, depth
+        )
     words = [bits(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
@@ -82,16 +117,31 @@ def single_port_ram(
     return access, style.attributes
 
 
-@module
+@module(role=Role.RAM)
 def simple_dual_port_ram(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
-    depth: int, style: Ram = Ram.ANY,
-) -> Logic:  # fmt: skip
-    """One write port and one registered read port. The two are never given the same address at once."""
+    clk: Sig,
+    write: Sig,
+    write_address: Sig,
+    write_data: Sig,
+    read: Sig,
+    read_address: Sig,
+    read_data: Sig,
+    depth: int,
+    style: Ram = Ram.ANY,
+) -> Logic:
+    """One write port and one registered read port. The two are never given the same address at once.
+
+    write: Store `write_data` at this edge.
+    write_address, write_data: With `write`.
+    read: Read at this edge.
+    read_address: With `read`.
+    read_data: From the next cycle until the next read.
+    """
     read_word = bits(len(read_data))
-    output = _undefined_after_collision("read", "read", read_data)
+    writing, reads = Access(write, write_address, write_data), {"read": Access(read, read_address, read_word)}
+    output = _undefined_after_collision(clk, writing, reads, [read_data])
     if _is_gated(style, len(write_data), depth):
-        return _register_file(clk, (write, write_address, write_data), [(read, read_address, read_word)], depth), output
+        return _register_file(clk, writing, reads, depth), output
     words = [bits(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
@@ -104,23 +154,36 @@ def simple_dual_port_ram(
     return access, output, style.attributes
 
 
-@module
+@module(role=Role.RAM)
 def two_read_ram(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig,
-    second_read: Sig, second_address: Sig, second_data: Sig, depth: int, style: Ram,
-) -> Logic:  # fmt: skip
-    """One write port and two registered read ports: two simple dual-port macros that are written together."""
+    clk: Sig,
+    write: Sig,
+    write_address: Sig,
+    write_data: Sig,
+    read: Sig,
+    read_address: Sig,
+    read_data: Sig,
+    second_read: Sig,
+    second_address: Sig,
+    second_data: Sig,
+    depth: int,
+    style: Ram,
+) -> Logic:
+    """One write port and two registered read ports: two simple dual-port macros that are written together.
+
+    write: Store `write_data` at this edge.
+    write_address, write_data: With `write`.
+    read: Read at this edge.
+    read_address: With `read`.
+    read_data: From the next cycle until the next read.
+    second_read, second_address, second_data: The second read port, like the first.
+    """
     read_word, second_word = bits(len(read_data)), bits(len(second_data))
-    outputs = [
-        _undefined_after_collision("read", "read", read_data),
-        _undefined_after_collision("second", "second_read", second_data),
-    ]
+    writing = Access(write, write_address, write_data)
+    reads = {"read": Access(read, read_address, read_word), "second": Access(second_read, second_address, second_word)}
+    outputs = _undefined_after_collision(clk, writing, reads, [read_data, second_data])
     if _is_gated(style, len(write_data), depth):
-        reads: list[tuple[Net, Net, Net]] = [
-            (read, read_address, read_word),
-            (second_read, second_address, second_word),
-        ]
-        return _register_file(clk, (write, write_address, write_data), reads, depth), outputs
+        return _register_file(clk, writing, reads, depth), outputs
     words = [bits(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
@@ -137,10 +200,23 @@ def two_read_ram(
 
 @module
 def written_words(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, address: Sig, data: Sig, second_address: Sig,
-    second_data: Sig, depth: int,
-) -> Logic:  # fmt: skip
-    """Read without a clock, as an FPGA's LUT RAM is."""
+    clk: Sig,
+    write: Sig,
+    write_address: Sig,
+    write_data: Sig,
+    address: Sig,
+    data: Sig,
+    second_address: Sig,
+    second_data: Sig,
+    depth: int,
+) -> Logic:
+    """Read without a clock, as an FPGA's LUT RAM is.
+
+    write: Store `write_data` at this edge.
+    write_address, write_data: With `write`.
+    address, second_address: To read.
+    data, second_data: The word there, in the same cycle.
+    """
     words = [bits(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
@@ -156,48 +232,59 @@ def written_words(
     return store, fetch
 
 
-@module
+@module(role=Role.RAM)
 def two_write_ram(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, second_write: Sig, second_write_address: Sig,
-    second_write_data: Sig, read: Sig, read_address: Sig, read_data: Sig, second_read: Sig, second_address: Sig,
-    second_data: Sig, depth: int, style: Ram,
-) -> Logic:  # fmt: skip
-    """Two ports of each kind. Here the read addresses are registered, so a read sees a write of the same cycle."""
-    logic, width = list[Logic](), len(write_data)
-    by_first, by_second, changes = bits(depth), bits(depth), bits(depth)
-    held, results = [bits(len(read_address)) for _ in range(2)], (read_data, second_data)
-    logic += [
-        register_bank(clk, read, read_address, held[0], Hold.ENABLE),
-        register_bank(clk, second_read, second_address, held[1], Hold.ENABLE),
-        word_select(write, write_address, by_first),
-        word_select(second_write, second_write_address, by_second),
-    ]
+    clk: Sig,
+    write: Sig,
+    write_address: Sig,
+    write_data: Sig,
+    second_write: Sig,
+    second_write_address: Sig,
+    second_write_data: Sig,
+    read: Sig,
+    read_address: Sig,
+    read_data: Sig,
+    second_read: Sig,
+    second_address: Sig,
+    second_data: Sig,
+    depth: int,
+    style: Ram,
+) -> Logic:
+    """Two ports of each kind. Here the read addresses are registered, so a read sees a write of the same cycle.
+
+    write: Store `write_data` at this edge.
+    write_address, write_data: With `write`.
+    second_write, second_write_address, second_write_data: The second write port, like the first.
+    read: Read at this edge.
+    read_address: With `read`.
+    read_data: From the next cycle until the next read.
+    second_read, second_address, second_data: The second read port, like the first.
+    """
+    held = [registered(clk, read, read_address), registered(clk, second_read, second_address)]
+    by_first, by_second = decoded(write_address, depth, write), decoded(second_write_address, depth, second_write)
+    changes = bits(depth)
 
     @always_comb
     def either() -> None:
         changes.next = by_first | by_second
 
+    outputs = read_data, second_data
     if style is Ram.GATED:
-        words = [bits(width) for _ in range(depth)]
-        for index, word in enumerate(words):
-            data = chosen(bit(by_second, index), second_write_data, write_data, logic)
-            logic.append(register_bank(clk, bit(changes, index), data, word, Hold.CLOCK_GATE))
-        return logic, either, [alias(picked(at, words, logic), data) for at, data in zip(held, results, strict=True)]
+        values = [mux(bit(by_second, at), second_write_data, write_data) for at in range(depth)]
+        word = [registered(clk, bit(changes, at), values[at], Hold.CLOCK_GATE) for at in range(depth)]
+        return either, [drive(output, indexed(at, word)) for at, output in zip(held, outputs, strict=True)]
     # A copy for each write port, and a bit for each word that tells which has its latest value.
-    latest, first, second = bits(depth), [bits(width) for _ in held], [bits(width) for _ in held]
-    logic += [
-        written_words(clk, write, write_address, write_data, held[0], first[0], held[1], first[1], depth),
-        written_words(
-            clk, second_write, second_write_address, second_write_data, held[0], second[0], held[1], second[1], depth
-        ),
-        register_bank.across(depth, clk, changes, by_second, latest, Hold.ENABLE),
-    ]
-    for port, at in enumerate(held):
-        logic.append(choose(bit(picked(at, split(latest, depth), logic), 0), second[port], first[port], results[port]))
-    return logic, either
+    first, second = ([bits(len(write_data)) for _ in held] for _ in range(2))
+    first_copy = written_words(clk, write, write_address, write_data, held[0], first[0], held[1], first[1], depth)
+    second_copy = written_words(
+        clk, second_write, second_write_address, second_write_data, held[0], second[0], held[1], second[1], depth
+    )
+    in_second = [registered(clk, bit(changes, at), bit(by_second, at)) for at in range(depth)]
+    latest = [mux(indexed(at, in_second), second[port], first[port]) for port, at in enumerate(held)]
+    return either, first_copy, second_copy, list(map(drive, outputs, latest))
 
 
-@module
+@module(inline=True)
 def two_banks(clk: Sig, rst: Sig, swap: Sig, first: Sig, second: Sig, words: int) -> Logic:
     """The first addresses of the two halves of a RAM, which change places."""
 

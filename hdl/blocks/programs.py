@@ -1,76 +1,28 @@
-"""Control by a stored program: tables, and the counter that walks through them."""
+"""Control by a stored program: routines, and the counter that walks through them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from myhdl import always, always_comb
+from myhdl import always
 
-from ldpcgen.hdl.blocks.gates import alias, ignored
+from ldpcgen.hdl.blocks.tables import fixed, looked_up, lookup, rom, table, tables
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, counter, flag, part, tied, wires
+from ldpcgen.hdl.convert.wires import Sig, counter, flag
 
-WIDEST_ENTRY = 30  # MyHDL writes wider constants as signed ones
-
-
-@module
-def lookup(address: Sig, entry: Sig, table: tuple[int, ...]) -> Logic:
-    """A table in logic."""
-
-    @always_comb
-    def look_up() -> None:
-        entry.next = table[int(address)]
-
-    return look_up
-
-
-@module
-def rom(clk: Sig, read: Sig, address: Sig, entry: Sig, table: tuple[int, ...]) -> Logic:
-    """A table with a registered output."""
-
-    @always(clk.posedge)
-    def look_up() -> None:
-        if read:
-            entry.next = table[int(address)]
-
-    return look_up
-
-
-def fixed(value: int, like: Net) -> Wires:
-    """A constant with the shape of a net."""
-    return tied(bool(value)) if wires(like).is_flag else constant(len(like), value)
-
-
-def table(address: Net, entry: Net, values: Iterable[int], clk: Net | None = None, read: Net | None = None) -> Logic:
-    """In logic, or with `clk` a ROM. A table of one value is a constant."""
-    entries = tuple(map(int, values))
-    if len(set(entries)) == 1:
-        return alias(fixed(entries[0], entry), entry), ignored(address)
-    if len(entry) > WIDEST_ENTRY:
-        widths = {low: min(WIDEST_ENTRY, len(entry) - low) for low in range(0, len(entry), WIDEST_ENTRY)}
-        return [
-            table(address, part(entry, low, width), [each >> low & (1 << width) - 1 for each in entries], clk, read)
-            for low, width in widths.items()
-        ]
-    if clk is None:
-        return lookup(address, entry, entries)
-    return rom(clk, tied(True) if read is None else read, address, entry, entries)
-
-
-def tables(address: Net, entry: Any, rows: Sequence[Any], clk: Net | None = None, read: Net | None = None) -> Logic:
-    """A table for each net of the dataclass `entry`, from the field of the same name in `rows`."""
-    nets = {name: net for name, net in vars(entry).items() if net is not None}
-    return [table(address, net, [getattr(row, name) for row in rows], clk, read) for name, net in nets.items()]
+__all__ = ["Routine", "Store", "Walk", "fixed", "lookup", "rom", "table", "tables", "walker"]
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
     running: Sig
+    """A routine is at the step that the addresses give."""
     ending: Sig
     """This is the routine's last step."""
     address: Sig
+    """Of the step in the program."""
     shift_address: Sig
-    """Modes that differ only in their shifts share a routine, so shifts have a table of their own."""
+    """Of the step's shift. Modes that differ only in their shifts share a routine."""
 
     @classmethod
     def over(cls, steps: int, shifts: int) -> "Walk":
@@ -88,14 +40,16 @@ class Routine:
 def walker(
     clk: Sig, stop: Sig, advance: Sig, start: Sig, choice: Sig, walk: Walk, routines: tuple[Routine, ...]
 ) -> Logic:
-    """Steps through the chosen routine. The next may start as this one is ending."""
-    first_address, first_shift_address = bits(len(walk.address)), bits(len(walk.shift_address))
-    steps_after_first, left = (counter(max(each.length for each in routines) - 1) for _ in range(2))
-    directory = [
-        table(choice, first_address, [each.address for each in routines]),
-        table(choice, first_shift_address, [each.shift_address for each in routines]),
-        table(choice, steps_after_first, [each.length - 1 for each in routines]),
-    ]
+    """Steps through the chosen routine. The next may start as this one is ending.
+
+    stop: End the routine now.
+    start: Begin a routine in the next cycle.
+    choice: With `start`: which routine.
+    """
+    left = counter(max(each.length for each in routines) - 1)
+    first_address = looked_up(choice, [each.address for each in routines], len(walk.address))
+    first_shift_address = looked_up(choice, [each.shift_address for each in routines], len(walk.shift_address))
+    steps_after_first = looked_up(choice, [each.length - 1 for each in routines], len(left))
 
     @always(clk.posedge)
     def count() -> None:
@@ -120,7 +74,7 @@ def walker(
             walk.running.next = not walk.ending
             walk.ending.next = not walk.ending and left == 1
 
-    return directory, count, run
+    return count, run
 
 
 @dataclass

@@ -3,10 +3,14 @@
 from enum import Enum
 from typing import Literal, TypeAlias
 
-from myhdl import always, always_comb, concat
+from myhdl import always, concat
 
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, flag
+from ldpcgen.hdl.blocks.clock_gate import clock_gate
+from ldpcgen.hdl.convert import Logic, glue, module
+from ldpcgen.hdl.convert.statements import Register
+from ldpcgen.hdl.convert.wires import Net, Sig, flag, like, named, same_width, tied, wires
+
+PLUMBING = True
 
 Target: TypeAlias = Literal["asic", "fpga"]
 
@@ -23,46 +27,40 @@ class Hold(Enum):
         return cls.CLOCK_GATE if target == "asic" else cls.ENABLE
 
 
-@module(waive={"LATCH": "The latch is the clock gate: it holds the enable while the clock is high."})
-def clock_gate(clk: Sig, enable: Sig, gated_clk: Sig) -> Logic:
-    """Glitch-free clock gate. Replace this module with your library's integrated cell."""
-    held = flag()
-
-    @always_comb
-    def latch() -> None:
-        if not clk:
-            held.next = enable
-
-    @always_comb
-    def gate() -> None:
-        gated_clk.next = clk and held
-
-    return latch, gate
-
-
-@module
-def register_bank(clk: Sig, enable: Sig, value: Sig, stored: Sig, hold: Hold) -> Logic:
-    """Flip-flops that load together, when enabled."""
-    if hold is Hold.ENABLE:
-
-        @always(clk.posedge)
-        def load_if_enabled() -> None:
-            if enable:
-                stored.next = value
-
-        return load_if_enabled
-
+def gated(clk: Net, enable: Net, name: str | None = None) -> Sig:
+    """The clock, through a new gate."""
     gated_clk = flag()
-    gate = clock_gate(clk, enable, gated_clk)
-
-    @always(gated_clk.posedge)
-    def load() -> None:
-        stored.next = value
-
-    return gate, load
+    gated_clk.driver = clock_gate(clk, enable, gated_clk)
+    return named(f"{name}_clk", gated_clk) if name else gated_clk
 
 
-@module
+@glue
+def register_bank(clk: Net, enable: Net, value: Net, stored: Net, hold: Hold) -> Logic:
+    """Flip-flops that load together, when enabled."""
+    same_width(value, stored)
+    same_width(enable, tied(True))
+    if wires(enable).key == tied(True).key:
+        return Register(clk, value, wires(stored))
+    if hold is Hold.ENABLE:
+        return Register(clk, value, wires(stored), enable)
+    return Register(gated(clk, enable), value, wires(stored))
+
+
+def registered(clk: Net, enable: Net, value: Net, hold: Hold = Hold.ENABLE) -> Sig:
+    """The output of a new register."""
+    stored = like(value)
+    stored.driver = register_bank(clk, enable, value, stored, hold)
+    return stored
+
+
+@glue
+def delayed_flag(clk: Net, rst: Net, value: Net, delayed: Net) -> Logic:
+    """One cycle later, and clear after a reset."""
+    same_width(value, delayed)
+    return Register(clk, value, wires(delayed), clear=rst)
+
+
+@module(inline=True)
 def phase_ring(clk: Sig, restart: Sig, advance: Sig, phase: Sig) -> Logic:
     """One-hot phase: a single one that goes round."""
     count = len(phase)
@@ -75,14 +73,3 @@ def phase_ring(clk: Sig, restart: Sig, advance: Sig, phase: Sig) -> Logic:
             phase.next = concat(phase[count - 1 :], phase[count - 1])
 
     return rotate
-
-
-@module
-def delayed_flag(clk: Sig, rst: Sig, value: Sig, delayed: Sig) -> Logic:
-    """One cycle later, and clear after a reset."""
-
-    @always(clk.posedge)
-    def follow() -> None:
-        delayed.next = value and not rst
-
-    return follow

@@ -1,15 +1,20 @@
 """Rotators: lane i of the result is lane (i + shift) mod `lanes`."""
 
-from ldpcgen.hdl.blocks.gates import choose
+from ldpcgen.hdl.blocks.expressions import mux
+from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bit, bits, rotated
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, named, rotated
 
 
 @module
 def rotator(value: Sig, shift: Sig, result: Sig, lanes: int) -> Logic:
-    """Logarithmic: each bit of the shift is one row of multiplexers. The lanes need not be a power of two."""
-    stage = [value, *(bits(len(value)) for _ in range(len(shift) - 1)), result]
-    return [
-        choose(bit(shift, index), rotated(stage[index], 1 << index, lanes), stage[index], stage[index + 1])
-        for index in range(len(shift))
-    ]
+    """Logarithmic: each bit of the shift is one row of multiplexers. The lanes need not be a power of two.
+
+    value: Lanes, from bit 0 up.
+    shift: In lanes.
+    result: Lane i is lane (i + shift) mod `lanes`.
+    """
+    moved: Net = value
+    for row in range(len(shift)):
+        moved = named(f"round_by_{1 << row}", mux(bit(shift, row), rotated(moved, 1 << row, lanes), moved))
+    return drive(result, moved)

@@ -1,11 +1,12 @@
 """Nodes for values with a saturation bit on top, which marks one as certain (Brandon, 2010, section 5.1)."""
 
 from ldpcgen.hdl.blocks.check_nodes import check_node
-from ldpcgen.hdl.blocks.gates import any_of, choose, chosen
+from ldpcgen.hdl.blocks.expressions import mux
+from ldpcgen.hdl.blocks.gates import any_of, choose
 from ldpcgen.hdl.blocks.variable_nodes import variable_node
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bit, bits, constant, join, part, tied, widened
-from ldpcgen.models.channel import full_scale
+from ldpcgen.models.channel.noise import full_scale
 
 
 def _mark(value: Net) -> Wires:
@@ -18,10 +19,14 @@ def _number(value: Net) -> Wires:
 
 @module
 def saturating_check_node(incoming: list[Sig], outgoing: list[Sig]) -> Logic:
-    """A saturated message passes unchanged, and has no effect on the others."""
+    """A saturated message passes unchanged, and has no effect on the others.
+
+    incoming: From an edge, in sign and magnitude.
+    outgoing: To that edge, in the same cycle.
+    """
     width = len(incoming[0]) - 1
     logic: list[Logic] = []
-    heard = [chosen(_mark(each), constant(width, full_scale(width)), _number(each), logic) for each in incoming]
+    heard = [mux(_mark(each), constant(width, full_scale(width)), _number(each)) for each in incoming]
     answer = [bits(width) for _ in incoming]
     for message, new, result in zip(incoming, answer, outgoing, strict=True):
         logic.append(choose(_mark(message), message, widened(new, width + 1), result))
@@ -30,7 +35,13 @@ def saturating_check_node(incoming: list[Sig], outgoing: list[Sig]) -> Logic:
 
 @module
 def saturating_variable_node(channel: Sig, incoming: list[Sig], outgoing: list[Sig], decision: Sig | None) -> Logic:
-    """A sum is saturated if one of its terms is."""
+    """A sum is saturated if one of its terms is.
+
+    channel: The channel value, in two's complement.
+    incoming: From an edge, in sign and magnitude.
+    outgoing: To that edge, in the same cycle.
+    decision: The bit.
+    """
     marks = [
         any_of(tied(True), join(_mark(each) for each in (channel, *incoming) if each is not own), _mark(result))
         for own, result in zip(incoming, outgoing, strict=True)

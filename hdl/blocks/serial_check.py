@@ -15,7 +15,14 @@ def state_bits(message_bits: int, position_bits: int) -> int:
 
 @module
 def take_edge(first: Sig, position: Sig, message: Sig, state: Sig, updated: Sig, largest: int) -> Logic:
-    """The state after one more incoming message."""
+    """A serial min-sum check node: its state after one more incoming message.
+
+    first: This is the check's first edge, so the state is not used.
+    position: Of the edge in its check.
+    message: Variable to check, in sign and magnitude.
+    state: From bit 0 up: the least magnitude, the next least, the position of the least, the product of signs.
+    updated: The state with this edge.
+    """
     width, top = len(message) - 1, len(state) - 1
     double = 2 * width
 
@@ -38,7 +45,14 @@ def take_edge(first: Sig, position: Sig, message: Sig, state: Sig, updated: Sig,
 
 @module
 def answer_edge(enable: Sig, position: Sig, sign: Sig, state: Sig, message: Sig) -> Logic:
-    """The outgoing message of one edge, from the final state and the sign that came in on it. Zero unless enabled."""
+    """The check-to-variable message of one edge, from the check's final state.
+
+    enable: Else the message is zero.
+    position: Of the edge in its check.
+    sign: Of the message that came in on this edge.
+    state: From bit 0 up: the least magnitude, the next least, the position of the least, the product of signs.
+    message: In sign and magnitude.
+    """
     width, top = len(message) - 1, len(state) - 1
     double = 2 * width
 

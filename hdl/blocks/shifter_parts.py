@@ -1,5 +1,6 @@
 """What all kinds of run-time shifter share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -8,7 +9,7 @@ from myhdl import always_comb, modbv
 from ldpcgen.hdl.blocks.gates import ignored
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, join
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, join, named
 
 Kind: TypeAlias = Literal["logarithmic", "self-routing", "benes"]
 
@@ -34,20 +35,24 @@ class Shape:
 @dataclass(frozen=True, eq=False)
 class Clocking:
     clk: Net
+    """For a register half way, if there is one."""
     enable: Net
+    """That register loads."""
 
-    def midway(self, nets: list[Net], cut: Hold | None, logic: list[Logic]) -> list[Net]:
+    def midway(self, nets: list[Net], cut: Hold | None, logic: list[Logic], names: Sequence[str] = ()) -> list[Net]:
         if cut is None:
             logic.append(ignored(join([self.clk, self.enable])))
             return nets
         stored: list[Net] = [bits(len(net)) for net in nets]
+        for name, net in zip(names, stored, strict=False):
+            named(f"midway_{name}", net)
         logic.append(register_bank(self.clk, self.enable, join(nets), join(stored), cut))
         return stored
 
 
-@module
+@module(inline=True)
 def lanes_below(limit: Sig, mask: Sig) -> Logic:
-    """A thermometer code."""
+    """A one in each lane below the limit."""
     lanes = len(mask)
 
     @always_comb

@@ -1,56 +1,40 @@
-"""Control signals that follow their data down a pipeline."""
+"""Delays by number, for programs written against the first release. `Pipeline` is the way now."""
 
-from myhdl import always, always_comb
+from ldpcgen.hdl.blocks.expressions import and_
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.pipeline import Pipeline
+from ldpcgen.hdl.convert import Logic, glue
+from ldpcgen.hdl.convert.statements import Register
+from ldpcgen.hdl.convert.wires import Net, Sig, flag, wires
 
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, tied, wires
+PLUMBING = True
 
 
-@module
-def stage_flag(clk: Sig, rst: Sig, advance: Sig, value: Sig, delayed: Sig) -> Logic:
+@glue
+def stage_flag(clk: Net, rst: Net, advance: Net, value: Net, delayed: Net) -> Logic:
     """One stage later, and clear after a reset."""
-
-    @always(clk.posedge)
-    def follow() -> None:
-        if rst:
-            delayed.next = False
-        elif advance:
-            delayed.next = value
-
-    return follow
+    return Register(clk, value, wires(delayed), advance, rst)
 
 
-@module
-def both(first: Sig, second: Sig, result: Sig) -> Logic:
-    @always_comb
-    def gate() -> None:
-        result.next = first and second
-
-    return gate
+@glue
+def both(first: Net, second: Net, result: Net) -> Logic:
+    return drive(result, and_(first, second))
 
 
 class Stages:
-    """Delays control signals, each register once however many stages use it. What it makes is in `logic`."""
+    """Delays control signals, each register once however many stages use it. Flags are cleared by a reset."""
 
     def __init__(self, clk: Net, rst: Net, advance: Net | None = None) -> None:
         self.logic: list[Logic] = []
-        self._clk, self._rst, self._advance = clk, rst, tied(True) if advance is None else advance
-        self._lines: dict[tuple[object, ...], list[Net]] = {}
+        self._pipeline = Pipeline(clk, ["step"], rst=rst, advance=advance)
+        self._fields: dict[tuple[object, ...], str] = {}
 
     def after(self, cycles: int, net: Net) -> Net:
-        """Flags are cleared by a reset."""
-        line = self._lines.setdefault(wires(net).key, [net])
-        while len(line) <= cycles:
-            if wires(net).is_flag:
-                line.append(flag())
-                self.logic.append(stage_flag(self._clk, self._rst, self._advance, *line[-2:]))
-            else:
-                line.append(bits(len(net)))
-                self.logic.append(register_bank(self._clk, self._advance, *line[-2:], Hold.ENABLE))
-        return line[cycles]
+        if (key := wires(net).key) not in self._fields:
+            self._fields[key] = f"field_{len(self._fields)}"
+            self._pipeline["step"].put(**{self._fields[key]: net})
+        return self._pipeline["step"].later(self._fields[key], cycles)
 
     def both(self, first: Net, second: Net) -> Sig:
-        result = flag()
-        self.logic.append(both(first, second, result))
+        self.logic.append(both(first, second, result := flag()))
         return result

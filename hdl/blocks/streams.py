@@ -4,28 +4,46 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.gates import any_of, one_hot_mux
-from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, phase_ring, register_bank
+from ldpcgen.hdl.blocks.expressions import and_, selected
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, phase_ring, register_bank, registered
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, Wires, bits, counter, flag, join, part
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bit, bits, counter, flag, join
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
     tdata: Sig
+    """A beat's lanes, from bit 0 up."""
     tvalid: Sig
+    """A beat is offered."""
     tready: Sig
+    """The beat is taken, if one is offered."""
     tlast: Sig | None = None
+    """The beat ends a frame."""
     tuser: Sig | None = None
+    """What goes with the beat; the top's header has the fields."""
 
     @classmethod
     def of(cls, data_bits: int, user_bits: int = 0, framed: bool = True) -> "Stream":
         return cls(bits(data_bits), flag(), flag(), flag() if framed else None, bits(user_bits) if user_bits else None)
 
     @property
+    def taken(self) -> Net:
+        """A beat passes at this edge."""
+        return and_(self.tvalid, self.tready)
+
+    @property
     def payload(self) -> Wires:
         """All that a beat carries."""
         return join(net for net in (self.tdata, self.tlast, self.tuser) if net is not None)
+
+    @property
+    def last(self) -> Sig:
+        """`tlast` of a stream that has frames."""
+        if self.tlast is None:
+            raise TypeError("this stream lacks tlast")
+        return self.tlast
 
     def marks(self) -> tuple[Sig, Sig]:
         """`tlast` and `tuser` of a stream that has both."""
@@ -34,7 +52,7 @@ class Stream:
         return self.tlast, self.tuser
 
 
-@module
+@module(inline=True)
 def stream_register(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold) -> Logic:
     """One register stage. It takes a beat whenever it is empty or being emptied."""
     storage = register_bank(clk, source.tready, source.payload, sink.payload, hold)
@@ -53,7 +71,7 @@ def stream_register(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold
     return storage, accept, occupy
 
 
-@module
+@module(inline=True)
 def level_counter(clk: Sig, rst: Sig, up: Sig, down: Sig, level: Sig) -> Logic:
     """Counts what is inside."""
 
@@ -75,21 +93,22 @@ def credit_queue(clk: Sig, rst: Sig, room: Sig, commit: Sig, beat: Sig, sink: St
 
     While `room` is set the writer may commit to a beat in the next cycle; the beat comes `late` (0 or 1) cycles after
     that. `room` comes from registers only, so back-pressure has no combinational path into the core.
+
+    room: The writer may commit in the next cycle.
+    commit: A beat will come.
+    beat: Its tdata, then its tlast and tuser if it has them.
     """
     depth = 3 + late  # one beat leaving, one decided on, and those on their way
     level, pop = counter(depth), flag()
     push, promised = (flag(), counter(depth)) if late else (commit, level)
     write_slot, read_slot = bits(depth), bits(depth)
-    write = [flag() for _ in range(depth)]
-    slot = [bits(len(beat)) for _ in range(depth)]
+    slot = [registered(clk, and_(push, bit(write_slot, index)), beat, hold) for index in range(depth)]
     logic = [
         level_counter(clk, rst, push, pop, level),
         [delayed_flag(clk, rst, commit, push), level_counter(clk, rst, commit, pop, promised)] if late else [],
         phase_ring(clk, rst, push, write_slot),
         phase_ring(clk, rst, pop, read_slot),
-        [any_of(push, part(write_slot, index, 1), write[index]) for index in range(depth)],
-        [register_bank(clk, write[index], beat, slot[index], hold) for index in range(depth)],
-        one_hot_mux(read_slot, join(slot), sink.payload),
+        drive(sink.payload, selected(read_slot, slot)),
     ]
     nearly_full = depth - 1
 

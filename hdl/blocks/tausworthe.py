@@ -12,7 +12,12 @@ STATE_BITS = 3 * WORD
 
 @module
 def tausworthe(clk: Sig, load: Sig, advance: Sig, loaded: Sig, state: Sig, word: Sig) -> Logic:
-    """Three shift registers of 31, 29 and 28 bits, each at the top of a word, move by 12, 4 and 17 bits."""
+    """Three shift registers of 31, 29 and 28 bits, each at the top of a word, move by 12, 4 and 17 bits.
+
+    load: Take `loaded` as the state.
+    loaded, state: The three registers, each at the top of a word.
+    word: The random bits.
+    """
     first, second, third = bits(13), bits(7), bits(21)
 
     @always_comb
@@ -33,7 +38,12 @@ def tausworthe(clk: Sig, load: Sig, advance: Sig, loaded: Sig, state: Sig, word:
 
 @module
 def tausworthe_bank(clk: Sig, seeding: Sig, advance: Sig, seed_in: Sig, seed_out: Sig, words: Sig) -> Logic:
-    """While `seeding`, a word a cycle passes down a chain through all states."""
+    """While `seeding`, a word a cycle passes down a chain through all states.
+
+    seeding: Move the states along the chain.
+    seed_in, seed_out: The ends of the chain.
+    words: The random bits, a word from each generator.
+    """
     count = len(words) // WORD
     states = bits(count * STATE_BITS)
     kept = len(states) - WORD

@@ -8,7 +8,12 @@ from ldpcgen.hdl.convert.wires import Sig, bits, counter
 
 @module
 def uart_receiver(clk: Sig, rst: Sig, line: Sig, valid: Sig, data: Sig, clocks_per_bit: int) -> Logic:
-    """Samples each bit in its middle. A byte without a stop bit is dropped."""
+    """Samples each bit in its middle. A byte without a stop bit is dropped.
+
+    line: From the pin; it may be asynchronous.
+    valid: For one cycle: `data` is a new byte.
+    data: With `valid`.
+    """
     synchronised, pause, left = bits(2), counter(clocks_per_bit), counter(10)
     half, whole = clocks_per_bit // 2 - 1, clocks_per_bit - 1
 
@@ -38,6 +43,12 @@ def uart_receiver(clk: Sig, rst: Sig, line: Sig, valid: Sig, data: Sig, clocks_p
 
 @module
 def uart_transmitter(clk: Sig, rst: Sig, valid: Sig, ready: Sig, data: Sig, line: Sig, clocks_per_bit: int) -> Logic:
+    """Sends a byte at a time.
+
+    valid, ready: The byte is offered, and it is taken.
+    data: With `valid`.
+    line: To the pin.
+    """
     waiting, pause, left = bits(8), counter(clocks_per_bit), counter(10)
     whole = clocks_per_bit - 1
 

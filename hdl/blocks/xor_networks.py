@@ -12,9 +12,14 @@ CRC_BITS, CRC_POLYNOMIAL = 32, 0xEDB88320  # of Ethernet and zlib, lowest bit fi
 LFSR_BITS, LFSR_TAP = 31, 28
 
 
-@module
+@module(inline=True)
 def masked_parity(value: Sig, mask: Sig, parity: Sig) -> Logic:
-    """A balanced tree."""
+    """The XOR of the bits that a mask picks, as a balanced tree.
+
+    value: All the bits.
+    mask: A one for each that counts.
+    parity: Their XOR.
+    """
     width, levels = len(value), (len(value) - 1).bit_length()
 
     @always_comb
@@ -39,7 +44,11 @@ def xor_network(value: Net, masks: Sequence[int], result: Net) -> Logic:
 
 @module
 def crc_step(state: Sig, data: Sig, updated: Sig) -> Logic:
-    """The register of CRC-32 after all bits of `data`, lowest first."""
+    """The register of CRC-32 after all bits of `data`, lowest first.
+
+    state, updated: The register before the data, and after it.
+    data: Any number of bits.
+    """
     masks = [1 << index for index in range(CRC_BITS)]
     for index in range(len(data)):
         feedback = masks[0] ^ 1 << CRC_BITS + index
@@ -49,7 +58,12 @@ def crc_step(state: Sig, data: Sig, updated: Sig) -> Logic:
 
 @module
 def signature(clk: Sig, rst: Sig, take: Sig, data: Sig, crc: Sig) -> Logic:
-    """The CRC-32 of all words that were taken."""
+    """The CRC-32 of all words that were taken.
+
+    take: `data` counts.
+    data: With `take`.
+    crc: As zlib gives it, from the next cycle.
+    """
     state, updated = bits(CRC_BITS), bits(CRC_BITS)
 
     @always(clk.posedge)
@@ -68,7 +82,10 @@ def signature(clk: Sig, rst: Sig, take: Sig, data: Sig, crc: Sig) -> Logic:
 
 @module
 def lfsr(clk: Sig, rst: Sig, advance: Sig, word: Sig) -> Logic:
-    """PRBS-31, a word a step, from a register of ones."""
+    """PRBS-31, a word a step, from a register of ones.
+
+    word: The next bits.
+    """
     state, following = bits(LFSR_BITS), bits(LFSR_BITS + len(word))
     masks, width = [1 << index for index in range(LFSR_BITS)], len(word)
     ones = bits(LFSR_BITS)

@@ -1,16 +1,35 @@
 """Converted hardware: a set of Verilog modules."""
 
+import hashlib
+import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
+
+
+class Role(Enum):
+    """What the flows must know of a module."""
+
+    RAM = "a RAM that a macro could replace; it has the parameter `depth` and the port `read_data`"
+    ROM = "a table with a registered output; it has the parameter `table`"
+    CLOCK_GATE = "a clock gate, which a library's cell replaces"
+    PROCESSOR = "one of a cascade"
 
 
 @dataclass(frozen=True)
 class Port:
     direction: Literal["in", "out"]
     width: int
+
+
+def comment(lines: Iterable[str]) -> str:
+    """Whatever they hold stays a comment, in ASCII."""
+    plain = (line.encode("unicode_escape").decode() if not line.isascii() else line for line in lines)
+    return "".join(f"// {each}".rstrip(" \\") + "\n" for line in plain for each in line.splitlines() or [""])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +46,25 @@ class VerilogModule:
     parameters: dict[str, int]
     arguments: dict[str, Any] = field(default_factory=dict)
     """All that the function was given."""
+    role: Role | None = None
+    header: str = ""
+    """Comments that follow the first line of its file."""
+    port_notes: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_memory(self) -> bool:
-        """A RAM that a macro could replace. It has the parameter `depth` and the port `read_data`."""
-        return self.block.endswith("_ram")
+        return self.role is Role.RAM
 
     @property
     def rom_shape(self) -> tuple[int, int] | None:
         """Words and width, if it is a table with a registered output. Tables in logic do not count."""
-        return (len(self.arguments["table"]), self.ports["entry"].width) if self.block == "rom" else None
+        width = sum(port.width for port in self.ports.values() if port.direction == "out")
+        return (len(self.arguments["table"]), width) if self.role is Role.ROM else None
+
+    @property
+    def code(self) -> str:
+        """The text without its comments."""
+        return re.sub(r"^ *//.*\n| +//.*", "", self.text, flags=re.MULTILINE)
 
     @property
     def file_name(self) -> str:
@@ -54,7 +82,23 @@ class Design:
 
     @property
     def files(self) -> dict[str, str]:
-        return {module.file_name: module.text for module in self.modules}
+        return {module.file_name: module.text.replace("\n", f"\n{module.header}", 1) for module in self.modules}
+
+    @property
+    def single_file(self) -> str:
+        """The top comes first, for its header."""
+        return "\n".join(reversed(self.files.values()))
+
+    @property
+    def sha256(self) -> str:
+        """Of the Verilog without its comments."""
+        return hashlib.sha256("".join(module.code for module in self.modules).encode()).hexdigest()
+
+    def with_headers(self, lines: Iterable[str], top_lines: Iterable[str] = ()) -> "Design":
+        """For every file, and more for the top's."""
+        common = comment(lines)
+        inner = (replace(module, header=common) for module in self.modules[:-1])
+        return Design((*inner, replace(self.top, header=common + comment(top_lines))))
 
     @cached_property
     def instance_counts(self) -> Counter[str]:
@@ -77,7 +121,7 @@ class Design:
     @property
     def processors(self) -> list[VerilogModule]:
         """Each kind that a cascade has."""
-        return [module for module in self.modules if module.block.endswith("processor")]
+        return [module for module in self.modules if module.role is Role.PROCESSOR]
 
     @property
     def processor(self) -> VerilogModule | None:

@@ -5,24 +5,39 @@ MyHDL's shadow signals cannot be sliced twice or driven. Wiring can, and it beco
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
-from myhdl import Signal, SignalType, modbv
+from myhdl import SignalType, modbv
+
+from ldpcgen.hdl.convert.scope import Origin, refuse
+
+PLUMBING = True
 
 Sig: TypeAlias = SignalType
 
 
-def flag() -> Sig:
+class Node(SignalType):
+    """A signal that knows where it was made."""
+
+    def __init__(self, value: object) -> None:
+        super().__init__(value)
+        self.origin = Origin.here()
+        self.given_name: str | None = None
+        self.driver: object = None
+        """Logic that comes with it. It is built if the signal is used."""
+
+
+def flag() -> Node:
     """One control bit. An array of instances shares a flag, and splits everything else."""
-    return Signal(False)
+    return Node(False)
 
 
-def bits(width: int) -> Sig:
+def bits(width: int) -> Node:
     """An unsigned vector that wraps round, as Verilog's do."""
-    return Signal(modbv(0)[width:])
+    return Node(modbv(0)[width:])
 
 
-def counter(largest: int) -> Sig:
+def counter(largest: int) -> Node:
     return bits(max(1, largest.bit_length()))
 
 
@@ -36,6 +51,10 @@ class Piece:
     @property
     def end(self) -> int:
         return self.offset + self.width
+
+    @property
+    def is_signal(self) -> bool:
+        return not isinstance(self.source, int)
 
     @property
     def value(self) -> int:
@@ -62,14 +81,44 @@ class Wires:
         """Equal for the same wires in the same order."""
         return tuple(piece.key for piece in self.pieces)
 
+    @property
+    def signals(self) -> list[Sig]:
+        return [piece.source for piece in self.pieces if not isinstance(piece.source, int)]
+
+    @property
+    def whole_signal(self) -> Sig | None:
+        """The signal, if these wires are all of one and no more."""
+        signals = self.signals
+        return signals[0] if len(self.pieces) == len(signals) == 1 and len(signals[0]) == len(self) else None
+
 
 Net: TypeAlias = Sig | Wires
+AnyNet = TypeVar("AnyNet", bound=Net)
 
 
 def wires(net: Net) -> Wires:
     if isinstance(net, Wires):
         return net
     return Wires((Piece(net, 0, len(net)),), isinstance(net.val, bool))
+
+
+def like(net: Net) -> Node:
+    """A new signal of the same kind and width."""
+    return flag() if wires(net).is_flag else bits(len(net))
+
+
+def named(name: str, net: AnyNet) -> AnyNet:
+    """Gives a signal its name in the Verilog, where no variable would."""
+    signal = wires(net).whole_signal
+    if isinstance(signal, Node) and signal.given_name is None:
+        signal.given_name = name
+    return net
+
+
+def same_width(*nets: Net) -> int:
+    if len(widths := set(map(len, nets))) > 1:
+        raise refuse(f"widths differ: {' and '.join(map(str, sorted(widths)))} bits. Use `part` or `widened`.")
+    return len(nets[0])
 
 
 def constant(width: int, value: int = 0) -> Wires:
@@ -112,6 +161,10 @@ def bit(net: Net, index: int) -> Wires:
     return Wires(part(net, index, 1).pieces, is_flag=True)
 
 
+def low(net: Net, width: int) -> Wires:
+    return part(net, 0, width)
+
+
 def split(net: Net, count: int) -> list[Wires]:
     """Equal parts, lowest first."""
     width = len(net) // count
@@ -126,6 +179,8 @@ def rotated(net: Net, shift: int, lanes: int) -> Wires:
 
 def widened(net: Net, width: int) -> Wires:
     """With zeros on top."""
+    if width < len(net):
+        raise refuse(f"{len(net)} bits cannot be widened to {width}.")
     return join([net, constant(width - len(net))])
 
 

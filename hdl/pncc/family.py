@@ -1,28 +1,26 @@
 """What all convolutional encoders, and all convolutional decoders, have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import ClassVar, Self, cast
 
 import numpy as np
 
-from ldpcgen.hdl.core import Core, Decoder, Stimuli
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
+from ldpcgen.hdl.pncc.frames.family import DecoderFrames, EncoderFrames, PnccFrames
 from ldpcgen.hdl.shell import BeatFormat, UserField
 from ldpcgen.models.arrays import Values
-from ldpcgen.models.channel import noise_sigma, transmit
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
-from ldpcgen.models.limits import shannon_limit
-from ldpcgen.models.pncc_encoder import PnccEncoder, encode_chunks, encode_frame
-from ldpcgen.models.pncc_frames import Cascade, known_tail, mark_last
-from ldpcgen.models.pncc_link import PnccLink
+from ldpcgen.models.pncc.encoder import PnccEncoder, encode_frame
+from ldpcgen.models.pncc.frames import Cascade, known_tail
+from ldpcgen.models.pncc.link import PnccLink
 
 TAIL_MARK = UserField("tail", 1, "The beat is part of a frame's tail.")
 MAX_PROCESSORS = 128
-NOISY_MARGIN = 0.8  # dB above the Shannon limit: errors remain, so a wrong message shows in the decisions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +40,13 @@ class PnccCore(Core):
     def tail_beats(self) -> int:
         return self.code.tail_groups if self.framing else 0
 
+    def frame_lengths(self, rng: np.random.Generator) -> list[int]:
+        """This and `steady_groups` are for a subclass that makes its own stimuli."""
+        return cast(PnccFrames, self.family).frame_lengths(rng)
+
+    def steady_groups(self, bits: int) -> int:
+        return cast(PnccFrames, self.family).steady_groups(bits)
+
     @property
     def tail_mark(self) -> tuple[UserField, ...]:
         return (TAIL_MARK,) if self.framing else ()
@@ -50,21 +55,18 @@ class PnccCore(Core):
     def beats_per_cycle(self) -> float:
         return 1.0
 
-    def frame_lengths(self, rng: np.random.Generator) -> list[int]:
-        """From one group up, ending in every phase; of a long period, in the first, the last and a sample."""
-        phases, most = self.code.phases, 16
-        inner = rng.permutation(np.arange(2, phases))[: most - 2].tolist()
-        return [phases + 1, 1, phases, *(length + phases * (length % 3 == 0) for length in inner)]
-
-    def steady_groups(self, bits: int) -> int:
-        """Enough to fill wide gearboxes several times too."""
-        widest = max(self.port_in.lanes / self.beat_in.lanes, self.port_out.lanes / self.beat_out.lanes)
-        return max(bits // self.code.info_bits + 1, 4 * self.code.phases, int(48 * widest))
-
 
 @dataclass(frozen=True, kw_only=True)
 class PnccEncoderCore(PnccCore):
     presets: ClassVar = {"small": {"code": "pncc-56-7"}}
+
+    @property
+    def family(self) -> FrameFamily:
+        return EncoderFrames(self)
+
+    @property
+    def frames_inside(self) -> int:
+        return 3
 
     @property
     def beat_groups(self) -> int:
@@ -97,25 +99,6 @@ class PnccEncoderCore(PnccCore):
             return Frame.of(encode_frame(self.code, info, self.encoder_model), marked_from=len(info))
         return Frame.of(PnccEncoder(self.code).encode(info), ended=False)
 
-    def _random_frame(self, rng: np.random.Generator, groups: int, ended: bool = True) -> Frame:
-        return Frame.of(rng.integers(0, 2, (-(-groups // self.beat_groups), self.beat_in.lanes), np.uint8), ended=ended)
-
-    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
-        return [self._random_frame(rng, self.steady_groups(bits), ended=False)]
-
-    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
-        lengths = self.frame_lengths(rng) if self.framing else [6 * self.code.phases]
-        ones = np.ones((2 * self.code.phases + 1, self.beat_in.lanes), np.uint8)
-        frames = [self._random_frame(rng, length) for length in lengths]
-        return Stimuli(self.traffic(rng, bits, 0), frames, [Frame.of(ones)])
-
-    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        groups = (piece.reshape(-1, self.code.info_bits) for piece in pieces)
-        return map(Frame.of, encode_chunks(self.code, groups, self.encoder_model))
-
-    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        return mark_last(pieces, 0)
-
 
 @dataclass(frozen=True, kw_only=True)
 class PnccDecoderCore(PnccCore, Decoder):
@@ -131,6 +114,15 @@ class PnccDecoderCore(PnccCore, Decoder):
     @abstractmethod
     def delay(self) -> int:
         """Steps from a group's entering the cascade to its decision."""
+
+    @property
+    def family(self) -> FrameFamily:
+        return DecoderFrames(self)
+
+    @property
+    def frames_inside(self) -> int:
+        """A frame takes at least a period of the cascade. Others wait at its ends."""
+        return -(-self.delay // self.code.phases) + 3
 
     def check(self) -> None:
         if self.framing and self.port_in.lanes > self.code.group_bits:
@@ -177,51 +169,5 @@ class PnccDecoderCore(PnccCore, Decoder):
         count = data if frame.ended else min(data, max(0, len(frame) - self.delay))
         return Frame.of(decisions[:count], ended=frame.ended)
 
-    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        values = map(self.beat_in.clip, map(self.cascade_input, self.frames_in_pieces(pieces)))
-        decided = mark_last(self.model.decode_chunks(values), self.tail_beats + self.added_groups)
-        return (Frame.of(frame.lanes[frame.user == 0]) for frame in decided)
-
-    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        return mark_last(pieces, self.tail_beats)
-
     def shortened(self, processors: int) -> Self:
         return replace(self, processors=processors) if processors < self.processors else self
-
-    def _received(self, rng: np.random.Generator, groups: int, tail: int, ebn0: float) -> Frame:
-        code = self.code
-        coded = encode_frame(code, rng.integers(0, 2, (groups, code.info_bits), np.uint8), self.encoder_model)
-        samples = transmit(coded[: groups + tail], noise_sigma(ebn0, float(code.rate)), rng)
-        if self.zero_tail:
-            samples[groups:, : code.info_bits] = rng.normal(size=(tail, code.info_bits))  # not sent, so ignored
-        lanes = np.clip(np.rint(samples / self.quantiser.step), -128, 127).astype(np.int8)
-        return Frame.of(lanes, marked_from=groups)
-
-    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
-        return [replace(self._received(rng, self.steady_groups(bits) + self.delay, 0, ebn0), ended=False)]
-
-    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
-        code, limit = self.code, shannon_limit(float(self.code.rate))
-
-        def received(groups: int, tail: int = self.tail_beats, margin: float = NOISY_MARGIN) -> Frame:
-            return self._received(rng, groups, tail, limit + margin)
-
-        def endless(groups: int) -> Frame:
-            return replace(received(groups + self.delay, tail=0), ended=False)
-
-        def at_full_scale(frame: Frame) -> Frame:
-            return replace(frame, lanes=np.where(frame.lanes < 0, -128, 127).astype(np.int8))
-
-        steady = self.traffic(rng, bits, limit + 2 * NOISY_MARGIN)
-        if not self.framing:
-            return Stimuli(steady, [received(6 * code.phases + self.delay)], [at_full_scale(endless(4 * code.phases))])
-        any_bytes = received(code.phases)
-        extremes = [
-            at_full_scale(received(2 * code.phases, margin=5)),
-            received(code.phases, tail=0),
-            received(code.phases + 1, tail=code.phases - 1),
-            replace(any_bytes, lanes=rng.integers(-128, 128, any_bytes.lanes.shape, np.int8)),
-            received(1, tail=0),
-            endless(2 * code.phases),
-        ]
-        return Stimuli(steady, [received(length) for length in self.frame_lengths(rng)], extremes)

@@ -7,19 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.family import MALFORMED, BlockCore
-from ldpcgen.hdl.qc.unloader import Gathering
+from ldpcgen.hdl.qc.frames.family import BlockDecoderFrames
+from ldpcgen.hdl.qc.frames.unloader import Gathering
 from ldpcgen.hdl.shell import BeatFormat, UserField
 from ldpcgen.models.arrays import Indices, Values
-from ldpcgen.models.block_decoders import BlockDecoder
-from ldpcgen.models.block_encoder import encoder_of
-from ldpcgen.models.block_link import BlockLink
-from ldpcgen.models.channel import Quantiser, full_scale, noise_sigma, transmit
+from ldpcgen.models.block.decoders import BlockDecoder
+from ldpcgen.models.block.link import BlockLink
+from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.channel.limits import amplitude_of_an_llr
+from ldpcgen.models.channel.noise import Quantiser, full_scale
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import require_range
-from ldpcgen.models.limits import amplitude_of_an_llr, shannon_limit
-from ldpcgen.models.rate_matching import RateMatching
 
 MAX_ITERATIONS = 255
 CHECKED_Z = 32  # large enough to behave as the others do, and quick
@@ -32,6 +33,10 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     @abstractmethod
     def model(self, mode: int = 0) -> BlockDecoder: ...
+
+    @property
+    def family(self) -> FrameFamily:
+        return BlockDecoderFrames(self)
 
     @property
     def output_bits(self) -> int:
@@ -63,6 +68,10 @@ class BlockDecoderCore(BlockCore, Decoder):
         return self.step_for(self.wanted_llr_step)
 
     @property
+    def step_of_format_1(self) -> float:
+        return round(self.wanted_llr_step * amplitude_of_an_llr(float(self.code.rate)), 3)
+
+    @property
     def largest_step(self) -> float:
         """In amplitude. At a low rate the wanted step can be so large that a clean sample counts for nothing."""
         return math.inf
@@ -87,7 +96,7 @@ class BlockDecoderCore(BlockCore, Decoder):
         """That the loader and the unloader need for a frame of the first mode."""
         loading = max(self.beat_in.sizes[0].beats * fold, self.port_beats(self.beat_in, self.lanes_in)) + 2
         picks, sending = gathering.routines[0].length, self.port_beats(self.beat_out, self.lanes_out)
-        if self.port_out != self.beat_out:  # at worst the gearbox runs dry while a short last beat is gathered
+        if self.has_gearbox_out:  # at worst the gearbox runs dry while a short last beat is gathered
             sending += picks - self.beat_out.sizes[0].beats + 2
         return loading, max(picks + 3, sending)
 
@@ -117,23 +126,3 @@ class BlockDecoderCore(BlockCore, Decoder):
         outputs = np.clip(decoded.totals, -limit, limit).astype(np.int8) if limit else decoded.bits
         status = decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
         return outputs[:, self.output_columns(code)], status
-
-    def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
-        code = self.codes[mode]
-        sent = encoder_of(code).codewords(rng.integers(0, 2, (1, code.k), np.uint8))[0, code.sent_columns]
-        samples = transmit(sent, noise_sigma(shannon_limit(float(code.rate)) + margin, float(code.rate)), rng)
-        return np.clip(np.rint(samples / self.step_at(float(code.rate))), -128, 127).astype(np.int8)
-
-    def _steady_input(self, rng: np.random.Generator) -> Values:
-        """Throughput is stated at the full count of iterations, so these frames should not converge."""
-        tries = (self._random_input(rng, 0, margin) for margin in np.linspace(0, -20, 40))
-        first = next(tries)
-        full = (
-            each
-            for each in (first, *tries)
-            if not self.respond(self._frame(each, 0)).user[0] >> self.iterations.bit_length()
-        )
-        return next(full, first)
-
-    def _requests(self) -> list[int]:
-        return [0, 0, 0, 1, 0, (1 << self.iterations.bit_length()) - 1, min(2, self.iterations), 0]

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ldpcgen.hdl.options import option
+from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck, SerialCheck
 from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
-from ldpcgen.models.channel import full_scale
+from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.errors import InputError
 
@@ -35,13 +36,18 @@ class MinSumDecoderCore(BlockDecoderCore):
         return MinSum(full_scale(self.message_bits or self.llr_bits) - offset, offset)
 
     @property
+    def check_rule(self) -> SerialCheck:
+        """A subclass of qc-dec-layered can give another, and gets both its model and its hardware."""
+        return OffsetMinSumCheck(self.message_bits or self.llr_bits, self._rule.offset)
+
+    @property
     def _widest(self) -> int:
         return max(self.llr_bits, self.message_bits or 0)
 
     @property
     def _exact_total_bits(self) -> int:
         degree = max(code.largest_bit_degree for code in self.codes)
-        return max(self._widest, (full_scale(self.llr_bits) + degree * self._rule.limit).bit_length() + 1)
+        return max(self._widest, (full_scale(self.llr_bits) + degree * self.check_rule.model.limit).bit_length() + 1)
 
     @property
     def wanted_llr_step(self) -> float:

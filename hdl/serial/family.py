@@ -6,7 +6,7 @@ from typing import ClassVar
 from ldpcgen.hdl.pncc.family import PnccCore
 from ldpcgen.models.codes.serial import broken_rule
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.termination import TerminatingEncoder, termination_of
+from ldpcgen.models.pncc.termination import TerminatingEncoder, termination_of
 
 
 @dataclass(frozen=True, kw_only=True)

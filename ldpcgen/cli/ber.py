@@ -44,7 +44,7 @@ def live_progress() -> Iterator["Watch"]:
     from rich.console import Console
     from rich.live import Live
 
-    from ldpcgen.flows.tables import trial_table
+    from ldpcgen.flows.reports.tables import trial_table
 
     latest: list[Trial] = []
     logged = time.monotonic()
@@ -98,7 +98,7 @@ def run_options(command: Callable[..., Any]) -> Any:
 def ber(as_json: bool, **options: Any) -> int:
     """Simulate bit-true error rates. The core `reference` is a floating-point decoder."""
     from ldpcgen.flows.ber.sweep import ber
-    from ldpcgen.flows.tables import ber_table, trial_table
+    from ldpcgen.flows.reports.tables import ber_table, trial_table
 
     with live_progress() as watch:
         report = ber(options.pop("core"), watch=watch, **options)

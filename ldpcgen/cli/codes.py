@@ -21,10 +21,11 @@ def code() -> None:
 @json_option
 def list_codes(as_json: bool) -> None:
     """List the built-in codes, with the rates that their shapes give."""
-    from ldpcgen.flows.codes import code_list, listed_rate
-    from ldpcgen.flows.tables import Table
+    from ldpcgen.flows.codes import code_list
+    from ldpcgen.flows.reports.tables import Table
+    from ldpcgen.models.code_families import family_of
 
-    codes = [(each.name, each.kind, listed_rate(each)) for each in code_list()]
+    codes = [(each.name, each.kind, family_of(each).listed_rate) for each in code_list()]
     if as_json:
         print_json({"codes": [{"name": name, "kind": kind, "rate": float(rate)} for name, kind, rate in codes]})
     else:
@@ -48,7 +49,7 @@ def _plain(value: object) -> str:
 
 def _print_info(described: "Code | str", as_json: bool, **options: Any) -> None:
     from ldpcgen.flows.codes import code_info
-    from ldpcgen.flows.tables import Table
+    from ldpcgen.flows.reports.tables import Table
 
     facts = code_info(described, **options).as_json()
     if as_json:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 if TYPE_CHECKING:
-    from ldpcgen.flows.tables import Table
+    from ldpcgen.flows.reports.tables import Table
     from ldpcgen.hdl.options import Option
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -126,7 +126,7 @@ def tell(message: str) -> None:
 
 
 def print_json(document: object) -> None:
-    from ldpcgen.models.storage import json_text
+    from ldpcgen.models.files.storage import json_text
 
     click.echo(json_text(document), nl=False)
 

@@ -19,14 +19,14 @@ from ldpcgen.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from ldpcgen.flows.verify import VerifyReport
+    from ldpcgen.flows.verify.command import VerifyReport
 
 
 @click.command()
 @json_option
 def cores(as_json: bool) -> None:
     """List the cores."""
-    from ldpcgen.flows.tables import Table
+    from ldpcgen.flows.reports.tables import Table
     from ldpcgen.hdl import catalog
     from ldpcgen.hdl.options import options_of
 
@@ -53,7 +53,7 @@ def cores(as_json: bool) -> None:
 @json_option
 def generate(as_json: bool, output: Path, **options: Any) -> None:
     """Write Verilog, core.json, a FuseSoC file, constraints and a test bench."""
-    from ldpcgen.flows.generate import generate
+    from ldpcgen.flows.generate.command import generate
 
     description = generate(options.pop("core"), output, **options)
     if as_json:
@@ -83,8 +83,8 @@ def _verdict(report: "VerifyReport") -> str:
 @json_option
 def verify(as_json: bool, **options: Any) -> int:
     """Co-simulate the Verilog against the model."""
-    from ldpcgen.flows.tables import verify_table
-    from ldpcgen.flows.verify import verify
+    from ldpcgen.flows.reports.tables import verify_table
+    from ldpcgen.flows.verify.command import verify
 
     report = verify(options.pop("core"), progress=tell, **options)
     if as_json:

@@ -52,7 +52,7 @@ format_option = click.option(
 @json_option
 def encode(as_json: bool, **options: Any) -> None:
     """Encode a file."""
-    from ldpcgen.flows.user_data import encode
+    from ldpcgen.flows.data.command import encode
 
     report = encode(**options)
     if as_json:
@@ -78,7 +78,7 @@ def encode(as_json: bool, **options: Any) -> None:
 @json_option
 def channel(as_json: bool, **options: Any) -> None:
     """Send coded bits through BPSK and Gaussian noise."""
-    from ldpcgen.flows.user_data import channel
+    from ldpcgen.flows.data.command import channel
 
     report = channel(**options)
     if as_json:
@@ -109,7 +109,7 @@ def channel(as_json: bool, **options: Any) -> None:
 @json_option
 def decode(as_json: bool, **options: Any) -> None:
     """Decode a file of soft values."""
-    from ldpcgen.flows.user_data import decode
+    from ldpcgen.flows.data.command import decode
 
     report = decode(**options)
     if as_json:

@@ -36,7 +36,7 @@ from ldpcgen.cli.common import (
 def explore(as_json: bool, **options: Any) -> int:
     """Find the cheapest decoders that meet a BER."""
     from ldpcgen.flows.explore.command import explore
-    from ldpcgen.flows.tables import explore_notes, explore_table
+    from ldpcgen.flows.reports.tables import explore_notes, explore_table
 
     report = explore(progress=tell, **options)
     if as_json:

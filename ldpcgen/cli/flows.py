@@ -16,8 +16,8 @@ from ldpcgen.cli.common import PATH, CoreCommand, core_argument, json_option, pr
 @json_option
 def fpga(as_json: bool, **options: Any) -> None:
     """FPGA resources and fmax, from Yosys and nextpnr."""
-    from ldpcgen.flows.fpga_flow import measure_fpga
-    from ldpcgen.flows.tables import fpga_table
+    from ldpcgen.flows.fpga import measure_fpga
+    from ldpcgen.flows.reports.tables import fpga_table
 
     report = measure_fpga(options.pop("core"), progress=tell, **options)
     if as_json:
@@ -48,8 +48,8 @@ def fpga(as_json: bool, **options: Any) -> None:
 @json_option
 def asic(as_json: bool, **options: Any) -> int:
     """Area, timing and energy on SkyWater 130 nm."""
-    from ldpcgen.flows.asic_flow import measure_asic
-    from ldpcgen.flows.tables import asic_table
+    from ldpcgen.flows.asic.command import measure_asic
+    from ldpcgen.flows.reports.tables import asic_table
 
     report = measure_asic(options.pop("core"), progress=tell, **options)
     if as_json:
@@ -70,7 +70,7 @@ def pdk() -> None:
 @json_option
 def install(as_json: bool) -> None:
     """Get the PDK through ciel, into PDK_ROOT or ~/.ciel."""
-    from ldpcgen.flows.sky130.layout_tools import pdk_install
+    from ldpcgen.flows.asic.layout_tools import pdk_install
 
     root = pdk_install()
     if as_json:

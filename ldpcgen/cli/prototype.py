@@ -34,7 +34,7 @@ from ldpcgen.cli.common import (
 def prototype(as_json: bool, output: Path, **options: Any) -> int:
     """Build a bitstream that measures its own error rates."""
     from ldpcgen.flows.prototype.build import prototype
-    from ldpcgen.flows.tables import ber_table
+    from ldpcgen.flows.reports.tables import ber_table
 
     report = prototype(options.pop("core"), output, progress=tell, **options)
     if as_json:
@@ -66,7 +66,7 @@ def prototype(as_json: bool, output: Path, **options: Any) -> int:
 def board(as_json: bool, **options: Any) -> None:
     """Measure error rates on the prototype in DIR."""
     from ldpcgen.flows.prototype.host import board
-    from ldpcgen.flows.tables import ber_table
+    from ldpcgen.flows.reports.tables import ber_table
 
     with live_progress() as watch:
         report = board(progress=tell, watch=watch, **options)

@@ -209,6 +209,10 @@ class BlockCode:
         return Fraction(self.k, self.sent_bits)
 
     @property
+    def sent_and_information_bits(self) -> tuple[int, int]:
+        return self.sent_bits, self.k
+
+    @property
     def design_rate(self) -> Fraction:
         """If no row depends on others. Unlike `rate` it needs no elimination."""
         return Fraction(self.n - self.m, self.sent_bits)
@@ -239,3 +243,7 @@ class BlockModes:
     def rate(self) -> Fraction:
         """Of the first mode, as are a core's figures."""
         return self.modes[0].rate
+
+    @property
+    def sent_and_information_bits(self) -> tuple[int, int]:
+        return self.modes[0].sent_and_information_bits

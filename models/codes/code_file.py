@@ -17,8 +17,8 @@ from ldpcgen.models.codes.matrix_files import read_matrix
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode, Table
 from ldpcgen.models.errors import InputError, warn
-from ldpcgen.models.storage import parse_json, require_file
-from ldpcgen.models.text_files import first_text, open_text
+from ldpcgen.models.files.storage import parse_json, require_file
+from ldpcgen.models.files.text import first_text, open_text
 
 Code: TypeAlias = PnccCode | BlockCode | BlockModes
 

@@ -97,6 +97,11 @@ class PnccCode:
         return self.streams * self.rho
 
     @property
+    def sent_and_information_bits(self) -> tuple[int, int]:
+        """Of a group."""
+        return self.group_bits, self.info_bits
+
+    @property
     def rate(self) -> Fraction:
         return Fraction(self.info_streams, self.streams)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.native.noise import generator_state, noise_tables
 

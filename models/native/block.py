@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Indices, Values
-from ldpcgen.models.block_decoders import BlockDecoder
-from ldpcgen.models.block_encoder import encoder_of
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.block.decoders import BlockDecoder
+from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import LONGEST_TABLE, FixedRule, MaxQuartet, MinSum
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
 from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
-from ldpcgen.models.rate_matching import RateMatching
 
 SENT, PUNCTURED, SHORTENED = range(3)
 LEAST, SUM, QUARTET = range(3)

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcgen.models.channel import Quantiser, value_probabilities
+from ldpcgen.models.channel.noise import Quantiser, value_probabilities
 
 CELL_BITS = 12
 ESCAPE = -128

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
 from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
-from ldpcgen.models.pncc_frames import Cascade
+from ldpcgen.models.pncc.frames import Cascade
 
 ENDLESS = 2**60
 

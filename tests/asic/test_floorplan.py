@@ -10,8 +10,8 @@ from ldpcgen.asic.estimate import estimate_layout
 from ldpcgen.asic.netlist import Cell, Unit, dissolved
 from ldpcgen.asic.plugin.clock_leaves import BUFFERS, Sink, groups_of, load_pf
 from ldpcgen.asic.wiring import rough_wiring
-from ldpcgen.flows.sky130.energy_run import layout_energy
-from ldpcgen.flows.sky130.mapping import map_design
+from ldpcgen.flows.asic.energy_run import layout_energy
+from ldpcgen.flows.asic.mapping import map_design
 
 CODE = ldpcgen.code_design("pncc", period=15, rho=3)
 

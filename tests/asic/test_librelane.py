@@ -16,7 +16,7 @@ import ldpcgen
 from ldpcgen.asic import librelane
 from ldpcgen.asic.layout import read_areas, read_checks
 from ldpcgen.asic.pdk import FAST, LAYOUT_FILES, SLOW, TYPICAL
-from ldpcgen.flows.sky130 import layout_tools, stages
+from ldpcgen.flows.asic import layout_tools, stages
 
 REPLAY = Path(__file__).with_name("replay.py")
 REAL = runpy.run_path(str(REPLAY))["recording"]()["steps"]
@@ -259,7 +259,7 @@ def test_an_interrupt_stops_the_container_and_keeps_the_run(asic, tools, tmp_pat
     program(tools, "openroad", "exit 127")
     pid_file = tmp_path / "pid"
     wishes = {"REPLAY": json.dumps({"wait_at": "Ldpcgen.Place", "pid_file": str(pid_file)})}
-    start = "from ldpcgen.flows.sky130 import layout_tools as t; t.find_spec = lambda _: None; import ldpcgen.__main__"
+    start = "from ldpcgen.flows.asic import layout_tools as t; t.find_spec = lambda _: None; import ldpcgen.__main__"
     command = [sys.executable, "-c", start, *ENCODER.split(), "--density", "0.5", "-o", tmp_path / "out"]
     with subprocess.Popen(command, env=os.environ | wishes, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (pid_file.exists() and pid_file.read_text()):

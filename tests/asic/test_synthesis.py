@@ -11,8 +11,8 @@ from ldpcgen.asic.liberty import read_liberty
 from ldpcgen.asic.netlist import read_unit
 from ldpcgen.asic.pdk import BUNDLED, find_liberty
 from ldpcgen.asic.timing import read_timing
-from ldpcgen.flows.sky130.energy_run import measure_energy
-from ldpcgen.flows.sky130.mapping import map_design, time_design
+from ldpcgen.flows.asic.energy_run import measure_energy
+from ldpcgen.flows.asic.mapping import map_design, time_design
 
 CODE = ldpcgen.code_design("pncc", period=15, rho=3)
 ENCODER = "asic pncc-enc-v2 --preset small --liberty bundled"

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ldpcgen
-from ldpcgen.models import text_files
-from ldpcgen.models.block_encoder import encoder_of
+from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.files import text as text_files
 
 CODE = "wifi-648-1/2"
 BITS = np.random.default_rng(0).integers(0, 2, 324, np.uint8)

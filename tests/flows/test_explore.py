@@ -10,7 +10,7 @@ import ldpcgen
 from ldpcgen.flows.ber import simulation
 from ldpcgen.flows.explore import search
 from ldpcgen.flows.explore.results import Figures, pareto_front
-from ldpcgen.flows.tools import run_tool
+from ldpcgen.flows.tools.running import run_tool
 
 EASY = {"ebn0": 5, "ber": 1e-3, "code": "pncc-56-7"}
 

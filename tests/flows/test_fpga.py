@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import ldpcgen
-from ldpcgen.flows import fpga_flow
+from ldpcgen.flows import fpga as fpga_flow
 from ldpcgen.fpga.devices import DEVICES, Resources
 
 CODE = ldpcgen.code_design("pncc", period=8, rho=2)

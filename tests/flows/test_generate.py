@@ -1,4 +1,6 @@
+import contextlib
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -33,10 +35,45 @@ def test_core_json(cli):
     assert description["tuser"]["s_axis_tuser"][0]["name"] == "tail"
 
 
-def test_fusesoc_runs_the_bench(cli):
+def fusesoc(*words):
+    command = [sys.executable, "-m", "fusesoc.main", "--cores-root", ".", *words]
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+
+@pytest.mark.parametrize("name", ["pncc_enc_v2", "ldpcgen:cores:pncc_enc_v2"])
+def test_fusesoc_runs_the_bench(cli, name):
     cli("generate pncc-enc-v2 --preset small -o core --json")
-    command = [sys.executable, "-m", "fusesoc.main", "--cores-root", "core", "run", "--target", "sim", "pncc_enc_v2"]
-    assert "PASS" in subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    assert "PASS" in fusesoc("run", "--target", "sim", name)
+
+
+def test_fusesoc_tells_two_cores_with_one_top_apart(cli):
+    names = [
+        cli(f"generate pncc-enc-v2 --preset small --lanes-in {n} -o c{n} --json").json["fusesoc_name"] for n in (1, 2)
+    ]
+    assert len(set(names)) == 2
+    assert all(name in fusesoc("core", "list") for name in names)
+    assert "PASS" in fusesoc("run", "--target", "sim", names[0])
+
+
+def test_the_single_file_is_the_whole_core(cli):
+    description = cli("generate qc-enc --preset small -o out --json").json
+    assert run_bench("out", description | {"files": [description["single_file"]]}).stdout.startswith("PASS")
+
+
+def test_the_header_has_the_command_that_makes_the_core_again(cli):
+    cli("code export pncc-56-7 -o", Path("my code.json"))
+    first = cli("generate pncc-enc-v5 --no-framing --groups 2 --scan -o out --json --code", Path("my code.json")).json
+    command = re.search(r"// Made by ldpcgen \S+ ldpcgen (.*)", Path("out/pncc_enc_v5.v").read_text())[1]
+    with contextlib.chdir("out"):
+        assert cli(command, "-o again --json").json["verilog_sha256"] == first["verilog_sha256"]
+
+
+def test_constraints_suit_the_target(cli):
+    chip, fpga = (cli(f"generate pncc-enc-v4 --preset small --target {t} -o {t} --json").json for t in ("asic", "fpga"))
+    assert "set_clock_gating_check" in Path("asic", chip["constraints"]).read_text()
+    assert "set_clock_gating_check" not in Path("fpga", fpga["constraints"]).read_text()
+    assert chip["xdc"] is None
+    assert "create_clock" in Path("fpga", fpga["xdc"]).read_text()
 
 
 def files_in(folder):
@@ -76,9 +113,7 @@ def test_roms_are_counted(cli):
     counted = 0
     for rom in description["roms"]:
         text = Path(f"out/rtl/{rom['module']}.v").read_text()
-        assert (text.count(": entry <="), f"[{rom['width'] - 1}:0] entry" in text or rom["width"] == 1) == (
-            rom["depth"],
-            True,
-        )
+        rows = re.findall(r"^ +(?:\d+'d\d+|default): +\w+ <= (.*)", text, re.MULTILINE)
+        assert (len(rows), sum(map(int, re.findall(r"(\d+)'", rows[0])))) == (rom["depth"], rom["width"])
         counted += rom["depth"] * rom["width"] * rom["instances"]
     assert description["rom_bits"] == counted > 0

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from ldpcgen.flows import output_folder
-from ldpcgen.flows.cache import cached
-from ldpcgen.flows.output_folder import write_folder
+from ldpcgen.flows.tools import output_folder
+from ldpcgen.flows.tools.cache import cached
+from ldpcgen.flows.tools.output_folder import write_folder
 
 BER = "ber qc-dec-layered --code m.json --ebn0 3 --max-bits 1"
 CORES = [{f"rtl/{core}{index}.v": core for index in range(30)} | {"core.json": core} for core in "ab"]

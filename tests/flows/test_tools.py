@@ -6,9 +6,9 @@ import time
 
 import pytest
 
-from ldpcgen.flows.cache import cache_root, cached
-from ldpcgen.flows.tools import run_tool, tool_threads
-from ldpcgen.flows.yowasp_launcher import compile_yosys_once
+from ldpcgen.flows.tools.cache import cache_root, cached
+from ldpcgen.flows.tools.running import run_tool, tool_threads
+from ldpcgen.flows.tools.yowasp_launcher import compile_yosys_once
 
 
 def test_a_failed_build_leaves_nothing_in_the_cache():
@@ -25,7 +25,7 @@ def test_a_failed_build_leaves_nothing_in_the_cache():
 def test_an_interrupt_stops_the_tools_children(tmp_path, ending):
     program = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"  # a background job ignores it
-        "from pathlib import Path; from ldpcgen.flows.tools import run_tool;"
+        "from pathlib import Path; from ldpcgen.flows.tools.running import run_tool;"
         "run_tool('sh', ['sh', '-c', 'mkfifo alive; sleep 100 >alive & wait'], Path.cwd())"
     )
     process = subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, stderr=subprocess.DEVNULL)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ldpcgen import code_design, generate, make_core, verify
-from ldpcgen.flows.sim import plain_rams, verilator
-from ldpcgen.flows.sim.scenarios import scenarios
+from ldpcgen.flows.verify import plain_rams, verilator
+from ldpcgen.flows.verify.scenarios import scenarios
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.convert import Design, convert
 from ldpcgen.hdl.convert.wires import bits, flag
@@ -25,14 +25,14 @@ def broken(core, block, good, bad):
 @pytest.mark.parametrize(
     ("block", "good", "bad", "words"),
     [
-        ("other_signs", "(~signs) : signs", "signs : signs", "lane"),
-        ("hard_decision", "(total == 0)", "(1'b0)", "lane"),
-        ("first_period_flag", "first_period <= start;", "", "X or Z"),
-        ("data_marks", "last = (!", "last = (", "tlast"),
+        ("check_node", "? ~signs_signs", "? signs_signs", "lane"),
+        ("variable_node", "(posterior == 0)", "(1'b0)", "lane"),
+        ("forced_checks", "first_period <= start;", "", "X or Z"),
+        ("decoder", "last = !", "last = ", "tlast"),
         ("credit_queue", " && sink_tready", "", "changed while it waited"),
         ("frame_tracker", "(undecided != 0) || spacing", "spacing", "never came"),
-        ("frame_tracker", "in_frame <= ((!is_filler) && (!last));", "in_frame <= 0;", ""),
-        ("level_counter", "level <= (level - 1);", "", "never stops"),
+        ("frame_tracker", "in_frame <= !group_is_filler && !last;", "in_frame <= 0;", ""),
+        ("credit_queue", "level <= level - 1;", "", "never stops"),
     ],
 )
 def test_cocotb_catches_broken_verilog(block, good, bad, words):
@@ -44,7 +44,7 @@ def test_cocotb_catches_broken_verilog(block, good, bad, words):
 
 def test_a_mismatch_names_its_place_and_leaves_a_waveform(tmp_path):
     core = make_core("pncc-enc-v2", code=CODE)
-    design = broken(core, "register_bank", "stored <= value;", "stored <= value ^ 16;")
+    design = broken(core, "encoder", "sink_tdata <= ", "sink_tdata <= 6'd16 ^ ")
     report = verify(core, design=design, bits=30, waveform=tmp_path / "my waves.vcd")
     first = report.scenarios[0].first_mismatch
     assert (first.beat, first.signal, first.lane, first.actual) == (0, "tdata", 4, 1 - first.expected)
@@ -54,7 +54,7 @@ def test_a_mismatch_names_its_place_and_leaves_a_waveform(tmp_path):
 
 def test_verilator_catches_a_missing_reset(tmp_path):
     core = make_core("pncc-enc-v2", code=CODE)
-    design = broken(core, "encoder_node", "clear || retire", "retire")
+    design = broken(core, "syndrome_buffer", "(clear || ", "(")
     report = verify(core, design=design, simulator="verilator", bits=100, waveform=tmp_path / "waves.vcd")
     assert report.scenarios[0].first_mismatch
     assert "m_axis_tdata" in (tmp_path / "waves.vcd").read_text()
@@ -102,7 +102,7 @@ def shipped_bench_passes(core, design, folder):
     ("block", "good", "bad"),
     [
         ("verdicts", "finishes || converged", "finishes && converged"),
-        ("free_bank", "(!(held && (held_bank == 2)))", "(held && (held_bank == 2))"),
+        ("layered_decoder", "!(unloading && (held_bank == 2))", "unloading && (held_bank == 2)"),
     ],
 )
 def test_faults_that_need_a_sleeping_sink(block, good, bad, tmp_path):
@@ -147,7 +147,7 @@ def test_a_ram_that_an_array_stands_in_for_is_still_checked(monkeypatch):
         parts.design.instance_counts["joint_dec_clock_gate"] < core.design.instance_counts["joint_dec_clock_gate"] / 2
     )
     assert not any(plain_rams.check_ram(ram, 0).problem for ram in parts.rams)
-    wrong = plain_rams.simplified(broken(core, "word_select", "(1 << address)", "(1 << (address | 1))"))
+    wrong = plain_rams.simplified(broken(core, "simple_dual_port_ram", "<< read_address", "<< (read_address | 1)"))
     assert all(plain_rams.check_ram(ram, 0).problem for ram in wrong.rams)
 
 

@@ -15,11 +15,11 @@ import pytest
 
 import ldpcgen
 from ldpcgen import InputError, ToolError
-from ldpcgen.flows.edalize_run import run_yosys
 from ldpcgen.flows.prototype import host
 from ldpcgen.flows.prototype.bitstream import clocked, synthesised
 from ldpcgen.flows.prototype.folder import read_prototype
 from ldpcgen.flows.prototype.simulation import simulated_board
+from ldpcgen.flows.tools.edalize_run import run_yosys
 from ldpcgen.fpga.boards import FOLDER, load_board
 from ldpcgen.fpga.prototype.link import open_link
 from ldpcgen.fpga.prototype.model import expected_results

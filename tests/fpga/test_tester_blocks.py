@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS, AliasTable
+from ldpcgen.fpga.prototype.random_bits import bits_of, prbs31, seeded_states, tausworthe
 from ldpcgen.hdl.blocks.xor_networks import crc_step
 from ldpcgen.hdl.convert import convert
 from ldpcgen.hdl.convert.wires import bits
-from ldpcgen.models.alias_noise import RANDOM_BITS, AliasTable
-from ldpcgen.models.channel import Quantiser
-from ldpcgen.models.random_bits import bits_of, prbs31, seeded_states, tausworthe
+from ldpcgen.models.channel.noise import Quantiser
 
 
 def test_tausworthe_gives_the_gnu_scientific_librarys_check_value():

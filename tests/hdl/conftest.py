@@ -1,7 +1,7 @@
 import pytest
 
-from ldpcgen.flows.cache import work_folder, write_files
-from ldpcgen.flows.edalize_run import run_yosys
+from ldpcgen.flows.tools.cache import work_folder, write_files
+from ldpcgen.flows.tools.edalize_run import run_yosys
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ldpcgen import BlockCode, InputError, code_design, make_core, verify
-from ldpcgen.flows.sim.scenarios import port_vectors
+from ldpcgen.flows.verify.scenarios import port_vectors
 from ldpcgen.models.frames import Frame
 
 SUMS = BlockCode.from_base([[[0, 1], 2, [1, 3], 0, -1, 3], [1, [0, 3], -1, 2, [0, 2], 0], [-1, 0, -1, -1, 1, 0]], 4)
@@ -122,11 +122,7 @@ def test_irregular_codes_hardly_stall(family):
 def test_memories_are_modules_that_ask_for_block_ram():
     design = make_core("qc-dec-layered", preset="ecp5", code="wimax-576-1/2").design
     memories = [module for module in design.modules if module.is_memory]
-    assert (
-        sum('(* no_rw_check, ram_style = "block" *) reg' in module.text for module in memories)
-        == len(memories) - 1
-        == 5
-    )
+    assert sum('ram_style = "block" *) reg' in module.text for module in memories) == len(memories) - 1 == 5
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,28 @@ import sys
 import pytest
 
 from ldpcgen import make_core, verify
-from ldpcgen.flows.cache import digest
+from ldpcgen.flows.tools.cache import digest
 from ldpcgen.hdl.catalog import CATALOG
 
 every_core = pytest.mark.parametrize("name", CATALOG)
+
+
+PRIMITIVES = "alias|ignored|choose|any_of|both|register_bank|stage_flag|one_hot_mux|xor_words|word_select|rom|spare"
+
+
+def assert_readable(design):
+    for module in design.modules:
+        assert all(module.port_notes.values()), (module.name, module.port_notes)
+        assert not re.search(rf"\b(u_)?({PRIMITIVES})(_\d+)?(_[a-z]+)?\b", module.code), module.name
+    for text in design.files.values():
+        assert all(words in text for words in ("`default_nettype none", "ldpcgen generate", "SPDX-License-Identifier"))
+
+
+def test_the_wifi_decoder_is_a_few_boxes():
+    design = make_core("qc-dec-layered", code="wifi").design
+    assert_readable(design)
+    assert len(design.files) <= 40
+    assert "// m_axis_tuser[4] checks_hold:" in design.files["qc_dec_layered.v"]
 
 
 @every_core
@@ -33,12 +51,14 @@ def test_verilog_is_clean(name, target, lint):
     assert not lint(design)
     assert all(module.name.startswith("my_core") for module in design.modules)
     assert set(re.findall(r"lint_off (\w+)", text)) <= ({"LATCH"} if target == "asic" else set())
-    assert not re.search(r"^\s*initial\b|^\s*reg [^;]*=", text, re.MULTILINE)
+    hardware = re.sub(r"`ifndef SYNTHESIS.*?`endif", "", text, flags=re.DOTALL)
+    assert not re.search(r"^\s*initial\b|^\s*reg [^;]*=", hardware, re.MULTILINE)
+    assert_readable(design)
 
 
 def test_verilog_is_the_same_in_every_process():
     program = (
-        "from ldpcgen import cores, make_core; from ldpcgen.flows.cache import digest;"
+        "from ldpcgen import cores, make_core; from ldpcgen.flows.tools.cache import digest;"
         "print(*[digest(make_core(core.name, preset='small').design.files) for core in cores()[::-1]][::-1])"
     )
     env = os.environ | {"PYTHONHASHSEED": "123"}

@@ -9,10 +9,10 @@ import pytest
 import ldpcgen
 from ldpcgen.hdl.catalog import CATALOG
 from ldpcgen.hdl.options import configure, options_of
-from ldpcgen.hdl.pncc.flooding_decoders import PnccDecV6
-from ldpcgen.hdl.qc import log_domain
-from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.hdl.pncc.flooding.core import PnccDecV6
+from ldpcgen.hdl.qc.arithmetic import log_domain
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MinSum
 
 DECODERS = [name for name, kind in CATALOG.items() if issubclass(kind, ldpcgen.Decoder)]

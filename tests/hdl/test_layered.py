@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from ldpcgen import InputError, asic, ber, code_design, load_code, make_core, verify
-from ldpcgen.models.channel import noise_sigma, transmit
+from ldpcgen.models.channel.noise import noise_sigma, transmit
 from ldpcgen.models.codes.pncc_cycles import girth
-from ldpcgen.models.pncc_encoder import encode_frame
+from ldpcgen.models.pncc.encoder import encode_frame
 
 NAME = "pncc-dec-layered"
 

@@ -1,12 +1,13 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ldpcgen import InputError, PnccCode, code_design, load_code, make_core, verify
-from ldpcgen.flows.sim import icarus
-from ldpcgen.flows.sim.beats import Run, to_beats
-from ldpcgen.flows.sim.records import record_type
+from ldpcgen.flows.verify import icarus
+from ldpcgen.flows.verify.beats import Run, to_beats
+from ldpcgen.flows.verify.records import record_type
 from ldpcgen.models.frames import Frame
 
 
@@ -66,7 +67,9 @@ def test_the_cascade_is_one_module_with_gates_only_for_asic():
 
 def test_each_rung_differs_as_the_thesis_says():
     def blocks(name):
-        return {module.block for module in make_core(f"pncc-{name}", preset="small").design.modules}
+        modules = make_core(f"pncc-{name}", preset="small").design.modules
+        presets = ["presets"] * any(re.search(r"_rst \? ", module.code) for module in modules)
+        return {*(module.block for module in modules), *presets}
 
     encoders = {name: blocks(f"enc-{name}") for name in ("shift", "v2", "v3", "v4", "v5", "v6", "v7")}
     decoders = {version: blocks(f"dec-v{version}") for version in range(1, 7)}
@@ -75,8 +78,8 @@ def test_each_rung_differs_as_the_thesis_says():
         ("clock_gate", ["v4", "v5", "v6", "v7"], [4, 5, 6]),
         ("group_selector", ["v5"], []),
         ("saturating_check_node", [], [1]),
-        ("address_decoder", [], [1, 2]),
-        ("preset_register_bank", [], [1, 2, 3, 4]),
+        ("dual_port_file", [], [1, 2]),
+        ("presets", [], [1, 2, 3, 4]),
         ("forced_checks", [], [5, 6]),
     ]:
         assert [name for name, used in encoders.items() if block in used] == in_encoders

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from ldpcgen import BlockCode, InputError, PnccCode, code_design, load_code, make_core, verify
-from ldpcgen.flows.sim import icarus
-from ldpcgen.flows.sim.beats import Run
+from ldpcgen.flows.verify import icarus
+from ldpcgen.flows.verify.beats import Run
 from ldpcgen.hdl.serial.banks import banks_of
 from ldpcgen.models.codes.architecture_aware import blocks_of
 

@@ -119,6 +119,6 @@ def test_no_input_of_the_control_bus_reaches_an_output_without_a_register(prove)
 
 def test_a_broken_handshake_is_not_proved(prove):
     good = BLOCKS["register"]
-    design = Design((*good.modules[:-1], replace(good.top, text=good.top.text.replace("(!sink_tvalid)", "1'b1"))))
+    design = Design((*good.modules[:-1], replace(good.top, text=good.top.text.replace("!sink_tvalid", "1'b1"))))
     with pytest.raises(ToolError, match="proof did fail"):
         prove(design, stream_claim(design), INDUCTION)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ldpcgen import BlockCode, InputError, code_design, code_info, load_code, make_core
-from ldpcgen.models.block_encoder import encoder_of
+from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.codes.block_cycles import block_girth
 from ldpcgen.models.codes.standards import NR_Z, block_names

@@ -6,12 +6,12 @@ from scipy.stats import binomtest
 
 from ldpcgen import BlockCode, ber, load_code, make_core
 from ldpcgen.models import native
-from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
-from ldpcgen.models.block_encoder import encoder_of
-from ldpcgen.models.channel import Quantiser
+from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MaxQuartet, MinSum, TableRule
 from ldpcgen.models.native.block import run_frames
-from ldpcgen.models.rate_matching import RateMatching
 
 
 @st.composite

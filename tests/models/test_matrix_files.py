@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ldpcgen import BlockCode, InputError, LdpcgenWarning, code_export, code_info, load_code, make_core
-from ldpcgen.models.block_encoder import encoder_of
+from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.codes.matrix_files import WRITERS
 
 CODE = load_code("array-rc-5-2-4")

@@ -16,16 +16,16 @@ from scipy.stats import chi2
 
 from ldpcgen import code_design
 from ldpcgen.models import native
-from ldpcgen.models.channel import Quantiser, noise_sigma
+from ldpcgen.models.channel.noise import Quantiser, noise_sigma
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.frames import Frame
 from ldpcgen.models.native import _kernel
 from ldpcgen.models.native.noise import CELL_BITS, ESCAPE, generator_state, noise_tables
 from ldpcgen.models.native.pncc import run_streams
-from ldpcgen.models.pncc_encoder import encode_frame
-from ldpcgen.models.pncc_flooding import FloodingDecoder, PresetFloodingDecoder
-from ldpcgen.models.pncc_frames import known_tail
-from ldpcgen.models.pncc_layered import LayeredDecoder
+from ldpcgen.models.pncc.encoder import encode_frame
+from ldpcgen.models.pncc.flooding import FloodingDecoder, PresetFloodingDecoder
+from ldpcgen.models.pncc.frames import known_tail
+from ldpcgen.models.pncc.layered import LayeredDecoder
 
 SOURCES = sorted((Path(__file__).parents[2] / "models/native").glob("*.c"))
 seeds = st.integers(0, 2**32)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from ldpcgen import load_code, make_core
-from ldpcgen.models.channel import Quantiser, noise_sigma, transmit
-from ldpcgen.models.limits import shannon_limit
-from ldpcgen.models.pncc_encoder import encode_chunks, encode_frame
+from ldpcgen.models.channel.limits import shannon_limit
+from ldpcgen.models.channel.noise import Quantiser, noise_sigma, transmit
+from ldpcgen.models.pncc.encoder import encode_chunks, encode_frame
 
 
 def edges_of(code, time, check):

@@ -11,8 +11,8 @@ from ldpcgen.models.check_rules import FloatMaxQuartet, SumProduct
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.codes.architecture_aware import blocks_of
 from ldpcgen.models.codes.shuffle_exchange import permutation_of, route
-from ldpcgen.models.pncc_encoder import PnccEncoder, encode_frame
-from ldpcgen.models.termination import TerminatingEncoder
+from ldpcgen.models.pncc.encoder import PnccEncoder, encode_frame
+from ldpcgen.models.pncc.termination import TerminatingEncoder
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ldpcgen.models.statistics import ErrorCounts
+from ldpcgen.models.channel.statistics import ErrorCounts
 
 FRAME_BITS, UNSEEN = 9216, 36
 

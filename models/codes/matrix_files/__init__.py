@@ -7,7 +7,7 @@ from ldpcgen.models.codes.matrix_files import alist, binary, matrix_market, octa
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.text import lines_of
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.text_files import Text
+from ldpcgen.models.files.text import Text
 
 WRITERS = {".alist": alist.alist_text, ".qc": tables.qc_text, ".mtx": matrix_market.market_text}
 

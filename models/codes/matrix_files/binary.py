@@ -13,7 +13,7 @@ from ldpcgen.models.codes.block import MAX_ONES, BlockCode, require_size
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.tables import from_array
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.storage import npy_header
+from ldpcgen.models.files.storage import npy_header
 
 PCHK_MAGIC = (0x5080).to_bytes(4, "little")
 OLD_OFFICE_MAGIC = bytes.fromhex("d0cf11e0")

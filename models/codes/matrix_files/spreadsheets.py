@@ -2,7 +2,7 @@
 
 from ldpcgen.models.codes.matrix_files.text import Line
 from ldpcgen.models.errors import InputError, warn
-from ldpcgen.models.text_files import is_name, is_numbering, row_with_empty_cell
+from ldpcgen.models.files.text import is_name, is_numbering, row_with_empty_cell
 
 
 def without_headings(lines: list[Line]) -> list[Line]:

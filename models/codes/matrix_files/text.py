@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.text_files import Text
+from ldpcgen.models.files.text import Text
 
 _NUMBER = re.compile(r"[+-]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[+-]?[0-9]{1,18}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")

@@ -1,0 +1,1 @@
+"""`encode`, `channel` and `decode`: a user's own files."""

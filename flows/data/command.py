@@ -1,0 +1,244 @@
+"""A user's own files through an encoder, a noisy channel and a decoder, in flat memory."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ldpcgen.flows.data.rtl_stream import through_verilog
+from ldpcgen.flows.data.soft_survey import Survey
+from ldpcgen.flows.reports.report import Report, subject
+from ldpcgen.hdl.catalog import FILE_CODE, CoreLike, core_class, default_core, file_code, make_core, make_decoder
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.frame_family import Layout
+from ldpcgen.hdl.options import with_code_loaded
+from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.channel.noise import Quantiser, noise_sigma, transmit
+from ldpcgen.models.errors import InputError, require_range, warn
+from ldpcgen.models.files.bits import (
+    BitFormat,
+    BitOrder,
+    bit_format,
+    doubt_about_heading,
+    doubt_about_input,
+    doubt_about_output,
+    in_rows,
+    read_bits,
+    write_bits,
+)
+from ldpcgen.models.files.soft_values import SoftFormat, read_soft, soft_format, write_soft
+from ldpcgen.models.files.storage import refuse_overwriting, require_file, whole_file
+from ldpcgen.models.seeds import check_seed
+
+BYTE = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class CodingReport(Report):
+    engine: str
+    """`model` or `rtl`."""
+    info_bits: int
+    coded_bits: int
+    warning: str | None = None
+    """Those of the `warnings` that are about the soft values."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelReport(Report):
+    ebn0: float
+    seed: int
+    bits: int
+    bit_errors: int
+    """Samples with the wrong sign."""
+
+
+class _Tally:
+    """Counts the elements of the pieces that pass."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def __call__(self, pieces: Iterable[Values]) -> Iterator[Values]:
+        for piece in pieces:
+            self.count += piece.size
+            yield piece
+
+
+def _paths(source: str | Path, output: str | Path, code: object) -> tuple[Path, Path]:
+    source, output = Path(source), Path(output)
+    require_file(source)
+    refuse_overwriting([source, code], [output])
+    return source, output
+
+
+def _about(core: Core, *doubts: str | None) -> dict[str, Any]:
+    """The report's first fields, with the warnings about the files too."""
+    for doubt in filter(None, doubts):
+        warn(doubt)
+    return subject(core) | {"warnings": [*core.warnings, *filter(None, doubts)]}
+
+
+def _core_for_files(core: CoreLike | None, role: Literal["encoder", "decoder"], options: dict[str, Any]) -> Core:
+    """Whatever the cores, the three commands agree on one default code."""
+    options = with_code_loaded(options)
+    if not isinstance(core, Core) and options["code"] is None and options.get("preset") is None:
+        options["code"] = file_code(core_class(core)) if core else FILE_CODE
+    return make_core(core or default_core(role, options.get("code")), **options)
+
+
+def _through(core: Core, layout: Layout, flat: Iterable[Values], rtl: bool) -> Iterator[Values]:
+    if not core.framed or core.lanes_in or core.lanes_out:
+        raise InputError("A file is framed, in whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
+    beats = map(layout.to_beats, in_rows(flat, layout.row_in, []))
+    return map(layout.from_answer, through_verilog(core, beats) if rtl else core.respond_in_pieces(beats))
+
+
+def _empty(source: Path) -> InputError:
+    return InputError(f"{source} holds no data; give a file with some.")
+
+
+def encode(
+    source: str | Path,
+    output: str | Path,
+    *,
+    core: CoreLike | None = None,
+    rtl: bool = False,
+    shorten: int = 0,
+    puncture: int = 0,
+    input_format: BitFormat | None = None,
+    output_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> CodingReport:
+    """Encode a file, with zeros to fill its last beat or frame. With `rtl` the Verilog does it."""
+    encoder = _core_for_files(core, "encoder", options)
+    if isinstance(encoder, Decoder):
+        raise InputError(
+            f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
+        )
+    source, output = _paths(source, output, options.get("code"))
+    kind, layout = bit_format(output, output_format), encoder.family.file_layout(shorten, puncture)
+    info, coded = _Tally(), _Tally()
+
+    def padded() -> Iterator[Bits]:
+        yield from info(read_bits(source, bit_format(source, input_format), bit_order))
+        if not info.count:
+            raise _empty(source)
+        yield np.zeros(layout.padded_length(info.count, BYTE if kind == "bytes" else 1) - info.count, np.uint8)
+
+    with whole_file(output) as file:
+        write_bits(file, coded(_through(encoder, layout, padded(), rtl)), kind, bit_order, layout.row_out)
+    heading = doubt_about_heading(source, input_format, info.count % layout.row_in)
+    about = _about(encoder, doubt_about_input(source, input_format), heading, doubt_about_output(output, output_format))
+    return CodingReport(**about, engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count)
+
+
+def channel(
+    source: str | Path,
+    output: str | Path,
+    *,
+    ebn0: float,
+    core: CoreLike | None = None,
+    seed: int = 0,
+    shorten: int = 0,
+    puncture: int = 0,
+    format: SoftFormat | None = None,
+    input_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> ChannelReport:
+    """Send coded bits as ±1 with Gaussian noise. The decoder gives the rate, and the step of an int8 file."""
+    decoder = make_decoder(_core_for_files(core, "decoder", options))
+    source, output = _paths(source, output, options.get("code"))
+    check_seed(seed)
+    rate = decoder.family.file_layout(shorten, puncture).rate
+    sigma, rng, kind = noise_sigma(ebn0, rate), np.random.default_rng(seed), soft_format(output, format)
+    bits = sum(map(len, read_bits(source, bit_format(source, input_format), bit_order)))
+    if not bits:
+        raise _empty(source)
+    errors = 0
+
+    def received() -> Iterator[Values]:
+        nonlocal errors
+        for piece in read_bits(source, bit_format(source, input_format), bit_order):
+            samples = transmit(piece, sigma, rng)
+            errors += int(np.count_nonzero((samples < 0) != piece))
+            yield Quantiser(BYTE, decoder.step_at(rate))(samples) if kind == "int8" else samples
+
+    with whole_file(output) as file:
+        write_soft(file, received(), kind, bits)
+    about = _about(decoder, doubt_about_input(source, input_format))
+    return ChannelReport(**about, ebn0=ebn0, seed=seed, bits=bits, bit_errors=errors)
+
+
+def decode(
+    source: str | Path,
+    output: str | Path,
+    *,
+    core: CoreLike | None = None,
+    rtl: bool = False,
+    shorten: int = 0,
+    puncture: int = 0,
+    format: SoftFormat | None = None,
+    unit: Literal["amplitude", "llr"] = "amplitude",
+    scale: float = 1.0,
+    negate: bool = False,
+    length: int | None = None,
+    output_format: BitFormat | None = None,
+    bit_order: BitOrder = "lsb",
+    **options: Any,
+) -> CodingReport:
+    """Decode a file of soft values. With `rtl` the Verilog does it.
+
+    After `scale` the values are in `unit`: samples round ±1, or log-likelihood ratios. Amplitudes in int8 are the
+    core's own lanes. `negate` is for files in which positive means bit 1. `length` trims the padding: it counts bytes,
+    or bits for an output that is not packed.
+    """
+    decoder = make_decoder(_core_for_files(core, "decoder", options))
+    source, output = _paths(source, output, options.get("code"))
+    require_range("--scale", scale, 1e-12, 1e12)
+    require_range("--length", length or 0, 0, 2**60)
+    if unit not in ("amplitude", "llr"):
+        raise InputError(f"--unit is {unit!r}; give amplitude or llr.")
+    layout, survey = decoder.family.file_layout(shorten, puncture), Survey()
+    step = decoder.llr_step if unit == "llr" else decoder.step_at(layout.rate)
+    kind, width = bit_format(output, output_format), layout.row_in
+    wanted = None if length is None else length * (BYTE if kind == "bytes" else 1)
+    coded, info = _Tally(), _Tally()
+
+    def lanes() -> Iterator[Values]:
+        for piece in coded(read_soft(source, format)):
+            are_lanes = unit == "amplitude" and piece.dtype == np.int8
+            with np.errstate(over="ignore"):
+                values = piece.astype(np.float64) * (-scale if negate else scale)
+                rounded = Quantiser(BYTE, 1.0 if are_lanes else step)(values)
+            survey.add(values * step if are_lanes else values, has_a_ceiling=unit == "amplitude" and not are_lanes)
+            yield rounded
+        if not coded.count:
+            raise _empty(source)
+        if coded.count % width:
+            raise InputError(
+                f"{source} is cut short, or is for another code: its {coded.count} values are no multiple of {width}."
+                " Give the whole file, without a heading such as pandas' 0, and with the --code that encoded it."
+            )
+
+    def trimmed(pieces: Iterable[Values]) -> Iterator[Values]:
+        held = 0
+        for piece in pieces:
+            yield piece.reshape(-1)[: None if wanted is None else max(0, wanted - held)]
+            held += piece.size
+        if wanted is not None and held < wanted:
+            raise InputError(f"--length asks for {wanted} bits and {source} holds {held}; it may be cut short.")
+
+    with whole_file(output) as file:
+        write_bits(file, info(trimmed(_through(decoder, layout, lanes(), rtl))), kind, bit_order, layout.row_out)
+    doubts = [f"{source} {doubt}" for doubt in (survey.doubt(), layout.doubt()) if doubt]
+    return CodingReport(
+        **_about(decoder, *doubts, doubt_about_output(output, output_format)),
+        engine="rtl" if rtl else "model",
+        info_bits=info.count,
+        coded_bits=coded.count,
+        warning=" ".join(doubts) or None,
+    )

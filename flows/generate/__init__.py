@@ -1,0 +1,1 @@
+"""`generate`: the files of a core."""

@@ -1,0 +1,1 @@
+"""Outside tools, their cache, and output folders."""

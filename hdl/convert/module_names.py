@@ -1,0 +1,33 @@
+"""A module is named after its block. Where a block has several shapes, each is named after what it is used as."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ldpcgen.hdl.convert.design import Role, VerilogModule
+
+
+@dataclass(frozen=True)
+class Use:
+    parent: str
+    role: str
+
+
+def readable_names(modules: list[VerilogModule], uses: Mapping[str, Use], top: str) -> dict[str, str]:
+    """`modules` are in compile order, so parents are named first by going backwards."""
+    *inner, last = modules
+    shapes = Counter(each.block for each in inner)
+
+    def wish(module: VerilogModule) -> str:
+        is_the_only = shapes[module.block] == 1 and module.role not in (Role.RAM, Role.ROM)
+        return module.block if is_the_only else uses[module.name].role
+
+    wishes, names = Counter(map(wish, inner)), {last.name: top}
+    for module in reversed(inner):
+        parent = names.get(uses[module.name].parent, top) if wishes[wish(module)] > 1 else top
+        name, index = f"{parent}_{wish(module)}", 1
+        while name in names.values():
+            index += 1
+            name = f"{parent}_{wish(module)}_{index}"
+        names[module.name] = name
+    return names

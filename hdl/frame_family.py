@@ -1,0 +1,75 @@
+"""What a family of codes knows about its frames, and no core needs to: test input, and how a file becomes frames."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ldpcgen.models.arrays import Values
+from ldpcgen.models.frames import Frame
+
+CAUSES = "be for another code, need --negate, or have another scale: see --unit and --scale."
+
+
+@dataclass(frozen=True)
+class Stimuli:
+    """Input for co-simulation, in the core's own beats. Each list is sent after a reset of its own."""
+
+    steady: list[Frame]
+    """Sent without stalls, to measure throughput and latency."""
+    frames: list[Frame]
+    """Noisy data in frames of every kind."""
+    extremes: list[Frame]
+    """Full-scale values and malformed frames."""
+    other_modes: list[Frame] = field(default_factory=list)
+    """A frame for each mode that `frames` leaves out."""
+
+
+class Layout(ABC):
+    """A file is read in rows of `row_in` and written in rows of `row_out`."""
+
+    row_in: int
+    row_out: int
+    rate: float
+    tail_rows = 0
+
+    @abstractmethod
+    def to_beats(self, rows: Values) -> Values: ...
+
+    @abstractmethod
+    def from_answer(self, answer: Frame) -> Values: ...
+
+    @abstractmethod
+    def doubt(self) -> str | None:
+        """After decoding: what looks wrong with the file."""
+
+    def padded_length(self, bits: int, multiple: int) -> int:
+        """The least input of an encoder that holds `bits`, and whose coded bits are a multiple of `multiple`."""
+        rows = -(-bits // self.row_in)
+        while (round(rows * self.row_in / self.rate) + self.tail_rows * self.row_out) % multiple:
+            rows += 1
+        return rows * self.row_in
+
+
+class FrameFamily(ABC):
+    """Each is made for one core."""
+
+    @abstractmethod
+    def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
+        """Test input, with about `bits` information bits beyond the least that covers every case."""
+
+    @abstractmethod
+    def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
+        """Ordinary input that keeps the core busy while at least `bits` information bits come out."""
+
+    @abstractmethod
+    def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        """The model on a user's data, in bounded memory: whole beats in, whole beats out."""
+
+    @abstractmethod
+    def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
+        """The same data with its `tuser` and `tlast` marks, for the Verilog."""
+
+    @abstractmethod
+    def file_layout(self, shorten: int, puncture: int) -> Layout: ...

@@ -1,0 +1,1 @@
+"""The streams round a convolutional data path: frames, tails and back-pressure."""

@@ -1,0 +1,1 @@
+"""The layered convolutional decoder."""

@@ -1,0 +1,63 @@
+"""What a layered cascade is built from, and the timing that follows from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ldpcgen.hdl.blocks.delay_lines import Storage
+from ldpcgen.hdl.blocks.layered_nodes import packed_bits
+from ldpcgen.hdl.blocks.registers import Hold
+from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.codes.pncc import PnccCode
+
+STAGES = ("subtract", "minima", "add", "store")
+# By depth, the stages that a register follows. One more, which holds the totals, always ends the pipeline.
+CUTS = {1: (), 2: ("minima",), 3: ("subtract", "minima"), 4: ("subtract", "minima", "add")}
+
+
+@dataclass(frozen=True)
+class Layered:
+    code: PnccCode
+    rule: MinSum
+    message_bits: int
+    total_bits: int
+    depth: int
+    totals: Literal["queues", "banks"]
+    storage: Storage
+    packs_messages: bool
+    hold: Hold
+    late: int
+    """1 if each processor registers `advance` for itself: on an FPGA one register cannot reach every enable in time."""
+
+    @property
+    def stages(self) -> dict[str, int]:
+        """The cycle of each stage of a check."""
+        cuts = [step in CUTS[self.depth] for step in STAGES]
+        return {step: sum(cuts[:index]) for index, step in enumerate(STAGES)}
+
+    @property
+    def latency(self) -> int:
+        """Of one processor, in steps."""
+        return self.code.memory + self.depth if self.totals == "queues" else self.code.phases
+
+    @property
+    def check_lag(self) -> int:
+        """Steps from a group's entering to the start of its check."""
+        return int(self.totals == "banks")
+
+    @property
+    def stored_message_bits(self) -> int:
+        """Of one check."""
+        degree = self.code.edges
+        return packed_bits(degree, self.message_bits) if self.packs_messages else degree * self.message_bits
+
+
+@dataclass(frozen=True)
+class Place:
+    """The first processor has no old messages to take off, and the last keeps no new ones."""
+
+    first: bool
+    last: bool
+
+    @property
+    def name(self) -> str:
+        return "first_processor" if self.first else "last_processor" if self.last else "processor"

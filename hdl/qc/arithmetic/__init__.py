@@ -1,0 +1,1 @@
+"""What one lane of a block decoder computes."""

@@ -1,0 +1,1 @@
+"""From a stream into a RAM, and back."""

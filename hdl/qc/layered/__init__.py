@@ -1,0 +1,1 @@
+"""The block-serial layered decoder."""

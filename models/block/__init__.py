@@ -1,0 +1,1 @@
+"""The encoder, the decoders and the link of a block code."""

@@ -1,0 +1,1 @@
+"""Noise, the limits that it sets, and the statistics of errors."""

@@ -1,0 +1,181 @@
+"""What the commands need of a code, whichever family it is of. A new family is a class here."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ldpcgen.models.arrays import Indices
+from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.block.link import BlockLink
+from ldpcgen.models.block.rate_matching import RateMatching, refuse_rate_matching
+from ldpcgen.models.check_rules import CheckRule
+from ldpcgen.models.codes import Code
+from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.info import BlockInfo, CodeInfo, PnccInfo
+from ldpcgen.models.codes.matrix_files import WRITERS
+from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.codes.pncc_cycles import girth
+from ldpcgen.models.codes.serial import broken_rule
+from ldpcgen.models.link import Link
+from ldpcgen.models.pncc.flooding import FloodingDecoder
+from ldpcgen.models.pncc.layered import LayeredDecoder
+from ldpcgen.models.pncc.link import PnccLink
+from ldpcgen.models.pncc.termination import termination_of
+
+
+@dataclass(frozen=True)
+class FloatDecoding:
+    rule: CheckRule
+    layered: bool
+    iterations: int
+    early_stop: bool
+
+
+class CodeFamily(ABC):
+    @property
+    @abstractmethod
+    def modes(self) -> list[Code]: ...
+
+    @property
+    @abstractmethod
+    def listed_rate(self) -> Fraction:
+        """Found at once, so it may ignore dependent rows."""
+
+    @property
+    @abstractmethod
+    def edges_per_info_bit(self) -> float: ...
+
+    @property
+    def foldable_lanes(self) -> int:
+        """The lanes that a decoder may serve a part of at a time."""
+        return 1
+
+    @property
+    def exports(self) -> dict[str, Callable[[], str]]:
+        """Its text by a file's extension, beside that of our own format."""
+        return {}
+
+    @abstractmethod
+    def info(self) -> CodeInfo: ...
+
+    @abstractmethod
+    def ones_to_draw(self) -> tuple[Indices, Indices, str]:
+        """Rows, columns and a title."""
+
+    @abstractmethod
+    def float_link(self, decoding: FloatDecoding, mode: int, shorten: int, puncture: int) -> Link: ...
+
+
+@dataclass(frozen=True)
+class PnccFamily(CodeFamily):
+    code: PnccCode
+
+    @property
+    def modes(self) -> list[Code]:
+        return [self.code]
+
+    @property
+    def listed_rate(self) -> Fraction:
+        return self.code.rate
+
+    @property
+    def edges_per_info_bit(self) -> float:
+        return self.code.edges / self.code.info_streams
+
+    def info(self) -> PnccInfo:
+        code = self.code
+        return PnccInfo(
+            name=code.name,
+            kind=code.kind,
+            rate=float(code.rate),
+            girth=girth(code),
+            period=code.period,
+            rho=code.rho,
+            phases=code.phases,
+            memory_groups=code.memory,
+            spacing=code.spacing,
+            tail_groups=code.tail_groups if broken_rule(code) else termination_of(code).groups,
+            bit_degree=code.edges // code.streams,
+            check_degree=code.edges,
+        )
+
+    def ones_to_draw(self) -> tuple[Indices, Indices, str]:
+        columns = self.code.connections(3 * self.code.phases).reshape(self.code.edges, -1)
+        rows = np.broadcast_to(np.arange(columns.shape[1]), columns.shape)
+        return rows[columns >= 0], columns[columns >= 0], f"{self.code.name}: the first three periods"
+
+    def float_link(self, decoding: FloatDecoding, mode: int, shorten: int, puncture: int) -> Link:
+        refuse_rate_matching(shorten, puncture)
+        schedule = LayeredDecoder if decoding.layered else FloodingDecoder
+        return PnccLink(schedule(self.code, decoding.iterations, decoding.rule), None)
+
+
+@dataclass(frozen=True)
+class BlockFamily(CodeFamily):
+    """The figures are those of the first mode."""
+
+    code: BlockCode | BlockModes
+
+    @property
+    def modes(self) -> list[Code]:
+        return list(self.code.modes)
+
+    @property
+    def listed_rate(self) -> Fraction:
+        return self.code.modes[0].design_rate
+
+    @property
+    def edges_per_info_bit(self) -> float:
+        return self.code.modes[0].ones / self.code.modes[0].k
+
+    @property
+    def foldable_lanes(self) -> int:
+        return self.code.modes[0].z
+
+    @property
+    def exports(self) -> dict[str, Callable[[], str]]:
+        if isinstance(self.code, BlockModes):
+            return {}
+        return {suffix: partial(write, self.code) for suffix, write in WRITERS.items()}
+
+    def info(self) -> BlockInfo:
+        from ldpcgen.models.codes.block_cycles import block_girth
+
+        whole, code = self.code, self.code.modes[0]
+        runs = np.split(code.info_columns, np.flatnonzero(np.diff(code.info_columns) > 1) + 1)
+        matrix = code.matrix
+
+        def degrees(axis: int) -> dict[str, int]:
+            return {str(degree): count for degree, count in sorted(Counter(matrix.sum(axis=axis).tolist()).items())}
+
+        return BlockInfo(
+            name=whole.name,
+            kind=whole.kind,
+            rate=float(code.rate),
+            girth=block_girth(code),
+            **{key: getattr(code, key) for key in ("n", "m", "k", "ones", "rank", "sent_bits", "z")},
+            circulants=len(code.circulants),
+            punctured_block_columns=list(code.punctured),
+            info_columns=[f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs if len(run)],
+            bit_degrees=degrees(0),
+            check_degrees=degrees(1),
+            modes=[mode.name for mode in whole.modes],
+        )
+
+    def ones_to_draw(self) -> tuple[Indices, Indices, str]:
+        rows, columns = self.code.modes[0].matrix.nonzero()
+        return rows, columns, self.code.modes[0].name
+
+    def float_link(self, decoding: FloatDecoding, mode: int, shorten: int, puncture: int) -> Link:
+        code, schedule = self.code.modes[mode], LayeredBlockDecoder if decoding.layered else FloodingBlockDecoder
+        decoder = schedule(code, decoding.rule, decoding.iterations, decoding.early_stop)
+        return BlockLink(decoder, RateMatching(code, shorten, puncture), None)
+
+
+def family_of(code: Code) -> CodeFamily:
+    return PnccFamily(code) if isinstance(code, PnccCode) else BlockFamily(code)

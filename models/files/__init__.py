@@ -1,0 +1,1 @@
+"""Users' files: bits, soft values and JSON."""
