@@ -1,9 +1,10 @@
-"""python -m benchmarks [--fresh] NAME...: measure what the reports lack, then rewrite docs/results.md."""
+"""python -m benchmarks [--fresh] NAME...: measure what the reports lack, mark stale rows, and rewrite docs/results.md."""
 
 import argparse
 
 from benchmarks.page import NAMES, PAGE, module_of, page_text
 from benchmarks.record import Record
+from benchmarks.verilog import mark_stale_rows
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
@@ -17,4 +18,7 @@ for name in arguments.names:
     record.finish()
     if draw := getattr(module_of(name), "draw", None):
         draw(record, PAGE.with_name("figures") / f"{name}.svg")
+for record in filter(lambda each: each.rows, map(Record, NAMES)):
+    mark_stale_rows(record)
+    record.save()
 PAGE.write_text(page_text())

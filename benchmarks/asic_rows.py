@@ -3,6 +3,7 @@
 from typing import Any
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.record import Row
 
 
@@ -13,7 +14,7 @@ def asic_row(core: str, **options: Any) -> Row:
         raise ldpcgen.InputError("This benchmark needs SkyWater's Liberty; set PDK_ROOT, or run `ldpcgen pdk install`.")
     kept = ["library", "library_sha256", "tools", "area_mm2", "processor_area_mm2", "area_by_kind_mm2", "blocks"]
     kept += ["fmax_mhz", "clock_met", "throughput_mbps", "throughput_mbps_per_mm2", "energy_pj_per_bit", "energy"]
-    return {key: report.as_json()[key] for key in kept}
+    return {key: report.as_json()[key] for key in kept} | verilog.of_core(core, **options)
 
 
 def method(row: Row) -> str:

@@ -2,8 +2,8 @@
 
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.hdl.qc.layered_decoder import QcDecLayered
-from ldpcgen.hdl.qc.layered_plan import CUTS
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
+from ldpcgen.hdl.qc.layered.plan import CUTS
 
 SHOWN = "wimax-2304-5/6"
 

@@ -3,9 +3,10 @@
 from typing import Any
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.tables import tools_text
+from ldpcgen.flows.reports.tables import tools_text
 
 CODE = "wimax-2304-5/6"
 AS_THE_PEER: dict[str, Any] = {"llr_bits": 4, "early_stop": False}
@@ -23,7 +24,12 @@ DESIGNS: dict[str, tuple[str, str, dict[str, Any]]] = {
 
 def _row(core: str, device: str, options: dict[str, Any]) -> Row:
     report = ldpcgen.measure_fpga(core, device=device, code=CODE, clock_mhz=110, **options)
-    return report.as_json() | {"bits_per_cycle": ldpcgen.make_core(core, code=CODE, **options).info_bits_per_cycle}
+    measured = verilog.of_core(core, code=CODE, **options | {"target": "fpga"})
+    return (
+        report.as_json()
+        | measured
+        | {"bits_per_cycle": ldpcgen.make_core(core, code=CODE, **options).info_bits_per_cycle}
+    )
 
 
 def measure(record: Record) -> None:

@@ -6,13 +6,14 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.asic_rows import asic_row, method
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.figures import save_figure
-from ldpcgen.flows.tables import tools_text
+from ldpcgen.flows.reports.figures import save_figure
+from ldpcgen.flows.reports.tables import tools_text
 from ldpcgen.hdl.core import Decoder
-from ldpcgen.models.limits import shannon_limit
+from ldpcgen.models.channel.limits import shannon_limit
 
 TARGET_BER = 1e-6
 DECODERS = [core.name for core in ldpcgen.cores() if issubclass(core, Decoder)]
@@ -47,12 +48,14 @@ def _simulated(name: str) -> Row:
         "bits_per_cycle": report.info_bits_per_cycle,
         "latency_cycles": report.latency_cycles,
         "memory_bits": core.storage_bits,
-    }
+    } | verilog.of_core(name)
 
 
 def _fpga(name: str) -> Row:
     report = ldpcgen.measure_fpga(name, device="ecp5-85k", route=False).as_json()
-    return {key: report[key] for key in ("luts", "ffs", "brams", "fits", "tools")}
+    return {key: report[key] for key in ("luts", "ffs", "brams", "fits", "tools")} | verilog.of_core(
+        name, target="fpga"
+    )
 
 
 def measure(record: Record) -> None:

@@ -6,7 +6,7 @@ import sys
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from benchmarks.tool_speed import timed_command
-from ldpcgen.flows.edalize_run import LAUNCHER
+from ldpcgen.flows.tools.edalize_run import LAUNCHER
 
 COMMAND = "explore --ebn0 2.5 --ber 1e-6"
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.tools import available_cores
+from ldpcgen.flows.tools.running import available_cores
 from ldpcgen.hdl.catalog import make_decoder
 from ldpcgen.hdl.pncc.family import PnccDecoderCore
-from ldpcgen.models.channel import noise_sigma
+from ldpcgen.models.channel.noise import noise_sigma
+from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.native import STREAMS
 from ldpcgen.models.native.pncc import run_streams
-from ldpcgen.models.statistics import ErrorCounts
 
 CORES = {"pncc-dec-v1": 2.3, "pncc-dec-v2": 2.3, "pncc-dec-v6": 2.2, "pncc-dec-layered": 2.25}
 GROUPS, BATCHES = 240, 1000

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from benchmarks.asic_rows import asic_row
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.figures import save_figure
+from ldpcgen.flows.reports.figures import save_figure
 
 CODES = ["pncc-192-16", "pncc-288-24", "pncc-768-64", "pncc-288-4"]
 

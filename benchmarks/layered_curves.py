@@ -6,7 +6,7 @@ import ldpcgen
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.ber.outputs import run_from_json
-from ldpcgen.flows.tables import ber_table
+from ldpcgen.flows.reports.tables import ber_table
 
 DEFAULT = "pncc-512-64-d3"
 # By code: Eb/N0, and the most bits of a point.

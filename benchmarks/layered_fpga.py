@@ -1,15 +1,17 @@
 """The layered decoder on an ECP5-85k."""
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.layered_asic import EBN0, ber_row
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.tables import tools_text
+from ldpcgen.flows.reports.tables import tools_text
 from ldpcgen.fpga.devices import DEVICES
 
 
 def _routed() -> Row:
-    return ldpcgen.measure_fpga("pncc-dec-layered", preset="ecp5", clock_mhz=110).as_json()
+    report = ldpcgen.measure_fpga("pncc-dec-layered", preset="ecp5", clock_mhz=110)
+    return report.as_json() | verilog.of_core(report.core, preset="ecp5")
 
 
 def measure(record: Record) -> None:

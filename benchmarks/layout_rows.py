@@ -4,16 +4,17 @@ from dataclasses import asdict
 from typing import Any
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.record import Row
 from ldpcgen.asic import floorplan
 from ldpcgen.asic.cascade import find_cascade
 from ldpcgen.asic.layout import OVERFLOW, read_areas
 from ldpcgen.asic.liberty import read_liberty
 from ldpcgen.asic.pdk import find_liberty
-from ldpcgen.flows.asic_flow import runs_folder, synthesise
-from ldpcgen.flows.sky130.layout_tools import find_launcher
-from ldpcgen.flows.sky130.place_and_route import Job, aim_ns
-from ldpcgen.flows.tables import tools_text
+from ldpcgen.flows.asic.command import runs_folder, synthesise
+from ldpcgen.flows.asic.layout_tools import find_launcher
+from ldpcgen.flows.asic.place_and_route import Job, aim_ns
+from ldpcgen.flows.reports.tables import tools_text
 
 EBN0 = 2.5
 
@@ -22,7 +23,7 @@ def layout_row(core: str, stage: str = "global-route", **options: Any) -> Row:
     report = ldpcgen.measure_asic(core, stage=stage, ebn0=EBN0, progress=print, **options).as_json()
     layout = {key: value for key, value in report["layout"].items() if key not in ("gds", "picture", "run")}
     kept = ["stage", "library_sha256", "tools", "area_mm2", "synthesis_fmax_mhz", "throughput_mbps"]
-    return {key: report[key] for key in kept} | layout
+    return {key: report[key] for key in kept} | layout | verilog.of_core(core, **options)
 
 
 def processor_row(core: str, density: float, clock_mhz: float | None = None, **options: Any) -> Row:
@@ -48,13 +49,14 @@ def processor_row(core: str, density: float, clock_mhz: float | None = None, **o
         "overflow": block.metrics[OVERFLOW],
         "fmax_mhz": fmax[library.corner],
         "fmax_mhz_by_corner": fmax,
-    }
+    } | verilog.of_core(core, **options)
 
 
 def estimate_row(core: str, **options: Any) -> Row:
     for key in ("stage", "density"):
         options.pop(key, None)
-    return asdict(ldpcgen.measure_asic(core, stage="synthesis", **options).layout_estimate)
+    estimate = ldpcgen.measure_asic(core, stage="synthesis", **options).layout_estimate
+    return asdict(estimate) | verilog.of_core(core, **options)
 
 
 def tools_of(row: Row) -> str:

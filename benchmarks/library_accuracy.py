@@ -11,8 +11,8 @@ from ldpcgen.asic.flat import flatten
 from ldpcgen.asic.gate_simulator import GateSimulator
 from ldpcgen.asic.liberty import read_liberty
 from ldpcgen.asic.pdk import find_liberty
+from ldpcgen.flows.asic.mapping import map_design
 from ldpcgen.flows.codes import code_design
-from ldpcgen.flows.sky130.mapping import map_design
 from ldpcgen.hdl.catalog import make_core
 from scripts.sky130_spice import VDD, charge_pc, instance, simulate, source
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate, islice
 
 from ldpcgen.hdl.convert import Design, VerilogModule
 
@@ -11,12 +12,12 @@ SWAPS = {
     **{"+": "-", "-": "+", "&": "|", "|": "&", "^": "|"},
 }
 VARIABLE = "MUTANT"
+MOST_OF_AN_EXPRESSION = 10
 
-_STATEMENT = re.compile(
-    r"^(?:assign \w+ =| +\w+(?:\[.*?\])? <?=) (?P<value>.*);$|^ +(?:else )?if \((?P<condition>.*)\) begin$",
-    re.MULTILINE,
-)
-_OPERATOR = re.compile(r"\[[^\]]*\]|(?<= )[-+&|^<>=!]{1,2}(?= )|(?<=\()[!~]")  # an index is matched to be skipped
+_NOT_HARDWARE = re.compile(r"//[^\n]*|`(?:ifndef SYNTHESIS|else).*?`endif|for \([^\n]*", re.DOTALL)
+_IN_BRACKETS = re.compile(r"(?P<condition>\bif )\(|\.\w+\(")  # a condition, or what a port is connected to
+_ASSIGNED = re.compile(r" <?= ([^;]*);")
+_OPERATOR = re.compile(r"\[[^\]]*\]|(?<=\s)[-+&|^<>=!]{1,2}(?=\s)|[!~](?!=)")  # an index is matched to be skipped
 _SELECTOR = f'integer mutant;\ninitial mutant = $c32("atoi(getenv(\\"{VARIABLE}\\"))");\n'
 
 
@@ -26,10 +27,16 @@ class Mutant:
     span: tuple[int, int]
     changed: str
 
+    @property
+    def with_context(self) -> str:
+        """With the line after it, which tells one `if (rst)` from another."""
+        text, end = self.module.text, self.span[1]
+        return f"{self} {text[end:].splitlines()[1]}"
+
     def __str__(self) -> str:
         text, (start, end) = self.module.text, self.span
-        line = text[text.rfind("\n", 0, start) + 1 : text.index("\n", end)].strip()
-        return f"{self.module.block}: {line} → {self.changed}"
+        line = text[text.rfind("\n", 0, start) + 1 : text.index("\n", end)]
+        return " ".join(f"{self.module.block}: {line} → {self.changed}".split())
 
 
 def _changes(expression: str) -> Iterator[str]:
@@ -38,15 +45,30 @@ def _changes(expression: str) -> Iterator[str]:
             yield expression[: found.start()] + SWAPS.get(found[0], "") + expression[found.end() :]
 
 
+def _expressions(text: str) -> Iterator[tuple[tuple[int, int], bool]]:
+    """The place of each, and whether it is a condition."""
+    text = _NOT_HARDWARE.sub(lambda found: " " * len(found[0]), text)
+    for found in _IN_BRACKETS.finditer(text):
+        depths = accumulate({"(": 1, ")": -1}.get(each, 0) for each in text[found.end() :])
+        end = found.end() + next(index for index, depth in enumerate(depths) if depth < 0)
+        yield (found.end(), end), bool(found["condition"])
+        text = text[: found.end()] + " " * (end - found.end()) + text[end:]
+    yield from ((found.span(1), False) for found in _ASSIGNED.finditer(text))
+
+
 def mutants_of(design: Design) -> list[Mutant]:
-    """Each operator swapped for its like, each negation dropped, and each condition stuck either way."""
-    mutants = []
+    """Each operator swapped for its like, each negation dropped, and each condition stuck either way.
+
+    Of those in a module that differ only in numbers, such as the words of a RAM, the first stands for all.
+    """
+    mutants: dict[tuple[object, ...], Mutant] = {}
     for module in design.modules:
-        for statement in _STATEMENT.finditer(module.text):
-            part = str(statement.lastgroup)
-            stuck = ["1'b1", "1'b0"] * (part == "condition")
-            mutants += [Mutant(module, statement.span(part), each) for each in (*_changes(statement[part]), *stuck)]
-    return mutants
+        for (start, end), is_condition in _expressions(module.text):
+            expression = module.text[start:end]
+            for changed in (*islice(_changes(expression), MOST_OF_AN_EXPRESSION), *["1'b1", "1'b0"] * is_condition):
+                mutant = Mutant(module, (start, end), changed)
+                mutants.setdefault((module.block, re.sub(r"(?<!'b)\d+", "", mutant.with_context)), mutant)
+    return list(mutants.values())
 
 
 def holding_all(design: Design, mutants: list[Mutant]) -> Design:

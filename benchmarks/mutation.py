@@ -5,14 +5,15 @@ import subprocess
 from pathlib import Path
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.mutants import VARIABLE, holding_all, mutants_of
 from benchmarks.record import Record, Row
-from ldpcgen.flows.cache import cached, work_folder, write_files
-from ldpcgen.flows.sim import verilator
-from ldpcgen.flows.sim.comparison import run_scenarios
-from ldpcgen.flows.sim.scenarios import SHORT_BITS, Scenario, scenarios
-from ldpcgen.flows.testbench import bench_files
-from ldpcgen.flows.tools import run_tool
+from ldpcgen.flows.generate.testbench import bench_files
+from ldpcgen.flows.tools.cache import cached, work_folder, write_files
+from ldpcgen.flows.tools.running import run_tool
+from ldpcgen.flows.verify import verilator
+from ldpcgen.flows.verify.comparison import run_scenarios
+from ldpcgen.flows.verify.scenarios import SHORT_BITS, Scenario, scenarios
 from ldpcgen.hdl.convert import Design
 from ldpcgen.hdl.core import Core
 
@@ -62,7 +63,7 @@ def _row(name: str) -> Row:
                 row["missed_by_bench"] += [str(mutant)] * (not by_bench)
             elif mutant:
                 row["no_change_seen"].append(str(mutant))
-    return row | {"tools": verilator.versions()}
+    return row | {"tools": verilator.versions()} | verilog.of_core(name, preset="small")
 
 
 def measure(record: Record) -> None:

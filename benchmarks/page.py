@@ -34,12 +34,17 @@ NAMES = [
     "quantiser_steps",
     "code_selection",
     "library_accuracy",
+    "mutation",
+    "release",
     "tool_speed",
 ]
 INTRODUCTION = """# Results
 
 This page is written from `benchmarks/reports/`. The command under each heading makes its figures again; without
 `--fresh` it measures only the rows that a report lacks. Error rates are bit-true, on random data.
+
+A row of hardware records the hash of its Verilog. **Stale** marks one that was measured on other Verilog than ldpcgen
+makes today; [what the difference amounts to](#the-verilog-beside-the-first-release) is measured too.
 """
 
 
@@ -53,11 +58,20 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
+def stale_mark(record: Record) -> str:
+    measured = {key: row["verilog"]["stale"] for key, row in record.rows.items() if "verilog" in row}
+    stale = [key for key in measured if measured[key]]
+    rows = "every figure of hardware here" if all(measured.values()) else "; ".join(stale)
+    return f"**Stale:** {rows}.\n\n" if stale else ""
+
+
 def page_text() -> str:
     sections = [INTRODUCTION]
     for name in NAMES:
         benchmark, record = module_of(name), Record(name)
         if record.complete:
             title = (benchmark.__doc__ or name).splitlines()[0].removesuffix(".")
-            sections.append(f"## {title}\n\n`python -m benchmarks --fresh {name}`\n\n{benchmark.section(record)}\n")
+            sections.append(
+                f"## {title}\n\n`python -m benchmarks --fresh {name}`\n\n{stale_mark(record)}{benchmark.section(record)}\n"
+            )
     return "\n".join(sections)

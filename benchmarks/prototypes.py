@@ -3,10 +3,11 @@
 from typing import Any
 
 import ldpcgen
+from benchmarks import verilog
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.cache import work_folder
-from ldpcgen.flows.tables import tools_text
+from ldpcgen.flows.reports.tables import tools_text
+from ldpcgen.flows.tools.cache import work_folder
 
 DESIGNS: dict[str, dict[str, Any]] = {
     "pncc-dec-layered": {"core": "pncc-dec-layered"},
@@ -20,7 +21,8 @@ DESIGNS: dict[str, dict[str, Any]] = {
 def _built(**options: Any) -> Row:
     with work_folder() as folder:
         report = ldpcgen.prototype(output=folder / "out", **options).as_json()
-    return {key: value for key, value in report.items() if key not in ("files", "bitstream", "load_command")}
+    kept = {key: value for key, value in report.items() if key not in ("files", "bitstream", "load_command")}
+    return kept | verilog.of_core(report["core"], **report["options"] | {"code": report["code"]})  # the decoder's
 
 
 def measure(record: Record) -> None:

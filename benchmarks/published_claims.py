@@ -10,8 +10,8 @@ from benchmarks.asic_rows import asic_row, method
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.hdl.serial.banks import banks_of
-from ldpcgen.models.block_decoders import FloodingBlockDecoder, LayeredBlockDecoder
-from ldpcgen.models.channel import noise_sigma, transmit
+from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.channel.noise import noise_sigma, transmit
 from ldpcgen.models.check_rules import FloatMaxQuartet
 
 POINTS: dict[str, tuple[float, str]] = {

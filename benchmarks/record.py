@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ldpcgen.flows.tools import available_cores
-from ldpcgen.models.storage import json_text, read_json, write_text
+from ldpcgen.flows.tools.running import available_cores
+from ldpcgen.models.files.storage import json_text, read_json, write_text
 
 Row: TypeAlias = dict[str, Any]
 
@@ -42,14 +42,14 @@ class Record:
             row = measure(*arguments, **options)
             with self._lock:
                 self.rows[key], self.machine, self.complete = row, _machine(), False
-                self._save()
+                self.save()
         return self.rows[key]
 
     def finish(self) -> None:
         """Rows that the benchmark no longer asks for go."""
         self.rows, self.complete = {key: self.rows[key] for key in self._asked}, True
-        self._save()
+        self.save()
 
-    def _save(self) -> None:
+    def save(self) -> None:
         header = {"format_version": FORMAT_VERSION, "machine": self.machine, "complete": self.complete}
         write_text(self.path, json_text(header | {"rows": self.rows}))

@@ -9,7 +9,7 @@ from statistics import median
 
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from ldpcgen.flows.cache import work_folder
+from ldpcgen.flows.tools.cache import work_folder
 from ldpcgen.models import native
 
 ROUNDS = 7
