@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ldpcgen.flows.verify.handshakes import Cycle
 from ldpcgen.hdl.blocks.arithmetic import resized, signs_of
 from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, masked, mux, not_, plus
 from ldpcgen.hdl.blocks.gates import connect, drive
@@ -18,7 +17,7 @@ from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, for_every, split, tied, widened
 from ldpcgen.hdl.qc.arithmetic.lanes import change_total, through_table
 from ldpcgen.hdl.qc.layered.parity_checker import syndrome
-from ldpcgen.hdl.qc.passes.overlap_program import CHECK_TO_BIT, Marks
+from ldpcgen.hdl.qc.passes.overlap_program import CHECK_TO_BIT, Cycle, Marks
 from ldpcgen.hdl.qc.passes.top import Pass
 from ldpcgen.models.check_rules import TableRule
 
