@@ -11,7 +11,7 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, named
 
 @module(inline=True)
 def phase_counter(clk: Sig, restart: Sig, advance: Sig, phase: Sig, phases: int, first: Sig | int = 0) -> Logic:
-    """Counts modulo `phases`, from `first`."""
+    """Counts round the phases."""
     last = phases - 1
 
     @always(clk.posedge)

@@ -150,7 +150,8 @@ class Module:
             instances = [each for each in body.statements if isinstance(each, Instance)]
             for each in instances:
                 role = each.kind or names.label(each).removeprefix("u_")
-                conversion.uses.setdefault(each.module.name, Use(name, role))
+                first = conversion.uses.get(each.module.name, Use(name, role))
+                conversion.uses[each.module.name] = dataclasses.replace(first, is_shared=first.parent != name)
             conversion.by_text[self, text] = VerilogModule(
                 name=name,
                 block=self.function.__name__,

@@ -11,6 +11,8 @@ from ldpcgen.hdl.convert.design import Role, VerilogModule
 class Use:
     parent: str
     role: str
+    is_shared: bool = False
+    """Other modules than `parent` hold it too."""
 
 
 def readable_names(modules: list[VerilogModule], uses: Mapping[str, Use], top: str) -> dict[str, str]:
@@ -24,8 +26,11 @@ def readable_names(modules: list[VerilogModule], uses: Mapping[str, Use], top: s
 
     wishes, names = Counter(map(wish, inner)), {last.name: top}
     for module in reversed(inner):
-        parent = names.get(uses[module.name].parent, top) if wishes[wish(module)] > 1 else top
+        use = uses[module.name]
+        parent = names.get(use.parent, top) if wishes[wish(module)] > 1 and not use.is_shared else top
         name, index = f"{parent}_{wish(module)}", 1
+        if name in names.values():
+            name = f"{names.get(use.parent, top)}_{wish(module)}"
         while name in names.values():
             index += 1
             name = f"{parent}_{wish(module)}_{index}"

@@ -309,6 +309,10 @@ class Instance(Named):
     """The length of an array of instances."""
     summary: str = ""
 
+    @property
+    def heading(self) -> str:
+        return comment([self.summary]) if self.summary and self.module.role is not Role.CLOCK_GATE else ""
+
     def _nets(self, direction: str) -> dict[str, Wires]:
         return {port: net for port, net in self.connections.items() if self.module.ports[port].direction == direction}
 
@@ -332,7 +336,7 @@ class Instance(Named):
         ports = [f".{port}({spell.net(net)})" for port, net in self.connections.items()]
         if self.module.role is Role.CLOCK_GATE:
             return wrapped(f"{head} ({', '.join(ports)});")
-        return f"{comment(filter(None, [self.summary]))}{head} (\n" + wrapped(",\n".join(ports), INDENT) + "\n);"
+        return f"{head} (\n" + wrapped(",\n".join(ports), INDENT) + "\n);"
 
 
 @dataclass(eq=False)

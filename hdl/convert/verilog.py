@@ -7,7 +7,7 @@ from ldpcgen.hdl.convert.body import Body
 from ldpcgen.hdl.convert.design import comment
 from ldpcgen.hdl.convert.names import LANE, Names
 from ldpcgen.hdl.convert.scope import Scope
-from ldpcgen.hdl.convert.statements import Register, Statement, registers_text
+from ldpcgen.hdl.convert.statements import Instance, Register, Statement, registers_text
 from ldpcgen.hdl.convert.text import INDENT, wrapped
 from ldpcgen.hdl.convert.wires import Sig, join, wires
 
@@ -97,8 +97,12 @@ def _texts(statements: list[Statement], names: Names) -> Iterator[str]:
     for each in statements:
         if isinstance(each, Register):
             banks.setdefault(repr(each.control), []).append(each)
+    described = set[str]()
     for each in statements:
-        if not isinstance(each, Register):
+        if isinstance(each, Instance):  # of several like it, the first has the comment
+            yield ("" if each.summary in described else each.heading) + each.text(names)
+            described.add(each.summary)
+        elif not isinstance(each, Register):
             yield each.text(names)
         elif each is banks[repr(each.control)][-1]:
             yield registers_text(banks[repr(each.control)], names)

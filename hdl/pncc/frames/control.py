@@ -135,7 +135,7 @@ def frame_tracker(
 @module(inline=True)
 def data_marks(clk: Sig, rst: Sig, group: NextGroup, steps: Steps, last: Sig, delay: int) -> Logic:
     """Follows each group through the cascade with one bit: is it data?"""
-    entering, marks = flag(), bits(delay)
+    entering, inside = flag(), bits(delay)
 
     @always(clk.posedge)
     def step() -> None:
@@ -143,14 +143,14 @@ def data_marks(clk: Sig, rst: Sig, group: NextGroup, steps: Steps, last: Sig, de
         entering.next = group.is_data
         steps.advance.next = group.enters and not rst
         if rst:
-            marks.next = 0
+            inside.next = 0
         elif steps.advance:
-            marks.next = concat(marks[delay - 1 :], entering)
+            inside.next = concat(inside[delay - 1 :], entering)
 
     @always_comb
     def leave() -> None:
-        steps.push.next = steps.advance and marks[delay - 1]
-        last.next = not marks[delay - 2]
+        steps.push.next = steps.advance and inside[delay - 1]
+        last.next = not inside[delay - 2]
 
     return step, leave
 

@@ -12,7 +12,7 @@ from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, registered
 from ldpcgen.hdl.blocks.streams import Stream, credit_queue
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, for_every, join, low, part, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, for_every, join, low, named, part, tied
 from ldpcgen.hdl.pncc.frames.control import (
     NextGroup,
     Steps,
@@ -63,19 +63,19 @@ def _with_known_tail(values: Net, tail: Net, code: PnccCode) -> Net:
     """The information half of a tail is zero, whatever came."""
     llr_bits = len(values) // code.group_bits
     known_zeros = for_every(code.info_bits, constant(llr_bits, full_scale(llr_bits)))
-    info = mux(tail, known_zeros, low(values, len(known_zeros)))
+    info = named("information_half", mux(tail, known_zeros, low(values, len(known_zeros))))
     return join([info, part(values, len(info), len(values) - len(info))])
 
 
 def _framed_feed(clk: Sig, rst: Sig, source: Stream, room: Sig, steps: Steps, plan: Framing) -> _Feed:
     group, tail = NextGroup(flag(), flag(), flag(), flag()), bit(source.marks()[1], 0)
-    drained, last = flag(), flag()
+    drained, last = flag(), named("decisions_are_last", flag())
     restart, mark, prepared, spacing = rst, steps.start, flag(), flag()
     if plan.resets_storage:
         restart = flag()
         between_frames: Logic = frame_reset(clk, rst, drained, group.enters, prepared=prepared, restart=restart)
     elif plan.least_fillers:
-        mark = in_use = flag()
+        mark = in_use = named("in_use", flag())
         between_frames = frame_spacer(
             clk, rst, group.enters, group.is_filler, prepared, spacing, in_use=in_use, fillers=plan.least_fillers
         )
@@ -96,11 +96,11 @@ def _framed_feed(clk: Sig, rst: Sig, source: Stream, room: Sig, steps: Steps, pl
         phases=plan.code.phases,
         delay=plan.delay,
     )
-    marks = data_marks(clk, rst, group, steps, last=last, delay=plan.delay)
+    is_data = data_marks(clk, rst, group, steps, last=last, delay=plan.delay)
     values = _with_known_tail(source.tdata, tail, plan.code) if plan.zero_tail else source.tdata
     next_values = mux(group.is_filler, constant(len(values)), values)
-    queued_last = flag() if plan.late else last
-    logic = [between_frames, tracker, marks, ignored(drained)]
+    queued_last = named("queued_last", flag()) if plan.late else last
+    logic = [between_frames, tracker, is_data, ignored(drained)]
     logic += [delayed_flag(clk, rst, last, queued_last)] if plan.late else []
     return _Feed(next_values, restart, mark, [queued_last], logic)
 
