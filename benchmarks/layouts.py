@@ -109,7 +109,9 @@ Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{S
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The decoders' densities were
 chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow
-never calls, and with one setting in place of nine in the router's search on stubborn tiles.
+never calls, and with one setting in place of nine in the router's search on stubborn tiles. For want of FLUTE's table of
+Steiner trees, it finds trees of the same, least length by Dreyfus and Wagner's method, so its wires can take other ways than
+those of LibreLane's own build.
 
 {table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}
 
