@@ -6,7 +6,8 @@ from pathlib import Path
 
 import ldpcgen
 from benchmarks import verilog
-from benchmarks.mutants import VARIABLE, holding_all, mutants_of
+from benchmarks.mutants import MOST_OF_AN_EXPRESSION, VARIABLE, holding_all, mutants_of
+from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.generate.testbench import bench_files
 from ldpcgen.flows.tools.cache import cached, work_folder, write_files
@@ -19,6 +20,7 @@ from ldpcgen.hdl.core import Core
 
 CORES = ["pncc-enc-v4", "pncc-dec-v6", "pncc-dec-layered", "serial-dec", "qc-enc", "qc-dec-layered", "tdmp-dec"]
 MORE_SEEDS, MORE_BITS = range(1, 4), SHORT_BITS
+WHY_MISSED: dict[str, str] = {}
 
 
 def _fails(core: Core, design: Design, plan: list[Scenario], seed: int) -> bool:
@@ -69,3 +71,41 @@ def _row(name: str) -> Row:
 def measure(record: Record) -> None:
     for name in CORES:
         record.row(name, _row, name)
+
+
+def _counts(name: str, rows: list[Row]) -> list[object]:
+    def total(key: str) -> int:
+        return sum(len(row[key]) for row in rows)
+
+    mutants = sum(row["mutants"] for row in rows)
+    changing = mutants - total("no_change_seen")
+    caught = [changing - total(key) for key in ("missed_by_verify", "missed_by_bench")]
+    return [name, mutants, changing, *(f"{count} ({count / changing:.1%})" for count in caught)]
+
+
+def _survivors(name: str, row: Row) -> list[list[str]]:
+    missed = {"`verify`": row["missed_by_verify"], "bench": row["missed_by_bench"]}
+    return [
+        [
+            f"`{name}`",
+            "`" + mutant.replace("|", "\\|") + "`",
+            ", ".join(by for by, mutants in missed.items() if mutant in mutants),
+            next((reason for part, reason in WHY_MISSED.items() if part in mutant), "Not explained"),
+        ]
+        for mutant in dict.fromkeys(row["missed_by_verify"] + row["missed_by_bench"])
+    ]
+
+
+def section(record: Record) -> str:
+    counts = [_counts(f"`{name}`", [row]) for name, row in record.rows.items()]
+    counts.append(_counts("All", list(record.rows.values())))
+    survivors = [line for name, row in record.rows.items() for line in _survivors(name, row)]
+    return f"""Each mutant is one fault in the Verilog of a preset `small`: an operator swapped for its like, a negation dropped, or a
+condition stuck. Of those that differ only in numbers, one stands for all, and an expression has at most {MOST_OF_AN_EXPRESSION}.
+The scenarios of `verify --bits {SHORT_BITS}` and the shipped bench both run in Verilator, so neither is helped by an X or by lint.
+A mutant counts as changing an output if either fails, or `verify` with {len(MORE_SEEDS)} other seeds. That is no proof that the
+others cannot; the report lists them.
+
+{table(["Core", "Mutants", "Change an output", "Caught by `verify`", "By the shipped bench"], counts)}
+
+{table(["Core", "Survivor", "Missed by", "Why"], survivors)}"""
