@@ -17,6 +17,7 @@ from ldpcgen.hdl.qc.row_parallel.core import QcDecRowParallel
 from ldpcgen.hdl.qc.tdmp.core import TdmpDec
 from ldpcgen.hdl.serial.decoder import SerialDec
 from ldpcgen.hdl.serial.encoder import SerialEnc
+from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, unknown_name, warn
 
@@ -61,6 +62,8 @@ def core_class(name: str) -> type[Core]:
 
 def make_core(core: CoreLike, /, preset: str | None = None, **options: Any) -> Core:
     """A core from its name or from another core, then a preset, then options. None leaves an option as it is."""
+    if isinstance(core, StreamBlock) and not isinstance(core, Core):
+        raise InputError(f"{type(core).__name__} is a stream block and no core; put it after one in a `ChainCore`.")
     made = configure(core_class(core) if isinstance(core, str) else core, preset, **options)
     for warning in made.warnings:
         warn(warning)

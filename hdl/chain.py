@@ -20,6 +20,8 @@ from ldpcgen.models.arrays import Values
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
 
+PORT_OPTIONS = ("lanes_in", "lanes_out", "tag_bits", "scan", "top")
+
 
 @module
 def chain(clk: Sig, rst: Sig, source: Stream, sink: Stream, blocks: tuple[StreamBlock, ...]) -> Logic:
@@ -43,7 +45,7 @@ class ChainCore(Core):
     @property
     def _first(self) -> Core:
         if not isinstance(first := self.blocks[0], Core):
-            raise TypeError(f"{type(self).__name__} must give `family`, or start with a core.")
+            raise InputError(f"{type(self).__name__} must give `family`, or start with a core.")
         return first
 
     @property
@@ -51,6 +53,12 @@ class ChainCore(Core):
         return [block for block in self.blocks if isinstance(block, Core)]
 
     def check(self) -> None:
+        if not self.blocks:
+            raise InputError(f"{type(self).__name__} has no blocks; give at least one.")
+        for core in self._cores:
+            self._check_member(core)
+        if self._cores and self.code not in [core.code for core in self._cores]:
+            raise InputError(f"No core of the chain has its code, {self.code.name}; make one with code=self.code.")
         for giver, taker in pairwise(self.blocks):
             shapes = [(beat.lanes, beat.lane_bits, beat.user_bits) for beat in (giver.beat_out, taker.beat_in)]
             if shapes[0] != shapes[1]:
@@ -58,6 +66,14 @@ class ChainCore(Core):
                     f"{type(giver).__name__} gives lanes, bits a lane and bits of tuser of {shapes[0]},"
                     f" and {type(taker).__name__} takes {shapes[1]}; make them equal."
                 )
+
+    def _check_member(self, core: Core) -> None:
+        if core.target != self.target:
+            raise InputError(f"{core.name} is for {core.target}, unlike its chain; make it with target=self.target.")
+        if core.control_address_bits:
+            raise InputError(f"{core.name} has a control port, which a chain lacks; generate it as a core of its own.")
+        for name in (each for each in PORT_OPTIONS if getattr(core, each)):
+            raise InputError(f"Inside a chain {core.name} has no ports of its own; give `{name}` to the chain.")
 
     @property
     def family(self) -> FrameFamily:
@@ -76,7 +92,7 @@ class ChainCore(Core):
         return self.blocks[-1].beat_out
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
-        return chain(clk, rst, source, sink, self.blocks)
+        return chain(clk, rst, source, sink, tuple(self.blocks))
 
     def respond(self, frame: Frame) -> Frame:
         for block in self.blocks:

@@ -1,5 +1,6 @@
 """A core: one frozen dataclass from which come its options, its model, its ports and its hardware."""
 
+import re
 import shlex
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
@@ -35,6 +36,11 @@ __all__ = ["MAX_PORT_LANES", "MAX_STORAGE_BITS", "Core", "Decoder", "ModeDetails
 MAX_PORT_LANES = 4096
 MAX_USER_BITS = 32
 MAX_STORAGE_BITS = 8_000_000
+
+
+def _in_one_line(box: str) -> str:
+    """A box of the block diagram, in ASCII. A line that starts in lower case goes on from the one before."""
+    return re.sub(r"\n(?=[a-z])", " ", box).replace("\n", ", ").replace("\N{MULTIPLICATION SIGN}", "x")
 
 
 @dataclass(frozen=True)
@@ -212,7 +218,7 @@ class Core(Configured, StreamBlock):
         )
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)
-        stages = [f"  {number}. {'; '.join(stage.splitlines())}" for number, stage in enumerate(self.block_diagram, 1)]
+        stages = [f"  {number}. {_in_one_line(stage)}" for number, stage in enumerate(self.block_diagram, 1)]
         header = [f"Made by ldpcgen {VERSION}: {self.recipe}", "SPDX-License-Identifier: MIT"]
         return design.with_headers(header, ["", f"{self.summary}.", "A frame passes:", *stages, *shell.user_lines])
 

@@ -1,5 +1,6 @@
 """The files of a core: Verilog, its description, a FuseSoC file, constraints and a test bench."""
 
+import hashlib
 import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -114,9 +115,10 @@ def describe(core: Core) -> CoreDescription:
 
 
 def _fusesoc_name(core: Core) -> str:
-    """Its library tells it from a core with the same top, and another code or other options."""
+    """Its library tells it from a core with the same top, and another code, other options or other Verilog."""
     code = re.sub(r"[^A-Za-z0-9]+", "_", core.code.name)[:32]
-    return f"ldpcgen:{code}_{subject(core)['inputs_hash'][:8]}:{core.top_name}:{VERSION}"
+    digest = hashlib.sha256((subject(core)["inputs_hash"] + core.design.sha256).encode()).hexdigest()
+    return f"ldpcgen:{code}_{digest[:8]}:{core.top_name}:{VERSION}"
 
 
 def _user_fields(port: BeatFormat) -> list[dict[str, Any]]:

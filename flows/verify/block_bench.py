@@ -67,6 +67,8 @@ def verify_block(
         raise InputError(f"`signed` and `values` name {name!r}, which is no input; give any of {', '.join(inputs)}.")
     if not outputs:
         raise InputError("The block drives none of its ports; does it return its logic?")
+    for port in (each for each in design.top.idle_ports if each not in CLOCKING):
+        raise InputError(f"The block neither reads nor drives {port}; return logic that does, or `ignored({port})`.")
     if latency and "clk" not in design.top.ports:
         raise InputError("A latency needs a port called clk; leave it out, or rename the clock.")
     choices = {

@@ -6,7 +6,7 @@ from ldpcgen.hdl.convert import Logic, Verbatim
 from ldpcgen.hdl.convert.statements import ASSERTION_FAILED
 from ldpcgen.hdl.convert.wires import Net
 
-PLUMBING = True
+_PLUMBING = True
 
 
 def assertion(broken: str, problem: str) -> str:

@@ -89,7 +89,7 @@ def check_node(incoming: list[Sig], outgoing: list[Sig]) -> Logic:
     planes = [
         [join(part(message, index, 1) for message in side) for index in range(top + 1)] for side in (incoming, outgoing)
     ]
-    signs = other_signs(planes[0][top], planes[1][top])
+    product = other_signs(planes[0][top], planes[1][top])
     if top == 2:
-        return signs, other_minima_of_two_bits(*planes[0][:top], *planes[1][:top]).named("magnitudes")
-    return signs, other_minima([part(each, 0, top) for each in incoming], [part(each, 0, top) for each in outgoing])
+        return product, other_minima_of_two_bits(*planes[0][:top], *planes[1][:top]).named("magnitudes")
+    return product, other_minima([part(each, 0, top) for each in incoming], [part(each, 0, top) for each in outgoing])

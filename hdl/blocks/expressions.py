@@ -23,7 +23,7 @@ from ldpcgen.hdl.convert.wires import (
     wires,
 )
 
-PLUMBING = True
+_PLUMBING = True
 LONGEST_LIST = 6  # of the parts of a concatenation
 
 

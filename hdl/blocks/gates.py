@@ -7,7 +7,7 @@ from ldpcgen.hdl.convert import Logic, glue
 from ldpcgen.hdl.convert.statements import Assign, Unused
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, constant, join, same_width, split, tied, wires
 
-PLUMBING = True
+_PLUMBING = True
 
 
 @glue

@@ -78,7 +78,7 @@ def packed_bits(degree: int, message_bits: int) -> int:
 def pack_messages(messages: list[Sig], compact: Sig) -> Logic:
     """The messages of one check, as its signs, its least magnitude, and the one exception to that.
 
-    messages: One edge's, in sign and magnitude.
+    messages: One edge's message, in sign and magnitude.
     compact: From bit 0 up: the signs, the usual magnitude, its XOR with the exception, and that one's edge.
     """
     width = len(messages[0]) - 1
@@ -96,7 +96,7 @@ def unpack_messages(compact: Sig, messages: list[Sig]) -> Logic:
     """The reverse of pack_messages.
 
     compact: As pack_messages makes it.
-    messages: One edge's, in sign and magnitude.
+    messages: One edge's message, in sign and magnitude.
     """
     width = len(messages[0]) - 1
     sizes = [len(messages), width, width, (len(messages) - 1).bit_length()]

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Concatenate, ParamSpec
 
 from ldpcgen.hdl.blocks.expressions import and_
@@ -11,9 +12,9 @@ from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.bundles import nets_of
 from ldpcgen.hdl.convert.scope import inside, refuse, section
 from ldpcgen.hdl.convert.statements import Inline, Register
-from ldpcgen.hdl.convert.wires import Net, bits, like, named, wires
+from ldpcgen.hdl.convert.wires import Net, bits, like, named, same_width, tied, wires
 
-PLUMBING = True
+_PLUMBING = True
 Arguments = ParamSpec("Arguments")
 
 
@@ -24,6 +25,22 @@ class _Field:
     """The net itself, and its copy in each later cycle that was asked for."""
     is_data: bool = False
     valid: str | None = None
+
+
+def _check_stages(stages: Mapping[str, int] | Sequence[str]) -> None:
+    if len(set(stages)) < len(stages) or not all(name.isidentifier() and name.isascii() for name in stages):
+        raise refuse(f"each stage needs a name of its own that suits a net; they are {', '.join(stages)}.")
+    if isinstance(stages, Mapping) and not all(isinstance(cycle, Integral) for cycle in stages.values()):
+        raise refuse("the cycle of a stage must be a whole number.")
+
+
+def check_cuts(cuts: Mapping[int, Sequence[str]], parts: Sequence[str], least_depth: int) -> None:
+    """`cuts` has, by depth, the parts that a register follows. The schedules rely on each adding one cycle."""
+    for depth, some in cuts.items():
+        if unknown := set(some) - set(parts):
+            raise refuse(f"no register can follow {', '.join(sorted(unknown))}; choose from {', '.join(parts)}.")
+        if depth != (cycles := least_depth + len(set(some))):
+            raise refuse(f"the cuts of depth {depth} take {cycles} cycles; list them under that depth.")
 
 
 class Pipeline:
@@ -42,6 +59,11 @@ class Pipeline:
         advance: Net | None = None,
         hold: Hold = Hold.ENABLE,
     ) -> None:
+        _check_stages(stages)
+        for control in (each for each in (rst, advance) if each is not None):
+            same_width(control, tied(True))
+        if not isinstance(hold, Hold):
+            raise refuse(f"hold={hold!r} must be one of {', '.join(map(str, Hold))}.")
         cycles = stages if isinstance(stages, Mapping) else {name: cycle for cycle, name in enumerate(stages)}
         self.clk, self.rst, self.advance, self.hold = clk, rst, advance, hold
         in_order = sorted(cycles, key=cycles.__getitem__)
@@ -54,10 +76,16 @@ class Pipeline:
             raise refuse(f"the pipeline has no stage {name!r}; it has {', '.join(self._stages)}.")
         return self._stages[name]
 
-    def _put(self, stage: "Stage", name: str, net: Net, is_data: bool, valid: str | None) -> None:
-        if name in self._fields:
-            raise refuse(f"the pipeline already has a field {name!r}.")
-        self._fields[name] = _Field(stage.cycle, [named(f"{stage.name}_{name}", net)], is_data, valid)
+    def _put(self, stage: "Stage", fields: Mapping[str, Net | list[Net]], is_data: bool, valid: str | None) -> None:
+        if not isinstance(valid, str | None):
+            raise refuse("`valid` is the name of a field; `put` the flag first, and give its name.")
+        for key, value in fields.items():
+            if isinstance(value, int):
+                raise refuse(f"{key}={value} is no net; use `constant` or `tied`.")
+        for name, net in nets_of(fields).items():
+            if name in self._fields:
+                raise refuse(f"the pipeline already has a field {name!r}.")
+            self._fields[name] = _Field(stage.cycle, [named(f"{stage.name}_{name}", net)], is_data, valid)
 
     def _at(self, name: str, cycle: int) -> Net:
         if name not in self._fields:
@@ -88,6 +116,8 @@ class Pipeline:
 
     def _data_clock(self, prefix: str, cycle: int, valid: str | None) -> tuple[Net, Net | None]:
         """Data with one `valid` shares a clock gate, or an enable."""
+        if valid in self._fields and self._fields[valid].valid == valid:
+            raise refuse(f"{valid!r} would load only while it is set, and never fall; give it to `put`.")
         if (cycle, valid) not in self._clocks:
             conditions = [net for net in (self.advance, valid and self._at(valid, cycle - 1)) if isinstance(net, Net)]
             enable = and_(*conditions) if conditions else None
@@ -120,13 +150,11 @@ class Stage:
 
     def put(self, **fields: Net | list[Net]) -> None:
         """Control: its registers load in every step."""
-        for name, net in nets_of(fields).items():
-            self.pipeline._put(self, name, net, is_data=False, valid=None)
+        self.pipeline._put(self, fields, is_data=False, valid=None)
 
     def put_data(self, valid: str | None, **fields: Net | list[Net]) -> None:
         """Data: its registers load only with the flag `valid`, if there is one."""
-        for name, net in nets_of(fields).items():
-            self.pipeline._put(self, name, net, is_data=True, valid=valid)
+        self.pipeline._put(self, fields, is_data=True, valid=valid)
 
     def make(self, name: str, width: int, valid: str | None = None) -> Net:
         """New data, for this stage's logic to drive."""

@@ -10,7 +10,7 @@ from ldpcgen.hdl.convert import Logic, glue, module
 from ldpcgen.hdl.convert.statements import Register
 from ldpcgen.hdl.convert.wires import Net, Sig, flag, like, named, same_width, tied, wires
 
-PLUMBING = True
+_PLUMBING = True
 
 Target: TypeAlias = Literal["asic", "fpga"]
 

@@ -28,8 +28,7 @@ def take_edge(first: Sig, position: Sig, message: Sig, state: Sig, updated: Sig,
 
     @always_comb
     def compare() -> None:
-        ceiling = modbv(0)[width:]
-        ceiling[:] = largest
+        ceiling = modbv(largest)[width:]
         parity = message[width] != state[top]
         if first:
             updated.next = concat(message[width], position, ceiling, message[width:])

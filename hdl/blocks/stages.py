@@ -7,7 +7,7 @@ from ldpcgen.hdl.convert import Logic, glue
 from ldpcgen.hdl.convert.statements import Register
 from ldpcgen.hdl.convert.wires import Net, Sig, flag, wires
 
-PLUMBING = True
+_PLUMBING = True
 
 
 @glue

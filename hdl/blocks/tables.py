@@ -10,7 +10,7 @@ from ldpcgen.hdl.convert.scope import refuse
 from ldpcgen.hdl.convert.statements import Lookup, Named
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, constant, flag, join, tied, wires
 
-PLUMBING = True
+_PLUMBING = True
 
 
 @glue

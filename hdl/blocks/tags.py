@@ -17,7 +17,8 @@ def tag_carrier(
     """Queues the tag of each frame's first beat, and adds it to every beat of that frame's answer.
 
     source, sink: With the tag on top of tuser.
-    to_core, from_core: The same beats without it.
+    to_core: The input without its tag.
+    from_core: The core's answer, which has no tag.
     """
     (last, user), (last_out, user_out) = source.marks(), sink.marks()
     own_bits = 0 if to_core.tuser is None else len(to_core.tuser)

@@ -20,7 +20,7 @@ from ldpcgen.hdl.convert.statements import (
 )
 from ldpcgen.hdl.convert.wires import Node, Piece, Sig, Wires, bits, join
 
-PLUMBING = True
+_PLUMBING = True
 
 
 def mask_of(piece: Piece) -> int:
@@ -118,6 +118,9 @@ class Body:
 
     def is_register(self, signal: Sig) -> bool:
         return any(statement.procedural for statement, _ in self.drivers[id(signal)])
+
+    def is_idle(self, signal: Sig) -> bool:
+        return not self.drivers[id(signal)] and not self.readers[id(signal)]
 
     def unread(self) -> list[Wires]:
         """Of the bits that may be left unread, those that are."""

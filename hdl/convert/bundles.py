@@ -9,7 +9,7 @@ from myhdl import SignalType
 from ldpcgen.hdl.convert.statements import Statement
 from ldpcgen.hdl.convert.wires import Net, Wires
 
-PLUMBING = True
+_PLUMBING = True
 
 
 def is_bundle(value: object) -> bool:

@@ -50,6 +50,8 @@ class VerilogModule:
     header: str = ""
     """Comments that follow the first line of its file."""
     port_notes: dict[str, str] = field(default_factory=dict)
+    idle_ports: tuple[str, ...] = ()
+    """Neither read, driven nor `ignored`. They count as inputs."""
 
     @property
     def is_memory(self) -> bool:
@@ -87,7 +89,8 @@ class Design:
     @property
     def single_file(self) -> str:
         """The top comes first, for its header."""
-        return "\n".join(reversed(self.files.values()))
+        top, *inner = reversed(self.files.values())
+        return "\n".join([top, *["// verilator lint_off DECLFILENAME\n"] * bool(inner), *inner])
 
     @property
     def sha256(self) -> str:

@@ -28,7 +28,7 @@ from ldpcgen.hdl.convert.statements import Inline, Instance, Logic, Named, Unuse
 from ldpcgen.hdl.convert.verilog import module_text
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bits, flag, like, split, wires
 
-PLUMBING = True
+_PLUMBING = True
 TEST_ENABLE = "test_enable"
 TEST_ENABLE_NOTE = "Opens every clock gate, for a scan test. Low in use."
 
@@ -163,6 +163,7 @@ class Module:
                 arguments=arguments,
                 role=self._role,
                 port_notes={port: notes.get(port, "") for port in ports},
+                idle_ports=tuple(port for port, net in ports.items() if body.is_idle(net)),
             )
         return conversion.by_text[self, text]
 

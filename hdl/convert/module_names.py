@@ -15,6 +15,11 @@ class Use:
     """Other modules than `parent` hold it too."""
 
 
+def _joined(parent: str, own: str) -> str:
+    """Without a word twice where they meet."""
+    return f"{parent}_{own.removeprefix(parent.rpartition('_')[2] + '_')}"
+
+
 def readable_names(modules: list[VerilogModule], uses: Mapping[str, Use], top: str) -> dict[str, str]:
     """`modules` are in compile order, so parents are named first by going backwards."""
     *inner, last = modules
@@ -28,7 +33,7 @@ def readable_names(modules: list[VerilogModule], uses: Mapping[str, Use], top: s
     for module in reversed(inner):
         use = uses[module.name]
         parent = names.get(use.parent, top) if wishes[wish(module)] > 1 and not use.is_shared else top
-        name, index = f"{parent}_{wish(module)}", 1
+        name, index = _joined(parent, wish(module)), 1
         if name in names.values():
             name = f"{names.get(use.parent, top)}_{wish(module)}"
         while name in names.values():

@@ -11,7 +11,7 @@ from typing import Any
 
 from myhdl import ToVerilogWarning
 
-PLUMBING = True
+_PLUMBING = True
 """A file that sets this is passed over: its variables name no net, and an error names its caller's line."""
 
 _serials = itertools.count(1)
@@ -55,7 +55,7 @@ class Scope:
 
 
 def is_plumbing(frame: FrameType) -> bool:
-    return bool(frame.f_globals.get("PLUMBING"))
+    return bool(frame.f_globals.get("_PLUMBING"))
 
 
 def source_line() -> str:

@@ -11,7 +11,7 @@ from ldpcgen.hdl.convert.scope import Origin, Scope
 from ldpcgen.hdl.convert.text import INDENT, LINE_LENGTH, concatenation, wrapped
 from ldpcgen.hdl.convert.wires import Net, Sig, Wires, part, same_width, wires
 
-PLUMBING = True
+_PLUMBING = True
 ASSERTION_FAILED = "ASSERTION FAILED"
 
 Logic: TypeAlias = object

@@ -9,11 +9,14 @@ from typing import TypeAlias, TypeVar
 
 from myhdl import SignalType, modbv
 
-from ldpcgen.hdl.convert.scope import Origin, refuse
+from ldpcgen.hdl.convert.scope import Origin, current_scope, refuse
 
-PLUMBING = True
+_PLUMBING = True
 
 Sig: TypeAlias = SignalType
+
+
+_NO_TRUTH = "a net has no value while the hardware is built; outside a process use `mux`, `and_`, `or_` or `not_`."
 
 
 class Node(SignalType):
@@ -25,6 +28,11 @@ class Node(SignalType):
         self.given_name: str | None = None
         self.driver: object = None
         """Logic that comes with it. It is built if the signal is used."""
+
+    def __bool__(self) -> bool:
+        if current_scope():
+            raise refuse(_NO_TRUTH)
+        return bool(self.val)
 
 
 def flag() -> Node:
@@ -76,6 +84,9 @@ class Wires:
     def __len__(self) -> int:
         return sum(piece.width for piece in self.pieces)
 
+    def __bool__(self) -> bool:
+        raise refuse(_NO_TRUTH)
+
     @property
     def key(self) -> tuple[object, ...]:
         """Equal for the same wires in the same order."""
@@ -99,6 +110,8 @@ AnyNet = TypeVar("AnyNet", bound=Net)
 def wires(net: Net) -> Wires:
     if isinstance(net, Wires):
         return net
+    if not isinstance(net, SignalType):
+        raise refuse(f"{net!r} is no net. Use `constant` for a number, and `equal` or `below` to compare nets.")
     return Wires((Piece(net, 0, len(net)),), isinstance(net.val, bool))
 
 
@@ -116,12 +129,15 @@ def named(name: str, net: AnyNet) -> AnyNet:
 
 
 def same_width(*nets: Net) -> int:
-    if len(widths := set(map(len, nets))) > 1:
+    if len(widths := {len(wires(net)) for net in nets}) > 1:
         raise refuse(f"widths differ: {' and '.join(map(str, sorted(widths)))} bits. Use `part` or `widened`.")
     return len(nets[0])
 
 
 def constant(width: int, value: int = 0) -> Wires:
+    """A negative value is in two's complement."""
+    if not -(1 << width) // 2 <= value < 1 << width:
+        raise refuse(f"{value} does not fit into {width} bits.")
     return Wires((Piece(value, 0, width),) if width else ())
 
 
@@ -165,15 +181,21 @@ def low(net: Net, width: int) -> Wires:
     return part(net, 0, width)
 
 
+def lane_width(net: Net, lanes: int) -> int:
+    if len(net) % lanes:
+        raise refuse(f"{len(net)} bits cannot be cut into {lanes} equal parts.")
+    return len(net) // lanes
+
+
 def split(net: Net, count: int) -> list[Wires]:
     """Equal parts, lowest first."""
-    width = len(net) // count
+    width = lane_width(net, count)
     return [part(net, index * width, width) for index in range(count)]
 
 
 def rotated(net: Net, shift: int, lanes: int) -> Wires:
     """Lane i of the result is lane (i + shift) mod `lanes`."""
-    cut = shift % lanes * (len(net) // lanes)
+    cut = shift % lanes * lane_width(net, lanes)
     return join([part(net, cut, len(net) - cut), part(net, 0, cut)])
 
 

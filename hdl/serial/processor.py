@@ -82,8 +82,8 @@ def exchange_groups(stage: Stage, entering: Group, leaving: Group, decision: Net
 
 def switch_to_banks(stage: Stage, orders: Orders) -> Logic:
     """Each bank takes the word of its write port."""
-    ports = [*stage.each("arrival", len(ENTRY_LANES)), *stage.each("answer", 2 * BIT_DEGREE)]
-    stage.put_data(None, data=[indexed(source, ports) for source in orders.source])
+    offers = [*stage.each("arrival", len(ENTRY_LANES)), *stage.each("answer", 2 * BIT_DEGREE)]
+    stage.put_data(None, data=[indexed(source, offers) for source in orders.source])
     return []
 
 

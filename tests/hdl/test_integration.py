@@ -139,10 +139,11 @@ class Inverter(StreamBlock):
 class InvertedEncoder(ChainCore):
     name, summary, default_code, presets = "inverted", "An encoder, then an inverter", "pncc-56-7", {}
     wrong_lanes: int = 0
+    inner: tuple = ()
 
     @property
     def blocks(self):
-        encoder = make_core("pncc-enc-v4", code=self.code)
+        encoder = make_core("pncc-enc-v4", **{"code": self.code, "target": self.target} | dict(self.inner))
         return encoder, Inverter(replace(encoder.beat_out, lanes=encoder.beat_out.lanes + self.wrong_lanes))
 
 
@@ -150,8 +151,21 @@ def test_a_chain_of_stream_blocks_is_a_core():
     core = InvertedEncoder(tag_bits=2)
     report = verify(core, bits=100)
     assert (report.passed, report.lint_passed, report.latency_cycles) == (True, True, core.latency_cycles)
-    with pytest.raises(InputError, match="make them equal"):
-        InvertedEncoder(wrong_lanes=1)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: InvertedEncoder(wrong_lanes=1), "make them equal"),
+        (lambda: InvertedEncoder(inner=(("target", "fpga"),)), "target=self.target"),
+        (lambda: InvertedEncoder(inner=(("lanes_out", 8),)), "give `lanes_out` to the chain"),
+        (lambda: InvertedEncoder(inner=(("code", "pncc-192-16"),)), "code=self.code"),
+        (lambda: verify(InvertedEncoder().blocks[1]), "in a `ChainCore`"),
+    ],
+)
+def test_a_chain_drops_no_option(make, words):
+    with pytest.raises(InputError, match=words):
+        make()
 
 
 @dataclass(frozen=True)

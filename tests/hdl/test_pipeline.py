@@ -8,9 +8,9 @@ from ldpcgen.hdl.blocks.arithmetic import saturate
 from ldpcgen.hdl.blocks.check_nodes import check_node
 from ldpcgen.hdl.blocks.expressions import plus
 from ldpcgen.hdl.blocks.gates import drive, ignored
-from ldpcgen.hdl.blocks.pipeline import Pipeline
+from ldpcgen.hdl.blocks.pipeline import Pipeline, check_cuts
 from ldpcgen.hdl.convert import WiringError, convert, module
-from ldpcgen.hdl.convert.wires import bits, flag
+from ldpcgen.hdl.convert.wires import bits, constant, flag, split
 
 
 def add_first(stage, a, b):
@@ -51,6 +51,21 @@ def test_fields_arrive_with_their_stage(gap):
         (lambda pipe: pipe["second"]["other"], "no stage has put 'other'"),
         (lambda pipe: pipe["first"]["late"], "made in cycle 1"),
         (lambda pipe: pipe["first"].put(late=bits(1)), "already has a field"),
+        (lambda pipe: pipe["first"].put(number=3), "number=3 is no net"),
+        (lambda pipe: pipe["first"].put_data(flag(), word=bits(2)), "the name of a field"),
+        (lambda pipe: (pipe["first"].put_data("ok", ok=flag()), pipe["second"]["ok"]), "never fall"),
+        (lambda pipe: Pipeline(pipe.clk, ["one", "two", "one"]), "a name of its own"),
+        (lambda pipe: Pipeline(pipe.clk, ["2nd-stage"]), "a name of its own"),
+        (lambda pipe: Pipeline(pipe.clk, ["one"], advance=bits(4)), "widths differ"),
+        (lambda pipe: Pipeline(pipe.clk, ["one"], hold="clock_gate"), "Hold.CLOCK_GATE"),
+        (lambda _: check_cuts({2: ("add", "shift")}, ["add", "shift"], 1), "take 3 cycles"),
+        (lambda _: check_cuts({2: ("write",)}, ["add", "shift"], 1), "no register can follow write"),
+        (lambda _: bits(2) or bits(2), r"test_pipeline.py:\d+: a net has no value"),
+        (lambda _: not split(bits(2), 2)[0], "a net has no value"),
+        (lambda _: plus(bits(2), 1), "1 is no net"),
+        (lambda _: constant(4, 16), "does not fit"),
+        (lambda _: constant(4, -9), "does not fit"),
+        (lambda _: split(bits(5), 2), "2 equal parts"),
     ],
 )
 def test_misuse_is_named(use, words):
@@ -69,6 +84,15 @@ def test_a_result_that_does_not_fit_is_not_cut_to_fit():
     assert not report.passed
     assert "its 3 bits in the Verilog are" in report.problem
     assert check_adder(0, lambda a, b, c: a + b + c, values=dict.fromkeys("abc", range(3)))
+
+
+def test_an_output_that_was_forgotten_is_not_taken_for_an_input():
+    @module
+    def forgetful(a, copy, forgotten):
+        return drive(copy, a)
+
+    with pytest.raises(InputError, match="neither reads nor drives forgotten"):
+        verify_block(forgetful, lambda a, **_: a, a=bits(2), copy=bits(2), forgotten=bits(2))
 
 
 def test_signed_inputs_and_lists_of_ports():

@@ -78,7 +78,7 @@ def frame_tracker(
     A frame ends at tlast, or where data follows a tail. Fillers follow, up to phase 0 if another frame is waiting,
     and else until the frame's last decision is out. Tail beats outside a frame are dropped.
 
-    valid, ready, last, tail: Of the input stream.
+    valid, ready, last, tail: The input stream's handshake and marks.
     room: The output queue can take another beat.
     drained: The last frame's decisions are all out.
     prepared: A new frame may start.

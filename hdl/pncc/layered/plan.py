@@ -5,6 +5,7 @@ from typing import Literal
 
 from ldpcgen.hdl.blocks.delay_lines import Storage
 from ldpcgen.hdl.blocks.layered_nodes import packed_bits
+from ldpcgen.hdl.blocks.pipeline import check_cuts
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import PnccCode
@@ -12,6 +13,7 @@ from ldpcgen.models.codes.pncc import PnccCode
 STAGES = ("subtract", "minima", "add", "store")
 # By depth, the stages that a register follows. One more, which holds the totals, always ends the pipeline.
 CUTS = {1: (), 2: ("minima",), 3: ("subtract", "minima"), 4: ("subtract", "minima", "add")}
+check_cuts(CUTS, STAGES[:-1], least_depth=1)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.encoder.datapath import EncoderPlan, block_encoder
-from ldpcgen.hdl.qc.encoder.program import encoder_program
+from ldpcgen.hdl.qc.encoder.program import STAGES, encoder_program
 from ldpcgen.hdl.qc.family import BlockEncoderCore
 from ldpcgen.hdl.qc.frames.loader import Intake
 
@@ -61,7 +61,7 @@ class QcEnc(BlockEncoderCore):
     @property
     def latency_cycles(self) -> int:
         first_beat = [operation.emits for operation in self.plan.operations].index(True)
-        return self.plan.intake.words[0] + first_beat + 7
+        return self.plan.intake.words[0] + LOADING_CYCLES + first_beat + len(STAGES)
 
     @property
     def frame_gap_cycles(self) -> int:

@@ -14,10 +14,8 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tables import looked_up, program_fields, rom_entry
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, counter, flag, join, low, widened
-from ldpcgen.hdl.qc.encoder.program import Operation
+from ldpcgen.hdl.qc.encoder.program import STAGES, Operation
 from ldpcgen.hdl.qc.frames.loader import Intake, Loaded, frame_start, loader
-
-STAGES = ["address", "fetch", "shift", "add", "emit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +41,7 @@ def fetch_operation(stage: Stage, walk: Walk, plan: EncoderPlan) -> Logic:
     step = program_fields("program", pipe.clk, walk.address, plan.operations, widths, pipe.advance)
     came = below(step["source"], widened(stage["words"], source_bits))
     stage.put(
-        shift=rom_entry("shifts", pipe.clk, walk.shift_address, plan.shifts, plan.shape.amount_bits, pipe.advance),
+        amount=rom_entry("shifts", pipe.clk, walk.shift_address, plan.shifts, plan.shape.amount_bits, pipe.advance),
         reads_input=and_(running, step["from_input"], came),
         reads_scratch=and_(running, step["from_scratch"]),
         input_address=plus(bank, low(step["source"], len(bank))),
@@ -60,7 +58,7 @@ def shift_word(stage: Stage, advance: Net, plan: EncoderPlan) -> Logic:
     sources = [stage.make("from_input", lanes), stage.make("from_scratch", lanes)]
     word = selected(join([stage["reads_input"], stage["reads_scratch"]]), sources)
     term = stage.make("term", lanes, valid="running")
-    return shifter(Clocking(stage.pipeline.clk, advance), word, stage["size"], stage["shift"], term, plan.shape)
+    return shifter(Clocking(stage.pipeline.clk, advance), word, stage["size"], stage["amount"], term, plan.shape)
 
 
 def add_term(stage: Stage, plan: EncoderPlan) -> Logic:

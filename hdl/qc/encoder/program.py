@@ -15,7 +15,8 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError
 
-WRITE_TO_READ = 4  # cycles from an operation that writes a word to one that may read it
+STAGES = ["address", "fetch", "shift", "add", "emit"]
+WRITE_TO_READ = STAGES.index("emit") + 1 - STAGES.index("fetch")  # cycles before a stored word may be read
 MAX_OPERATIONS = 50_000
 
 
@@ -26,7 +27,7 @@ class Operation:
     from_scratch: bool = False
     """Read a word that an earlier operation stored."""
     source: int = 0
-    """The address of either."""
+    """The address of the word that is read."""
     spreads: bool = False
     """Every lane takes the rotated word's first."""
     keeps: bool = True
@@ -34,7 +35,7 @@ class Operation:
     writes: bool = False
     """Store the sum."""
     target: int = 0
-    """Where to."""
+    """The address at which the sum is stored."""
     emits: bool = False
     """The sum is a beat of the codeword."""
     ends: bool = False

@@ -32,11 +32,11 @@ class Loaded:
     ready: Sig
     """A whole frame is in the RAM."""
     mode: Sig
-    """Of that frame."""
+    """The mode of the frame in the RAM."""
     malformed: Sig
     """It was too short or too long, or its mode is unknown."""
     words: Sig
-    """That came. The others count as zero."""
+    """How many words came. The others count as zero."""
     request: Sig
     """What the first beat's tuser had above the mode."""
 

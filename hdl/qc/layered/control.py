@@ -20,11 +20,11 @@ class Attempt:
     """What is known of the decisions that are being checked."""
 
     iterations: Sig
-    """That made these decisions."""
+    """How many iterations made them."""
     malformed: Sig
-    """Their frame was."""
+    """Their frame was malformed."""
     mode: Sig
-    """Of their frame."""
+    """Their frame's mode."""
     bank: Sig
     """Their first address in the output RAM."""
     final: Sig

@@ -54,11 +54,11 @@ class Decisions:
     valid: Sig
     """A column's decisions at the end of an iteration."""
     column: Sig
-    """Which column."""
+    """The number of the block column."""
     is_info: Sig
     """They are valid, and belong in the output RAM."""
     info_address: Sig
-    """Where in it."""
+    """The address within a bank of the output RAM."""
     values: Sig
     """In natural order: the posteriors' signs, or with soft output the posteriors."""
 
@@ -85,7 +85,7 @@ def fetch_step(stage: Stage, walk: Walk, info_address_bits: int, plan: Plan) -> 
     clk, running, is_first = stage.pipeline.clk, stage["running"], stage["is_first"]
     step = program_fields("program", clk, walk.address, plan.program.slots, widths)
     stage.put(**{name: net for name, net in step.items() if name in counts}, starts_layer=step["starts_layer"])
-    stage.put(shift=rom_entry("shifts", clk, walk.shift_address, plan.program.shifts, len(stage["size"])))
+    stage.put(offset=rom_entry("shifts", clk, walk.shift_address, plan.program.shifts, len(stage["size"])))
     from_channel, width = and_(is_first, step["is_first_read"]), len(counter(plan.columns))
     came = below(widened(stage["column"], width), widened(stage["channel_words"], width))
     deciding = and_(running, stage["wants_decisions"])
@@ -136,7 +136,7 @@ def select_new_message(stage: Stage, plan: Plan) -> Logic:
 
 def add_new_message(stage: Stage, plan: Plan) -> Logic:
     """A column was stored without its last layer's message. Adding it gives the posterior."""
-    stage.put_data(_valid(plan), amount=shift_between(stage["rotation"], stage["shift"], stage["size"]))
+    stage.put_data(_valid(plan), amount=shift_between(stage["rotation"], stage["offset"], stage["size"]))
     posterior = stage.make("posterior", len(stage["values"]), _valid(plan))
     adders = change_total.across(
         plan.lanes, stage["values"], stage["new_message"], posterior, subtract=0, saturates=int(plan.saturates)
@@ -180,7 +180,7 @@ def write_back(stage: Stage, plan: Plan) -> Logic:
     fetch, read, recall = pipe["fetch"], pipe["read"], pipe["recall"]
     extrinsic_ram = ram(
         pipe.clk,
-        write=Access(stage["writes"], stage["target"], join([stage["extrinsic"], stage["shift"]])),
+        write=Access(stage["writes"], stage["target"], join([stage["extrinsic"], stage["offset"]])),
         reads=[Access(fetch["takes_stored"], fetch["source"], join([read["stored"], read["stored_shift"]]))],
         depth=plan.total_words,
         style=plan.ram,
@@ -229,7 +229,7 @@ def give_decisions(stage: Stage, decisions: Decisions, plan: Plan) -> Logic:
         values = bits(len(decisions.values))
         logic.append(saturate.across(plan.lanes, subtract["aligned"], values).named("output_saturation"))
     if plan.early_stop:  # else only the drain gives decisions, and it leaves them in natural order
-        unshift.put(back=shift_between(unshift["shift"], constant(len(unshift["shift"])), unshift["size"]))
+        unshift.put(back=shift_between(unshift["offset"], constant(len(unshift["offset"])), unshift["size"]))
         natural = pipe["natural"].make("decisions", len(values), _valid(plan))
         logic.append(_shifter(subtract, values, subtract["back"], natural, plan).named("decision_shifter"))
         values = stage["decisions"]

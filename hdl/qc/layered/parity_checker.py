@@ -38,7 +38,7 @@ def fetch_block(stage: Stage, walk: Walk, column_bits: int, plan: Plan) -> Logic
     step = program_fields("checker_program", clk, walk.address, plan.program.slots, widths)
     stage.put(
         checks=and_(stage["running"], step.pop("checks")),
-        shift=rom_entry("shifts", clk, walk.shift_address, plan.program.shifts, len(stage["size"])),
+        offset=rom_entry("shifts", clk, walk.shift_address, plan.program.shifts, len(stage["size"])),
         **step,
     )
     return None
@@ -55,7 +55,7 @@ def shift_decisions(stage: Stage, plan: Plan) -> Logic:
     """To the lane order of the layer's checks."""
     block = stage.pipeline["shifted"].make("block", plan.lanes, valid="checks")
     clocking, shape = Clocking(stage.pipeline.clk, stage["checks"]), plan.shape(plan.cuts_after("half shift"))
-    return shifter(clocking, stage["decisions"], stage["size"], stage["shift"], block, shape).named(
+    return shifter(clocking, stage["decisions"], stage["size"], stage["offset"], block, shape).named(
         "shifter", "decision_shifter"
     )
 

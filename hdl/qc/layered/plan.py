@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ldpcgen.hdl.blocks.memories import Ram
+from ldpcgen.hdl.blocks.pipeline import check_cuts
 from ldpcgen.hdl.blocks.programs import Store
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.shifter_parts import Kind, Shape
@@ -29,6 +30,7 @@ CUTS = {
     8: ("select", "add", "half shift", "shift", "magnitude"),
     9: ("read", "select", "add", "half shift", "shift", "subtract"),
 }
+check_cuts(CUTS, PARTS, least_depth=3)
 READ_STAGE, DATA_STAGE = 1, 2
 BYTE = 8
 

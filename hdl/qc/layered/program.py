@@ -31,7 +31,7 @@ class Slot:
     subtracts: bool = False
     """Take off the message that this layer gave an iteration ago."""
     layer: int = 0
-    """This layer."""
+    """The number of this block's layer."""
     position: int = 0
     """The column's place in this layer."""
     edge: int = 0
@@ -39,13 +39,13 @@ class Slot:
     writes: bool = False
     """Store the result."""
     target: int = 0
-    """Where to."""
+    """Its address in the RAM of extrinsic values."""
     checks: bool = False
     """The result goes to the check nodes."""
     starts_layer: bool = False
     """It is the first block of its layer."""
     ends_layer: bool = False
-    """It is the last."""
+    """It is the last block of its layer."""
     column: int = 0
     """The column's address among channel values and decisions."""
     gives_posterior: bool = False

@@ -48,7 +48,7 @@ class Answering:
     has_answers: Net
     """And this is not the first pass."""
     column: Net
-    """Which column."""
+    """The number of the block column."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Asking:
     first: Net
     """It is the first of a pass."""
     column: Net
-    """Which column."""
+    """The number of the block column."""
     decisions: Net
     """Its bits' decisions."""
 

@@ -34,7 +34,7 @@ class Marks:
     gives_info: bool = False
     """Its column's decisions go to the output RAM."""
     info_word: int = 0
-    """Where in it."""
+    """The address within a bank of the output RAM."""
     accumulates: bool = False
     """The bit nodes' block is not its column's first."""
     left_over: bool = False

@@ -39,7 +39,7 @@ class Block:
     is_info: bool
     """Its column's decisions go to the output RAM."""
     info_word: int
-    """Where in it."""
+    """The address within a bank of the output RAM."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def answer_block(stage: Stage, final_sums: list[Sig], at: Pass, plan: SumProduct
     lanes, width = plan.shape.lanes, plan.shape.lanes * MESSAGE_BITS
     final_sum, message, natural = indexed(stage["row"], final_sums), bits(width), bits(width)
     answers = check_answer.across(lanes, final_sum, stage.make("old_message", width), message)
-    stage.put(answer=natural)
+    stage.put(from_check=natural)
     to_bits = _shifter(stage, masked(stage["recalling"], message), "backward", natural, plan.shape)
     return (
         answers,
@@ -95,7 +95,7 @@ def sum_column(stage: Stage, values: Net, posterior: Net, plan: SumProduct) -> L
     """The channel values plus every answer of the column are its posteriors."""
     lanes, partial, summed = plan.shape.lanes, bits(len(posterior)), bits(len(posterior))
     so_far = mux(stage["starts_column"], resized(values, lanes, plan.total_bits), partial)
-    adders = change_total.across(lanes, so_far, stage["answer"], summed, subtract=0, saturates=0)
+    adders = change_total.across(lanes, so_far, stage["from_check"], summed, subtract=0, saturates=0)
     return (
         adders.named("adders", "add_message"),
         register_bank(stage.pipeline.clk, stage["running"], summed, partial, plan.hold),
@@ -107,7 +107,7 @@ def subtract_answer(stage: Stage, posterior: Net, at: Pass, plan: SumProduct) ->
     """A column later, the posterior less the same answer is the variable-to-check message."""
     lanes, extrinsic, decisions = plan.shape.lanes, bits(len(posterior)), signs_of(posterior, plan.shape.lanes)
     stage.put_data("present", message=bits(lanes * MESSAGE_BITS), decisions=decisions)
-    subtracters = change_total.across(lanes, posterior, stage["answer"], extrinsic, subtract=1, saturates=0)
+    subtracters = change_total.across(lanes, posterior, stage["from_check"], extrinsic, subtract=1, saturates=0)
     to_log_domain = through_table.across(lanes, extrinsic, stage["message"], TO_LOG)
     output = connect(at, write=stage["is_info"], write_word=stage["info_word"], decisions=decisions)
     return subtracters.named("subtracters", "subtract_message"), to_log_domain, output
