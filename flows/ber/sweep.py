@@ -86,7 +86,7 @@ def ber(
     check_seed(seed)
     limits = Limits(int(max_bits), int(frame_errors))
 
-    defaults = {each.name: each.default for each in options_of(decoder)}
+    defaults = {each.name: each.default for each in options_of(decoder) if each.always_listed}
     question = [VERSION, repr(link), values, limits.max_bits, limits.frame_errors, target_ber, find]
     with _checkpoint(checkpoint, settings, defaults, question) as saved, open_pool(jobs, scheduler) as pool:
         run = _Run(Simulation(pool, seed, limits, saved), watch, matching)
