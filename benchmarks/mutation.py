@@ -2,7 +2,9 @@
 
 import os
 import subprocess
+from collections import Counter
 from pathlib import Path
+from textwrap import shorten
 
 import ldpcgen
 from benchmarks import verilog
@@ -20,7 +22,16 @@ from ldpcgen.hdl.core import Core
 
 CORES = ["pncc-enc-v4", "pncc-dec-v6", "pncc-dec-layered", "serial-dec", "qc-enc", "qc-dec-layered", "tdmp-dec"]
 MORE_SEEDS, MORE_BITS = range(1, 4), SHORT_BITS
-WHY_MISSED: dict[str, str] = {}
+WHY_MISSED = {  # by a part of the mutant
+    "if (rst)": "A missing reset shows only if the register is wrong at power-up or at a reset. In Icarus it is X, and the bench fails",
+    "if (takes_write)": "The response is never loaded, and powers up as OKAY. In Icarus it is X, and the bench fails",
+    "if (!in_tail)": "More known zeros follow a frame, which seldom changes a decision. In Icarus their count is X, and the bench fails",
+    "held_bank == 2": "It needs the sink asleep on the third bank while the next frame iterates twice",
+    "assign read = ": "It changes no beat here, and only sets off a RAM's assertion, which the bench prints and does not count",
+    "assign busy = ": "The unloader is free while its last word still waits, which matters only if the sink sleeps just then",
+    "share_a_column": "It needs a program with two rows that meet only in one of these two blocks",
+}
+LONGEST_MUTANT = 150  # characters on the page
 
 
 def _fails(core: Core, design: Design, plan: list[Scenario], seed: int) -> bool:
@@ -85,15 +96,15 @@ def _counts(name: str, rows: list[Row]) -> list[object]:
 
 def _survivors(name: str, row: Row) -> list[list[str]]:
     missed = {"`verify`": row["missed_by_verify"], "bench": row["missed_by_bench"]}
-    return [
-        [
-            f"`{name}`",
-            "`" + mutant.replace("|", "\\|") + "`",
+    lines = Counter(
+        (
+            "`" + shorten(mutant, LONGEST_MUTANT, placeholder=" …").replace("|", "\\|") + "`",
             ", ".join(by for by, mutants in missed.items() if mutant in mutants),
             next((reason for part, reason in WHY_MISSED.items() if part in mutant), "Not explained"),
-        ]
-        for mutant in dict.fromkeys(row["missed_by_verify"] + row["missed_by_bench"])
-    ]
+        )
+        for mutant in (Counter(row["missed_by_verify"]) | Counter(row["missed_by_bench"])).elements()
+    )
+    return [[f"`{name}`", mutant, str(count), by, why] for (mutant, by, why), count in lines.items()]
 
 
 def section(record: Record) -> str:
@@ -104,8 +115,8 @@ def section(record: Record) -> str:
 condition stuck. Of those that differ only in numbers, one stands for all, and an expression has at most {MOST_OF_AN_EXPRESSION}.
 The scenarios of `verify --bits {SHORT_BITS}` and the shipped bench both run in Verilator, so neither is helped by an X or by lint.
 A mutant counts as changing an output if either fails, or `verify` with {len(MORE_SEEDS)} other seeds. That is no proof that the
-others cannot; the report lists them.
+others cannot; the report lists them. No scenario reads from the control bus of `tdmp-dec`, so the faults of that channel are among them.
 
 {table(["Core", "Mutants", "Change an output", "Caught by `verify`", "By the shipped bench"], counts)}
 
-{table(["Core", "Survivor", "Missed by", "Why"], survivors)}"""
+{table(["Core", "Survivor", "Count", "Missed by", "Why"], survivors)}"""

@@ -94,6 +94,7 @@ class Bench {
                 rise();
                 core.s_axil_awvalid &= !address_taken, core.s_axil_wvalid &= !word_taken;
             }
+            if (core.s_axil_awvalid || core.s_axil_wvalid) return "the control bus answered a write before it took it";
             if (core.s_axil_bresp) return "the control bus refused a write";
             rise();
         }

@@ -76,21 +76,30 @@ def test_a_write_that_follows_a_frame_waits_until_it_is_decoded(tmp_path):
     core = make_core("tdmp-dec", preset="small", target="fpga")
     (tmp_path / "bench.v").write_text(
         """module bench;
-        reg clk = 0, rst = 1; integer beats = 0, cycle = 0; wire ready, written;
+        reg clk = 0, rst = 1; integer beats = 0, cycle = 0, waited = 0; wire ready, written, answered; wire [31:0] status;
+        reg [31:0] last_status = 2;
         always #5 clk = !clk;
         tdmp_dec dut (.clk(clk), .rst(rst), .s_axis_tdata(32'd0), .s_axis_tuser(4'd0), .s_axis_tvalid(beats < 16),
-            .s_axis_tready(ready), .s_axis_tlast(beats == 15), .m_axis_tready(1'b1), .s_axil_arvalid(1'b0),
+            .s_axis_tready(ready), .s_axis_tlast(beats == 15), .m_axis_tready(1'b1),
+            .s_axil_arvalid(1'b1), .s_axil_araddr(9'd0), .s_axil_rready(1'b1),
+            .s_axil_rvalid(answered), .s_axil_rdata(status),
             .s_axil_awaddr(9'd0), .s_axil_wdata(32'd0), .s_axil_wstrb(4'd15), .s_axil_bready(1'b1),
             .s_axil_awvalid(beats == 16), .s_axil_wvalid(beats == 16), .s_axil_awready(written));
         always @(posedge clk) begin
             rst <= 0;
             if (!rst && ready && beats < 16) beats <= beats + 1;
             if (beats) cycle <= cycle + 1;
-            if (written || cycle > 1000) begin $display("%0d", cycle); $finish; end
+            if (written && !waited) waited <= cycle;
+            if ((waited && cycle > waited + 4) || cycle > 1000) begin $display("%0d", waited); $finish; end
+            if (!rst && answered) begin
+                if (status !== last_status) $display("%0d", status);
+                last_status <= status;
+            end
         end endmodule"""
     )
     subprocess.run(["iverilog", "-o", tmp_path / "sim", *core.design.write(tmp_path), tmp_path / "bench.v"], check=True)
-    waited = int(subprocess.check_output(["vvp", tmp_path / "sim"], text=True).split()[0])
+    *read, waited = map(int, subprocess.check_output(["vvp", tmp_path / "sim"], text=True).split())
+    assert read == [0, 1]  # at work, then idle
     assert core.latency_cycles - 8 < waited < core.latency_cycles
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from myhdl import always_comb, modbv
 
-from ldpcgen.hdl.blocks.expressions import and_, below, indexed, masked, plus
+from ldpcgen.hdl.blocks.expressions import and_, below, decoded, masked, plus, selected
 from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.pipeline import Pipeline
@@ -118,4 +118,5 @@ def decision_store(
     if stripes.count == 1:
         return logic, drive(word, stored[0])
     stripe = registered(clk, read, part(read_address, len(within), len(read_address) - len(within)))
-    return logic, drive(word, indexed(stripe, stored))
+    from_stripe = decoded(stripe, stripes.count)
+    return logic, drive(word, selected(from_stripe, stored))
