@@ -76,7 +76,8 @@ def test_a_write_that_follows_a_frame_waits_until_it_is_decoded(tmp_path):
     core = make_core("tdmp-dec", preset="small", target="fpga")
     (tmp_path / "bench.v").write_text(
         """module bench;
-        reg clk = 0, rst = 1; integer beats = 0, cycle = 0, waited = 0; wire ready, written, answered; wire [31:0] status;
+        reg clk = 0, rst = 1; integer beats = 0, cycle = 0, waited = 0;
+        wire ready, written, answered; wire [31:0] status;
         reg [31:0] last_status = 2;
         always #5 clk = !clk;
         tdmp_dec dut (.clk(clk), .rst(rst), .s_axis_tdata(32'd0), .s_axis_tuser(4'd0), .s_axis_tvalid(beats < 16),
