@@ -25,7 +25,7 @@ def broken(core, block, good, bad):
 @pytest.mark.parametrize(
     ("block", "good", "bad", "words"),
     [
-        ("check_node", "? ~signs_signs", "? signs_signs", "lane"),
+        ("check_node", "? ~product_signs", "? product_signs", "lane"),
         ("variable_node", "(posterior == 0)", "(1'b0)", "lane"),
         ("forced_checks", "first_period <= start;", "", "X or Z"),
         ("decoder", "last = !", "last = ", "tlast"),
