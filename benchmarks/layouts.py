@@ -33,11 +33,11 @@ SCALED: dict[str, dict[str, Any]] = {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
         "processors": 14,
-        "density": 0.24,
+        "density": 0.06,
     },
 }
 THESIS = "v6 processor, 192/16"
-THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.33}
+THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.1}
 
 
 def measure(record: Record) -> None:

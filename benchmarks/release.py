@@ -15,12 +15,7 @@ from ldpcgen.flows.tools.cache import work_folder
 
 RELEASE = "65aec2e"
 ROOT = Path(__file__).parents[1]
-DESIGNS: dict[str, dict[str, Any]] = {
-    **{core.name: {"core": core.name, "preset": "small"} for core in ldpcgen.cores()},
-    "pncc-dec-layered, default": {"core": "pncc-dec-layered"},
-    "qc-enc --code wifi": {"core": "qc-enc", "code": "wifi"},
-    "qc-dec-layered --code wifi-648-1/2": {"core": "qc-dec-layered", "code": "wifi-648-1/2"},
-}
+DESIGNS: dict[str, dict[str, Any]] = {core.name: {"core": core.name, "preset": "small"} for core in ldpcgen.cores()}
 MEASURE = """
 import json, sys, ldpcgen
 options = json.loads(sys.argv[1])
@@ -67,6 +62,7 @@ def section(record: Record) -> str:
         ]
 
     return f"""Today's figures relative to those of {RELEASE}, which made most stale rows. After synthesis with Yosys: area and
-clock on `sky130_fd_sc_hd__tt_025C_1v80`, and LUTs on the ECP5. A core without options is its preset `small`.
+clock on `sky130_fd_sc_hd__tt_025C_1v80`, and LUTs on the ECP5. Each core is its preset `small`. The netlists are sized for
+speed, so their area includes that of sizing.
 
 {table(["Core", "Verilog files", "Area", "Clock", "LUTs", "Cycles of latency"], map(line, DESIGNS))}"""
