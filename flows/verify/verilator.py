@@ -8,7 +8,7 @@ from ldpcgen.flows.tools.cache import cached, write_files
 from ldpcgen.flows.tools.running import available_cores, program_version, require_program, run_tool
 from ldpcgen.flows.verify.assertions import failed_assertion
 from ldpcgen.flows.verify.beats import Run, output_limit, patience
-from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.convert import Design, Role, VerilogModule
 from ldpcgen.hdl.core import Core
 from ldpcgen.models.errors import ToolError
 
@@ -33,6 +33,12 @@ def table_options(sources: Mapping[str, str]) -> list[str]:
     return ["-fno-table"] * any(map(LARGE_ROM.search, sources.values()))
 
 
+def _can_stand_apart(design: Design, tile: VerilogModule) -> bool:
+    """Compiled apart, the block decoders' units with clock gates give wrong results; a cascade's processors do not."""
+    has_gates = any(module.role is Role.CLOCK_GATE for module in design.below(tile).modules)
+    return design.instance_counts[tile.name] > 1 and (tile.role is Role.PROCESSOR or not has_gates)
+
+
 def _executable(core: Core, design: Design, trace: bool) -> Path:
     defines = {
         "IN_BYTES": core.port_in.port_bytes,
@@ -44,7 +50,7 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
     }
     harness = "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS.read_text()
     large = core.storage_bits > SEPARATE_ABOVE_BITS
-    tiles = [tile.name for tile in design.tiles if large and design.instance_counts[tile.name] > 1]
+    tiles = [tile.name for tile in design.tiles if large and _can_stand_apart(design, tile)]
     files = {"tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles)}
     options = [
         "--prefix",

@@ -156,3 +156,9 @@ def test_lint_fails_a_core_if_it_could_change_behaviour(addition, passed):
     core = make_core("pncc-enc-shift", code=code_design("pncc", period=9, rho=1))
     report = verify(core, design=broken(core, "core_top", "endmodule", f"{addition}\nendmodule"), bits=1)
     assert (report.passed, report.lint_passed, len(report.lint_warnings)) == (passed, False, 1)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", ["tdmp-dec", "qc-dec-row-parallel", "joint-dec"])
+def test_large_decoders_with_gated_units_pass_in_verilator(name):
+    assert verify(name, simulator="verilator", bits=100).passed
