@@ -32,7 +32,7 @@ def _computed(result: Node, form: str, *operands: Net, ways: Sequence[str] = ("t
     return result
 
 
-def _one_bit(*nets: Net) -> None:
+def require_one_bit(*nets: Net) -> None:
     same_width(tied(True), *nets)
 
 
@@ -41,18 +41,18 @@ def _chain(operator: str, count: int) -> str:
 
 
 def and_(*flags: Net) -> Net:
-    _one_bit(*flags)
+    require_one_bit(*flags)
     terms = [each for each in flags if wires(each).key != tied(True).key] or flags[:1]
     return bit(terms[0], 0) if len(terms) == 1 else _computed(flag(), _chain("&&", len(terms)), *terms)
 
 
 def or_(*flags: Net) -> Net:
-    _one_bit(*flags)
+    require_one_bit(*flags)
     return bit(flags[0], 0) if len(flags) == 1 else _computed(flag(), _chain("||", len(flags)), *flags)
 
 
 def not_(value: Net) -> Sig:
-    _one_bit(value)
+    require_one_bit(value)
     return _computed(flag(), "!{}", value)
 
 
@@ -92,7 +92,7 @@ def bitwise_or(*words: Net) -> Sig:
 
 
 def mux(select: Net, if_set: Net, if_clear: Net) -> Sig:
-    _one_bit(select)
+    require_one_bit(select)
     same_width(if_set, if_clear)
     return _computed(like(if_set), "{} ? {} : {}", select, if_set, if_clear, ways=("select", "if_set", "if_clear"))
 
@@ -115,7 +115,7 @@ def decoded(address: Net, count: int, enable: Net | None = None) -> Sig:
     """Binary to one-hot, or to nothing."""
     if enable is None or wires(enable).key == tied(True).key:
         return _computed(bits(count), f"{count}'d1 << {{}}", address)
-    _one_bit(enable)
+    require_one_bit(enable)
     return _computed(bits(count), f"{{}} ? {count}'d1 << {{}} : {count}'d0", enable, address)
 
 

@@ -86,6 +86,7 @@ def ram(clk: Net, *, write: Access, reads: Sequence[Access], depth: int, style: 
     """With one read port, or two."""
     for read in reads:
         same_width(write.data, read.data)
+    # A tuple, because a list would give the nets its own name in the Verilog.
     ports = tuple(net for access in (write, *reads) for net in (access.enable, access.address, access.data))
     return {1: simple_dual_port_ram, 2: two_read_ram}[len(reads)](clk, *ports, depth, style)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Concatenate, ParamSpec
 
-from ldpcgen.hdl.blocks.expressions import and_
+from ldpcgen.hdl.blocks.expressions import and_, require_one_bit
 from ldpcgen.hdl.blocks.registers import Hold, gated
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.bundles import nets_of
 from ldpcgen.hdl.convert.scope import inside, refuse, section
 from ldpcgen.hdl.convert.statements import Inline, Register
-from ldpcgen.hdl.convert.wires import Net, bits, like, named, same_width, tied, wires
+from ldpcgen.hdl.convert.wires import Net, bits, like, named, wires
 
 _PLUMBING = True
 Arguments = ParamSpec("Arguments")
@@ -60,8 +60,7 @@ class Pipeline:
         hold: Hold = Hold.ENABLE,
     ) -> None:
         _check_stages(stages)
-        for control in (each for each in (rst, advance) if each is not None):
-            same_width(control, tied(True))
+        require_one_bit(*(each for each in (rst, advance) if each is not None))
         if not isinstance(hold, Hold):
             raise refuse(f"hold={hold!r} must be one of {', '.join(map(str, Hold))}.")
         cycles = stages if isinstance(stages, Mapping) else {name: cycle for cycle, name in enumerate(stages)}
