@@ -10,6 +10,7 @@ from ldpcgen.asic.wiring import Wiring, rough_wiring
 from ldpcgen.hdl.convert import Design
 
 LEAST_PROCESSORS = 3  # fewer have nothing to reuse, and are smaller in one piece
+PROCESSOR_ASPECT = 1.25  # about as many wires cross it each way, and the upright layers hold fewer
 
 Pin: TypeAlias = tuple[str, int]
 """A port, and a bit of it."""
@@ -29,6 +30,8 @@ class Edges:
 class Cascade:
     top: Unit
     """Its only children are the kinds of processor."""
+    lane_grid: tuple[int, int] | None = None
+    """The columns and rows in which the code wants its lanes."""
 
     @cached_property
     def processors(self) -> list[Cell]:
@@ -46,8 +49,8 @@ class Cascade:
 
     @property
     def middle(self) -> Unit:
-        """The kind that repeats."""
-        return self.top.children[self.processors[1].kind]
+        """The kind that repeats, or the largest of those between the first and the last."""
+        return max((self.top.children[cell.kind] for cell in self.processors[1:-1]), key=lambda unit: len(unit.cells))
 
     @cached_property
     def links(self) -> dict[Pin, Pin]:
@@ -69,35 +72,53 @@ class Cascade:
     @cached_property
     def wiring(self) -> Wiring:
         """Of the middle processor, with each output beside the input that it continues."""
-        unit = self.middle
-        return rough_wiring(
-            unit, {unit.outputs[out][i]: unit.inputs[into][j] for (out, i), (into, j) in self.links.items()}
-        )
+        unit, ports = self.middle, {output: taker for (output, _), (taker, _) in self.links.items()}
+        looped = {
+            net: _in_proportion(unit.inputs[taker], index, len(unit.outputs[output]))
+            for output, taker in ports.items()
+            for index, net in enumerate(unit.outputs[output])
+        }
+        return rough_wiring(unit, looped)
+
+    @property
+    def aspect(self) -> float:
+        """A processor's width over its height."""
+        return self.lane_grid[0] / self.lane_grid[1] if self.lane_grid else PROCESSOR_ASPECT
 
     def edges(self, unit: Unit) -> Edges:
         """Linked pins face each other, in all kinds of processor, so the wires between them are short and straight."""
-        ordered = sorted(
-            self.links.values(), key=lambda pin: self.wiring.net_places[self.middle.inputs[pin[0]][pin[1]], 0]
-        )
-        column = {pin: (rank + 0.5) / len(ordered) for rank, pin in enumerate(ordered)}
-        column |= {output: column[taker] for output, taker in self.links.items()}
+        taker_of = {output: taker for (output, _), (taker, _) in self.links.items()}
+        taker_of |= {taker: taker for taker in taker_of.values()}
         edges = Edges({}, {}, [])
         for ports, edge in ((unit.inputs, edges.bottom), (unit.outputs, edges.top)):
-            for port, bus in ports.items():
-                for index, name in enumerate(bit_names(port, bus)):
-                    if (port, index) in column:
-                        edge[name] = column[port, index]
-                    else:
-                        edges.left.append(name)
+            linked = sorted(
+                (self._across(taker_of[port], index, len(bus)), taker_of[port], index, name)
+                for port, bus in ports.items()
+                if port in taker_of
+                for index, name in enumerate(bit_names(port, bus))
+            )
+            edge.update({name: (rank + 0.5) / len(linked) for rank, (*_, name) in enumerate(linked)})
+            edges.left.extend(name for port in ports if port not in taker_of for name in bit_names(port, ports[port]))
         return edges
+
+    def _across(self, port: str, index: int, width: int) -> float:
+        """Where a bit of a linked input belongs, from left to right."""
+        if self.lane_grid:  # whose lanes are numbered column by column
+            return (index + 0.5) / width
+        return float(self.wiring.net_places[_in_proportion(self.middle.inputs[port], index, width), 0])
 
     def _nets(self, cell: Cell, side: str) -> dict[int, Pin]:
         ports = getattr(self.top.children[cell.kind], side)
         return {net: (port, index) for port in ports for index, net in enumerate(cell.pins.get(port, ()))}
 
 
-def find_cascade(design: Design, top: Unit) -> Cascade | None:
+def _in_proportion(bus: list[int], index: int, width: int) -> int:
+    """Processors can differ in the widths of their lanes."""
+    return bus[index * len(bus) // width]
+
+
+def find_cascade(design: Design, top: Unit, lane_grid: tuple[int, int] | None = None) -> Cascade | None:
     kinds = {each.name for each in design.processors if each.name in top.children}
     if sum(cell.kind in kinds for cell in top.cells) < LEAST_PROCESSORS:
         return None
-    return Cascade(dissolved(top, kept=kinds))
+    return Cascade(dissolved(top, kept=kinds), lane_grid)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from ldpcgen.asic import floorplan
 from ldpcgen.asic.cascade import Cascade
+from ldpcgen.asic.floorplan import Outline
 from ldpcgen.asic.liberty import Library
 from ldpcgen.asic.netlist import Unit, dissolved
 from ldpcgen.asic.wiring import rough_wiring
 
-CALIBRATION = 1  # raise it with any change here, so that `explore` drops the estimates that it has kept
+CALIBRATION = 2  # raise it with any change here, so that `explore` drops the estimates that it has kept
 DENSEST = 0.70
 ROUTABLE_WIRE_PER_UM = 3.2  # µm of the rough placement's wire that global route fits into a µm² of core
 SLOWDOWN = 1.15
@@ -43,8 +44,9 @@ def estimate_layout(
     density = min(DENSEST, cell_area / (wire_sides / ROUTABLE_WIRE_PER_UM) ** 2)
     period = SLOWDOWN * period_ns + SLOWDOWN_NS_PER_MM * math.sqrt(cell_area / density) / 1000
     if cascade:
-        processor = floorplan.processor_outline(cell_area, density, len(cascade.links))
-        outline, _ = floorplan.column(processor, len(cascade.processors), library.area_of(cascade.top.cell_counts), 0)
+        outline = column_like(
+            floorplan.processor_outline(cell_area, density, len(cascade.links), cascade.aspect), density, cascade, library
+        )
         period += COLUMN_NS_PER_MM * outline.height / 1000
     else:
         outline = floorplan.square(cell_area, density, 0)
@@ -64,6 +66,13 @@ def estimate_layout(
     )
 
 
+def column_like(middle: Outline, density: float, cascade: Cascade, library: Library) -> Outline:
+    """The whole core, if every processor has the density of the middle one."""
+    areas = [library.area_of(cascade.top.children[cell.kind].cell_counts) for cell in cascade.processors]
+    processors = [floorplan.as_wide_as(middle, area, density) for area in areas]
+    return floorplan.column(processors, library.area_of(cascade.top.cell_counts), 0)[0]
+
+
 def _processor_wire(cascade: Cascade) -> float:
     """Each wire to the next processor also crosses this one's height."""
-    return cascade.wiring.length + len(cascade.links) / math.sqrt(floorplan.PROCESSOR_ASPECT)
+    return cascade.wiring.length + len(cascade.links) / math.sqrt(cascade.aspect)

@@ -1,7 +1,8 @@
-"""Outlines: a square for a core in one piece, and a column of equal processors for a cascade. Lengths are in µm."""
+"""Outlines: a square for a core in one piece, and a column of processors for a cascade. Lengths are in µm."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from ldpcgen.asic.cascade import Edges
 
@@ -12,12 +13,11 @@ LEVEL_LAYER, LEVEL_PITCH = "met3", 0.68
 
 LEAST_SIDE = 60.0  # room for the power grid
 EDGE_PER_PIN = 1.5  # of a whole core
-PROCESSOR_ASPECT = 1.25  # about as many wires cross it each way, and the upright layers hold fewer
 EDGE_PER_LINK = 0.7  # the least width of a processor, for each wire that goes to the next
 GAP_ROWS = 4  # between two processors
 HALO = 2 * ROW  # round a processor, free of cells
 LEAST_STRIP = 40.0
-STRIP_SHARE = 0.03  # of a processor's width
+STRIP_SHARE = 0.04  # of a processor's height
 LOOSE_DENSITY = 0.35  # of the logic outside the processors
 
 
@@ -62,10 +62,15 @@ def square(cell_area: float, density: float, pins: int) -> Outline:
     return _with_room_for_pins(side, side, pins)
 
 
-def processor_outline(cell_area: float, density: float, links: int) -> Outline:
+def processor_outline(cell_area: float, density: float, links: int, aspect: float) -> Outline:
     area = cell_area / density
-    width = max(math.sqrt(area * PROCESSOR_ASPECT), links * EDGE_PER_LINK)
+    width = max(math.sqrt(area * aspect), links * EDGE_PER_LINK)
     return _outline(width, max(area / width, LEAST_SIDE), ROW)
+
+
+def as_wide_as(other: Outline, cell_area: float, density: float) -> Outline:
+    height = max(cell_area / density / (other.sites * SITE), LEAST_SIDE)
+    return replace(other, rows=math.ceil(height / ROW))
 
 
 def pin_table(edges: Edges, outline: Outline) -> str:
@@ -84,16 +89,16 @@ def pin_table(edges: Edges, outline: Outline) -> str:
     return "\n".join(lines) + "\n"
 
 
-def column(processor: Outline, count: int, other_area: float, pins: int) -> tuple[Outline, list[tuple[float, float]]]:
+def column(processors: list[Outline], other_area: float, pins: int) -> tuple[Outline, list[tuple[float, float]]]:
     """The whole core, and each processor's lower left corner.
 
     The other logic has a strip on the left, and a band at each end.
     """
-    strip = max(LEAST_STRIP, STRIP_SHARE * processor.width) + HALO
-    pitch = processor.height + GAP_ROWS * ROW
-    width, stack = strip + processor.width, count * pitch - GAP_ROWS * ROW
+    strip = max(LEAST_STRIP, STRIP_SHARE * max(each.height for each in processors)) + HALO
+    *heights, top = accumulate((each.height + GAP_ROWS * ROW for each in processors), initial=0.0)
+    width, stack = strip + processors[0].width, top - GAP_ROWS * ROW
     band = ROW * math.ceil((other_area / LOOSE_DENSITY / 2 / width + HALO) / ROW + 2)
     outline = _with_room_for_pins(width + SITE, stack + 2 * band, pins)
     left, bottom, *_ = outline.core
     x = round(left + SITE * math.ceil(strip / SITE), 3)
-    return outline, [(x, round(bottom + band + index * pitch, 3)) for index in range(count)]
+    return outline, [(x, round(bottom + band + height, 3)) for height in heights]

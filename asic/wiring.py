@@ -12,9 +12,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg
 
-from ldpcgen.asic.netlist import Unit
+from ldpcgen.asic.cells import PREFIX
+from ldpcgen.asic.netlist import Cell, Unit
 
 Places: TypeAlias = NDArray[np.float64]
 """[item, (x, y)], in a square of side 1."""
@@ -35,15 +37,22 @@ class Wiring:
 
 def rough_wiring(unit: Unit, joined: Mapping[int, int] = {}) -> Wiring:
     """Of a unit without units inside. A net that is a key of `joined` counts as part of the net that it maps to."""
-    pins = [(joined.get(bus[0], bus[0]), at) for at, cell in enumerate(unit.cells) for bus in cell.pins.values()]
+    # The flow takes out the buffers before it places.
+    merged = np.arange(unit.nets)
+    same = [*joined.items(), *((cell.pins["X"][0], cell.pins["A"][0]) for cell in unit.cells if _is_buffer(cell))]
+    if same:
+        graph = sparse.coo_array((np.ones(len(same)), tuple(zip(*same, strict=True))), shape=(unit.nets, unit.nets))
+        _, merged = connected_components(graph, directed=False)
+    logic = [cell for cell in unit.cells if not _is_buffer(cell)]
+    pins = [(merged[bus[0]], at) for at, cell in enumerate(logic) for bus in cell.pins.values()]
     nets, cells = np.unique(np.array(pins), axis=0).T
     sizes = np.bincount(nets, minlength=unit.nets)
     local = sizes[nets] <= MOST_PINS
     nets, cells = nets[local], cells[local]
-    touches = sparse.csr_array((np.ones(len(nets)), (nets, cells)), shape=(unit.nets, len(unit.cells)))
+    touches = sparse.csr_array((np.ones(len(nets)), (nets, cells)), shape=(unit.nets, len(logic)))
 
     used, starts = np.unique(nets, return_index=True)
-    places = np.random.default_rng(0).random((len(unit.cells), 2))
+    places = np.random.default_rng(0).random((len(logic), 2))
     pulled, stretch = places.copy(), np.zeros(unit.nets)
     for weight in ANCHOR_WEIGHTS:
         # Each net is a clique of springs. They soften as it stretches, so that its length counts and not the square.
@@ -57,7 +66,11 @@ def rough_wiring(unit: Unit, joined: Mapping[int, int] = {}) -> Wiring:
 
     net_places = np.full((unit.nets, 2), 0.5)
     net_places[used] = (low + high) / 2
-    return Wiring(float((high - low).sum()), net_places)
+    return Wiring(float((high - low).sum()), net_places[merged])
+
+
+def _is_buffer(cell: Cell) -> bool:
+    return cell.kind.startswith(f"{PREFIX}buf_")
 
 
 def _spread(places: Places) -> Places:

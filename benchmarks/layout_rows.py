@@ -6,8 +6,8 @@ from typing import Any
 import ldpcgen
 from benchmarks import verilog
 from benchmarks.record import Row
-from ldpcgen.asic import floorplan
 from ldpcgen.asic.cascade import find_cascade
+from ldpcgen.asic.estimate import column_like
 from ldpcgen.asic.layout import OVERFLOW, read_areas
 from ldpcgen.asic.liberty import read_liberty
 from ldpcgen.asic.pdk import find_liberty
@@ -30,11 +30,11 @@ def processor_row(core: str, density: float, clock_mhz: float | None = None, **o
     """A middle processor alone through global route, and the core that a column of them would take."""
     made, library = ldpcgen.make_core(core, **options), read_liberty(find_liberty())
     mapped, period, _ = synthesise(made.design, library, clock_mhz)
-    cascade, launcher = find_cascade(made.design, mapped.top), find_launcher("global-route")
+    cascade, launcher = find_cascade(made.design, mapped.top, made.lane_grid), find_launcher("global-route")
     aim = aim_ns(period, mapped.area_mm2(cascade.middle.cell_counts), clock_mhz)
     job = Job("global-route", runs_folder(None), launcher, library, aim, None, density, True, print)
-    (block,) = job.processors(cascade, [cascade.middle])
-    column, _ = floorplan.column(block.outline, len(cascade.processors), library.area_of(cascade.top.cell_counts), 0)
+    block = job.middle_processor(cascade)
+    column = column_like(block.outline, block.density, cascade, library)
     fmax = {corner: round(1000 / each, 2) for corner, each in block.periods_ns.items()}
     return {
         "stage": "one processor",

@@ -37,7 +37,7 @@ SCALED: dict[str, dict[str, Any]] = {
     },
 }
 THESIS = "v6 processor, 192/16"
-THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.1}
+THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.4}
 
 
 def measure(record: Record) -> None:

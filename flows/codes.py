@@ -45,10 +45,11 @@ def code_export(code: CodeLike, output: str | Path, **hints: Any) -> None:
 
 def code_design(family: str, output: str | Path | None = None, **parameters: Any) -> Code:
     """Construct a code. A family takes the options of its `ldpcgen code design` command."""
-    from ldpcgen.models.codes.pncc_design import design_pncc
+    from ldpcgen.models.codes.pncc_design import design_fixed, design_pncc
 
     families: dict[str, Callable[..., Code]] = {
         "pncc": design_pncc,
+        "fixed": design_fixed,
         "cc": design_serial,
         "aa": design_aa,
         "joint": design_joint,

@@ -180,6 +180,11 @@ class Core(Configured, StreamBlock):
         entering = self.port_in.lanes * float(self.code.rate) / self.info_share
         return min(entering, min(self.port_out.lanes, self.beats_per_cycle * self.beat_out.lanes) * self.info_share)
 
+    @property
+    def lane_grid(self) -> tuple[int, int] | None:
+        """The columns and rows in which a layout should stand the lanes, if the code was made for some."""
+        return None
+
     def shortened(self, processors: int) -> Self:
         """A cascade cut to at most this many processors. Any other core is returned as it is."""
         return self

@@ -22,8 +22,9 @@ from ldpcgen.hdl.catalog import cores, make_core
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.codes import load_code
 from ldpcgen.models.codes.block import BlockCode, BlockModes
-from ldpcgen.models.codes.info import BlockInfo, CodeInfo, PnccInfo
+from ldpcgen.models.codes.info import BlockInfo, CodeInfo, FixedInfo, PnccInfo
 from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 
 __all__ = [
     "AsicReport",
@@ -42,6 +43,8 @@ __all__ = [
     "Decoder",
     "ExploreReport",
     "ExploredDesign",
+    "FixedCode",
+    "FixedInfo",
     "FpgaReport",
     "PnccCode",
     "PnccInfo",

@@ -58,6 +58,29 @@ class MinSum:
 
 
 @dataclass(frozen=True)
+class Levels:
+    """Min-sum by steps. Once the least other magnitude reaches a threshold, it gives that one's value; before, zero."""
+
+    thresholds: tuple[int, ...]
+    values: tuple[int, ...]
+
+    @property
+    def top(self) -> int:
+        return self.thresholds[-1]
+
+    @property
+    def limit(self) -> int:
+        return self.values[-1]
+
+    def shape(self, least: Values) -> Values:
+        steps: Values = np.array([0, *self.values], least.dtype)[np.searchsorted(self.thresholds, least, "right")]
+        return steps
+
+    def __call__(self, incoming: Values) -> Values:
+        return _with_signs(self.shape(_of_the_others(np.minimum, np.abs(incoming))), incoming)
+
+
+@dataclass(frozen=True)
 class FloatMinSum:
     """Min-sum on log-likelihood ratios: plain, normalised by `scale`, or with an `offset`."""
 
@@ -172,4 +195,4 @@ class FloatMaxQuartet:
 
 
 FixedRule: TypeAlias = MinSum | TableRule | MaxQuartet
-CheckRule: TypeAlias = FixedRule | FloatMinSum | FloatMaxQuartet | SumProduct
+CheckRule: TypeAlias = FixedRule | Levels | FloatMinSum | FloatMaxQuartet | SumProduct

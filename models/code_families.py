@@ -16,11 +16,13 @@ from ldpcgen.models.block.rate_matching import RateMatching, refuse_rate_matchin
 from ldpcgen.models.check_rules import CheckRule
 from ldpcgen.models.codes import Code
 from ldpcgen.models.codes.block import BlockCode, BlockModes
-from ldpcgen.models.codes.info import BlockInfo, CodeInfo, PnccInfo
+from ldpcgen.models.codes.info import BlockInfo, CodeInfo, FixedInfo, PnccInfo
 from ldpcgen.models.codes.matrix_files import WRITERS
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.codes.pncc_cycles import girth
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.codes.serial import broken_rule
+from ldpcgen.models.codes.trapping_sets import trapping_sets
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc.flooding import FloodingDecoder
 from ldpcgen.models.pncc.layered import LayeredDecoder
@@ -116,6 +118,21 @@ class PnccFamily(CodeFamily):
 
 
 @dataclass(frozen=True)
+class FixedFamily(PnccFamily):
+    code: FixedCode
+
+    def info(self) -> FixedInfo:
+        code = self.code
+        return FixedInfo(
+            **super().info().as_json(),
+            delays=[row[0] for row in code.delays],
+            grid=f"{code.columns} x {code.rows}",
+            mean_hop=round(code.mean_hop, 2),
+            trapping_sets={str(kind): count for kind, count in trapping_sets(code).items()},
+        )
+
+
+@dataclass(frozen=True)
 class BlockFamily(CodeFamily):
     """The figures are those of the first mode."""
 
@@ -178,4 +195,6 @@ class BlockFamily(CodeFamily):
 
 
 def family_of(code: Code) -> CodeFamily:
+    if isinstance(code, FixedCode):
+        return FixedFamily(code)
     return PnccFamily(code) if isinstance(code, PnccCode) else BlockFamily(code)

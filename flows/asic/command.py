@@ -226,7 +226,7 @@ def measure_asic(
         short = core.shortened(simulated_processors)
         simulated = mapped if short is core else map_design(short.design, library, mapped.clock_mhz)
         measured = measure_energy(short, simulated, mapped, ebn0, clock, seed)
-    cascade = find_cascade(core.design, mapped.top)
+    cascade = find_cascade(core.design, mapped.top, core.lane_grid)
     estimate = estimate_layout(mapped.top, cascade, library, period, core.info_bits_per_cycle)
     layout_stage, next_stage = reach.choose(estimate.minutes)
     known = {"tools": tools, "library_is_estimate": path == BUNDLED, "critical_path": critical_path}

@@ -1,8 +1,9 @@
 """Lays out a mapped core: in one piece, or as a column of processors that are each laid out once."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,12 @@ def aim_ns(synthesis_period_ns: float, block_area_mm2: float, clock_mhz: float |
     return round(1000 / clock_mhz if clock_mhz else within_reach, 3)
 
 
+class TooMuchWire(NoRoom):
+    def __init__(self, wire_um: float, room_um: float) -> None:
+        super().__init__(f"its wires are {wire_um / 1000:,.0f} mm long, and at most {room_um / 1000:,.0f} mm can fit")
+        self.excess = wire_um / room_um
+
+
 @dataclass(frozen=True, eq=False)
 class LaidOut:
     """What one run has laid out."""
@@ -104,31 +111,42 @@ class Job:
     progress: Progress
 
     def whole(self, unit: Unit) -> LaidOut:
-        def attempts(density: float) -> list[Attempt]:
+        def attempt(density: float) -> Attempt:
             outline = floorplan.square(self._cell_area(unit), density, _pin_count(unit))
-            return [self._attempt("whole", unit, outline, density)]
+            return self._attempt("whole", unit, outline, density)
 
-        return self._densest(attempts)[0]
+        return self._densest(attempt, self._densities(attempt))
 
-    def processors(self, cascade: Cascade, units: list[Unit]) -> list[LaidOut]:
-        """All get the outline of the middle one, which must come first, so that their pins face each other."""
+    def middle_processor(self, cascade: Cascade) -> LaidOut:
+        def attempt(density: float) -> Attempt:
+            area = self._cell_area(cascade.middle)
+            outline = floorplan.processor_outline(area, density, len(cascade.links), cascade.aspect)
+            return self._processor(cascade, cascade.middle, outline, density)
 
-        def attempt(unit: Unit, density: float) -> Attempt:
-            outline = floorplan.processor_outline(self._cell_area(cascade.middle), density, len(cascade.links))
-            limits = processor_constraints(cascade, unit, self.library)
-            pins = {"pins.txt": floorplan.pin_table(cascade.edges(unit), outline)}
-            return self._attempt("processor", unit, outline, density, files=pins, limits=limits)
+        return self._densest(attempt, self._densities(attempt))
 
-        return self._densest(lambda density: [attempt(unit, density) for unit in units])
+    def _beside(self, middle: LaidOut, cascade: Cascade, unit: Unit) -> LaidOut:
+        """It is as wide as the middle one, so that their pins face each other, and no denser."""
+
+        def attempt(density: float) -> Attempt:
+            outline = floorplan.as_wide_as(middle.outline, self._cell_area(unit), density)
+            return self._processor(cascade, unit, outline, density)
+
+        return self._densest(attempt, [middle.density, *(each for each in DENSITIES if each < middle.density)])
+
+    def _processor(self, cascade: Cascade, unit: Unit, outline: Outline, density: float) -> Attempt:
+        limits = processor_constraints(cascade, unit, self.library)
+        pins = {"pins.txt": floorplan.pin_table(cascade.edges(unit), outline)}
+        return self._attempt("processor", unit, outline, density, files=pins, limits=limits)
 
     def cascade(self, cascade: Cascade) -> LaidOut:
-        top = cascade.top
-        kinds = sorted(top.children.values(), key=lambda unit: unit is not cascade.middle)
-        blocks = {block.unit.name: block for block in self.processors(cascade, kinds)}
-        middle = blocks[cascade.middle.name]
-        outline, corners = floorplan.column(
-            middle.outline, len(cascade.processors), self._cell_area(top), _pin_count(top)
-        )
+        top, middle = cascade.top, self.middle_processor(cascade)
+        others = [unit for unit in top.children.values() if unit is not cascade.middle]
+        with tool_threads(available_cores()) as pool:
+            finished = [middle, *pool.map(partial(self._beside, middle, cascade), others)]
+        blocks = {block.unit.name: block for block in finished}
+        outlines = [blocks[cell.kind].outline for cell in cascade.processors]
+        outline, corners = floorplan.column(outlines, self._cell_area(top), _pin_count(top))
         places = list(zip(cascade.processors, corners, strict=True))
         macros = {
             name: librelane.Macro(
@@ -183,21 +201,20 @@ class Job:
         )
         return Attempt(unit, outline, density, limits, run)
 
-    def _densest(self, attempts: Callable[[float], list[Attempt]]) -> list[LaidOut]:
-        """The first attempt of each density leads the search. Then all are finished, at a lower one if need be."""
-        *denser, loosest = self._densities(lambda density: attempts(density)[0])
-        for density in denser:
+    def _densest(self, attempt: Callable[[float], Attempt], densities: list[float]) -> LaidOut:
+        """The first of these densities at which the block can be finished."""
+        while True:
+            density = densities[0]
             try:
-                return self._finish_all(attempts(density))
+                return self._finish(attempt(density))
             except NoRoom as error:
+                if not (densities := _worth_trying(densities, error)):
+                    cure = "Choose a core with fewer lanes" if self.search else "Give a lower --density, or none"
+                    raise NoRoom(
+                        f"The core does not route at a density of {density:g}: {error}. {cure}."
+                        f" The runs are in {self.folder}"
+                    ) from None
                 self.progress(f"A density of {density:g} is too high: {error}")
-        try:
-            return self._finish_all(attempts(loosest))
-        except NoRoom as error:
-            cure = "Choose a core with fewer lanes" if self.search else "Give a lower --density, or none"
-            raise NoRoom(
-                f"The core does not route at a density of {loosest:g}: {error}. {cure}. The runs are in {self.folder}"
-            ) from None
 
     def _densities(self, attempt: Callable[[float], Attempt]) -> list[float]:
         """Those to try, in order."""
@@ -205,27 +222,22 @@ class Job:
             return [self.density]
         start = min(range(len(DENSITIES)), key=lambda index: abs(DENSITIES[index] - self.density))
         loosest, estimated = len(DENSITIES) - 1, start
-        while start < loosest and not self._routes(attempt(DENSITIES[start])):
-            start += 1
+        while start < loosest and (error := self._refusal(attempt(DENSITIES[start]))):
+            start = DENSITIES.index(_worth_trying(DENSITIES[start:], error)[0])
         if start == estimated and len(attempt(DENSITIES[start]).unit.cells) < QUICK_CELLS:
-            while start and self._routes(attempt(DENSITIES[start - 1])):
+            while start and not self._refusal(attempt(DENSITIES[start - 1])):
                 start -= 1
         if start and self.stage == "routed":
             start = min(loosest, start + STEPS_FOR_DETAILED_ROUTING)
         return list(DENSITIES[start:])
 
-    def _routes(self, attempt: Attempt) -> bool:
+    def _refusal(self, attempt: Attempt) -> NoRoom | None:
         try:
             _route_globally(attempt.run)
         except NoRoom as error:
             self.progress(f"A density of {attempt.density:g} is too high: {error}")
-            return False
-        return True
-
-    def _finish_all(self, attempts: list[Attempt]) -> list[LaidOut]:
-        with tool_threads(available_cores()) as pool:
-            list(pool.map(_route_globally, [attempt.run for attempt in attempts]))
-            return list(pool.map(self._finish, attempts))
+            return error
+        return None
 
     def _finish(self, attempt: Attempt) -> LaidOut:
         unit, run = attempt.unit, attempt.run
@@ -257,10 +269,16 @@ def _pin_count(unit: Unit) -> int:
     return sum(map(len, (unit.inputs | unit.outputs).values()))
 
 
+def _worth_trying(densities: Sequence[float], error: NoRoom) -> list[float]:
+    """After the first has failed. Wire grows with a block's side, and the room for it with the side's square."""
+    most = densities[0] / error.excess**2 if isinstance(error, TooMuchWire) else densities[0]
+    return [each for each in densities[1:] if each <= most or each == densities[-1]]
+
+
 def _route_globally(run: Run) -> None:
     placed = run.through(librelane.PLACED)["metrics"]
     wire, room = metric(placed, "route__wirelength__estimated"), MOST_WIRE_PER_UM * metric(placed, "design__core__area")
     if wire > room:
-        raise NoRoom(f"its wires are {wire / 1000:,.0f} mm long, and at most {room / 1000:,.0f} mm can fit")
+        raise TooMuchWire(wire, room)
     if overflow := metric(run.through(librelane.GLOBAL_ROUTE)["metrics"], OVERFLOW):
         raise NoRoom(f"global route has an overflow of {overflow:g}")

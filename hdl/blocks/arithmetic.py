@@ -20,6 +20,11 @@ def signs_of(values: Net, lanes: int) -> Net:
 
 
 def resized(values: Net, lanes: int, width: int) -> Net:
+    """Two's complement lanes of another width. The caller knows that they fit."""
+    if width * lanes == len(values):
+        return values
+    if width * lanes < len(values):
+        return each_lane(values, lanes, lambda value: part(value, 0, width), "narrowed")
     return each_lane(values, lanes, lambda value: sign_extended(value, width), "extended")
 
 

@@ -5,8 +5,8 @@ from typing import Literal, TypeAlias
 
 from myhdl import always
 
-from ldpcgen.hdl.blocks.expressions import and_, selected
-from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.expressions import and_, masked, selected
+from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, ram
 from ldpcgen.hdl.blocks.registers import Hold, gated, phase_ring, register_bank, registered
 from ldpcgen.hdl.blocks.sequencers import phase_counter
@@ -35,6 +35,24 @@ def ring_line(clk: Sig, rst: Sig, advance: Sig, value: Sig, delayed: Sig, steps:
     slot = bits(steps)
     row = [registered(clk, and_(advance, bit(slot, index)), value, hold) for index in range(steps)]
     return phase_ring(clk, rst, advance, slot), drive(delayed, selected(slot, row))
+
+
+@module
+def resting_line(
+    clk: Sig, rst: Sig, advance: Sig, write: Sig, read: Sig, value: Sig, delayed: Sig, steps: int, hold: Hold
+) -> Logic:
+    """A circular buffer that neither stores nor shows a word that is not needed.
+
+    write: The value is needed.
+    read: The word that entered `steps` steps ago is needed. It must have been written.
+    value: Enters at each step.
+    delayed: That word, or zero.
+    """
+    if steps == 1:
+        return drive(delayed, masked(read, registered(clk, and_(advance, write), value, hold))), ignored(rst)
+    slot = bits(steps)
+    row = [registered(clk, and_(advance, write, bit(slot, index)), value, hold) for index in range(steps)]
+    return phase_ring(clk, rst, advance, slot), drive(delayed, selected(masked(read, slot), row))
 
 
 @module(waive={"LATCH": "These latches are storage: a row of slaves, or the master that all rows share."})
@@ -121,6 +139,13 @@ class DelayLines:
         if self.storage == "ring":
             return ring_line(*ports, delayed, steps, self.hold).named(name, kind)
         return (latch_line if self.storage == "latch" else ram_line)(*ports, delayed, steps).named(name, kind)
+
+    def resting(self, name: str, value: Net, delayed: Net, steps: int, write: Net, read: Net) -> Logic:
+        """A ring, whatever the storage, that passes only the words that are needed."""
+        if not steps:
+            return drive(delayed, value)
+        ring = resting_line(self.clk, self.rst, self.advance, write, read, value, delayed, steps, self.hold)
+        return ring.named(name, f"resting_line_{steps}x{len(value)}")
 
 
 class Stepper:

@@ -61,6 +61,21 @@ def delayed_flag(clk: Net, rst: Net, value: Net, delayed: Net) -> Logic:
 
 
 @module(inline=True)
+def flag_history(clk: Sig, rst: Sig, advance: Sig, value: Sig, earlier: Sig) -> Logic:
+    """Bit i is the flag of i + 1 steps ago."""
+    length = len(earlier)
+
+    @always(clk.posedge)
+    def shift() -> None:
+        if rst:
+            earlier.next = 0
+        elif advance:
+            earlier.next = concat(earlier[length - 1 :], value)
+
+    return shift
+
+
+@module(inline=True)
 def phase_ring(clk: Sig, restart: Sig, advance: Sig, phase: Sig) -> Logic:
     """One-hot phase: a single one that goes round."""
     count = len(phase)

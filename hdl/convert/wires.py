@@ -5,7 +5,7 @@ MyHDL's shadow signals cannot be sliced twice or driven. Wiring can, and it beco
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import SupportsIndex, TypeAlias, TypeVar
 
 from myhdl import SignalType, modbv
 
@@ -197,6 +197,13 @@ def rotated(net: Net, shift: int, lanes: int) -> Wires:
     """Lane i of the result is lane (i + shift) mod `lanes`."""
     cut = shift % lanes * lane_width(net, lanes)
     return join([part(net, cut, len(net) - cut), part(net, 0, cut)])
+
+
+def permuted(net: Net, order: Iterable[SupportsIndex]) -> Wires:
+    """Lane i of the result is lane `order[i]`."""
+    places = list(order)
+    lanes = split(net, len(places))
+    return join(lanes[place] for place in places)
 
 
 def widened(net: Net, width: int) -> Wires:

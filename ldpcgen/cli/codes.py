@@ -43,7 +43,7 @@ def info(name: str, plot: Path | None, as_json: bool, **hints: Any) -> None:
 
 def _plain(value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{count} of {degree}" for degree, count in value.items())
+        return ", ".join(f"{count} of {degree}" for degree, count in value.items()) or "none"
     return ", ".join(map(str, value)) or "none" if isinstance(value, list) else "none" if value is None else str(value)
 
 
@@ -97,6 +97,18 @@ _add_family(
     click.option("--rate", default="1/2", show_default=True, help="1/2, 2/3, and so on up to 7/8."),
     click.option("--spacing", type=int, help="For pncc-dec-layered: the shortest delays that allow this --depth."),
     click.option("--rotations", type=int, help="The most different shifts of one edge; fewer make smaller hardware."),
+    seed_option(),
+)
+_add_family(
+    "fixed",
+    "A convolutional code of fixed permutations, with short wires, for pncc-dec-layered.",
+    click.option("--rho", type=int, required=True, help="Checks in a group."),
+    click.option("--rate", default="1/2", show_default=True, help="1/2, 2/3, and so on up to 7/8."),
+    click.option("--spacing", default=3, show_default=True, help="The deepest --depth that the decoder may have."),
+    click.option("--memory", type=int, help="The longest delay.  [default: the least that --spacing allows]"),
+    click.option("--rows", type=int, help="Of the grid in which the lanes stand on a chip.  [default: 4]"),
+    click.option("--hop", type=float, help="The mean distance there between a bit's checks.  [default: any]"),
+    click.option("--draws", default=3, show_default=True, help="The code with the least trapping sets is kept."),
     seed_option(),
 )
 _add_family(

@@ -16,6 +16,7 @@ from ldpcgen.models.codes.joint import TABLES, JointCode, joint_from
 from ldpcgen.models.codes.matrix_files import read_matrix
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode, Table
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.errors import InputError, warn
 from ldpcgen.models.files.storage import parse_json, require_file
 from ldpcgen.models.files.text import first_text, open_text
@@ -23,11 +24,11 @@ from ldpcgen.models.files.text import first_text, open_text
 Code: TypeAlias = PnccCode | BlockCode | BlockModes
 
 FORMAT_VERSION = 1
-JOINT = "joint"
+JOINT, FIXED = "joint", "pncc fixed"
 MAX_FILE_BYTES = 256 << 20
 _BLOCK_SIZES = ("z", "block_rows", "block_columns")
 _BLOCK_KEYS = (*_BLOCK_SIZES, "punctured", "subcode", "circulants")
-_KEYS = {JOINT: TABLES, "pncc": ("period", "rho", "info", "parity"), "block": _BLOCK_KEYS, "block modes": ("modes",)}
+_KEYS = {JOINT: TABLES, FIXED: ("rho", "rows", "delays", "permutations"), "pncc": ("period", "rho", "info", "parity"), "block": _BLOCK_KEYS, "block modes": ("modes",)}
 _NOTES = ("format_version", "kind", "name", "source", "comment", "description")
 
 
@@ -40,6 +41,8 @@ def code_text(code: Code) -> str:
         tables = (",\n    ".join(map(json.dumps, getattr(code.joint, key).tolist())) for key in TABLES)
         lists = ",\n".join(f'  "{key}": [\n    {table}\n  ]' for key, table in zip(TABLES, tables, strict=True))
         body = f'  "kind": "{JOINT}",\n{lists}\n'
+    elif isinstance(code, FixedCode):
+        body = _fixed_text(code)
     else:
         body = _pncc_text(code) if isinstance(code, PnccCode) else _block_text(code)
     return f'{{\n  "format_version": {FORMAT_VERSION},\n{body}}}\n'
@@ -54,6 +57,13 @@ def _pncc_text(code: PnccCode) -> str:
         f'  "kind": "{code.kind}",\n  "period": {code.period},\n  "rho": {code.rho},\n'
         f'  "info": {tables(slice(-BIT_DEGREE))},\n  "parity": {tables(slice(-BIT_DEGREE, None))}\n'
     )
+
+
+def _fixed_text(code: FixedCode) -> str:
+    fields = {"kind": FIXED, "rho": code.rho, "rows": code.rows, "delays": [row[0] for row in code.delays]}
+    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in fields.items())
+    permutations = ",\n    ".join(map(json.dumps, code.permutations))
+    return f'{lines}  "permutations": [\n    {permutations}\n  ]\n'
 
 
 def _block_text(code: BlockCode) -> str:
@@ -105,6 +115,8 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
         return _block(document, name)
     if kind == JOINT:
         return joint_from(document, name)
+    if kind == FIXED:
+        return _fixed(document, name)
     if kind == BlockModes.kind:
         if not isinstance(modes, list) or not modes or not all(isinstance(mode, dict) for mode in modes):
             raise InputError('"modes" is missing or empty; give a list of block codes.')
@@ -112,7 +124,8 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
             _check_keys(mode, _BLOCK_KEYS, name)
         return BlockModes(tuple(_block(mode, str(mode.get("name", name))) for mode in modes), name)
     if kind != PnccCode.kind:
-        raise InputError(f'"kind" is {kind!r:.40}; a code file has "kind": "pncc", "block", "block modes" or "joint".')
+        kinds = f'"pncc", "{FIXED}", "block", "block modes" or "{JOINT}"'
+        raise InputError(f'"kind" is {kind!r:.40}; a code file has "kind": {kinds}.')
     return PnccCode(
         _whole_number(document, "period"),
         _whole_number(document, "rho"),
@@ -120,6 +133,16 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
         _table(document, "info", "shift") + _table(document, "parity", "shift"),
         name,
     )
+
+
+def _fixed(document: dict[str, Any], name: str) -> FixedCode:
+    delays, rows = document.get("delays"), document.get("permutations")
+    if not isinstance(delays, list) or len(delays) < 2 * BIT_DEGREE or len(delays) % BIT_DEGREE:
+        raise InputError('"delays" is missing or damaged; give three for each information stream and for the parity.')
+    if not isinstance(rows, list) or len(rows) != len(delays) or not all(isinstance(row, list) for row in rows):
+        raise InputError(f'"permutations" is missing or damaged; give a list of lanes for each of {len(delays)} edges.')
+    sizes = _whole_number(document, "rho"), _whole_number(document, "rows")
+    return FixedCode.of(delays, tuple(map(tuple, rows)), *sizes, name)
 
 
 def _block(document: dict[str, Any], name: str) -> BlockCode:

@@ -48,3 +48,13 @@ class PnccInfo(CodeInfo):
     """With the code's usual encoder."""
     bit_degree: int
     check_degree: int
+
+
+@dataclass(frozen=True)
+class FixedInfo(PnccInfo):
+    delays: list[int]
+    grid: str
+    """Columns by rows."""
+    mean_hop: float
+    trapping_sets: dict[str, int]
+    """How many of each (bits, unsatisfied checks) were found to start in one group."""

@@ -38,6 +38,13 @@ def forward_delays(delays: Indices) -> Indices:
     return forward
 
 
+def lane_distances(rho: int, rows: int) -> Indices:
+    """[lane, lane], in pitches across and down. The lanes fill a grid column by column."""
+    column, row = np.divmod(np.arange(rho), rows)
+    distances: Indices = abs(column - column[:, None]) + abs(row - row[:, None])
+    return distances
+
+
 @dataclass(frozen=True)
 class PnccCode:
     """A group is one or more streams of ρ information bits, then one of ρ parity bits.
@@ -125,6 +132,10 @@ class PnccCode:
         """Groups of zero information that end a frame. With T only, the last bits are 1,000 times worse."""
         return 2 * self.phases
 
+    def lanes(self, edge: int, phase: int) -> Indices:
+        """For each check of a group, the lane of its bit on this edge."""
+        return (np.arange(self.rho) + self.shifts[edge][phase]) % self.rho
+
     def edge_name(self, edge: int) -> str:
         parity_edge = edge - self.first_parity_edge
         return f"parity edge {parity_edge}" if parity_edge >= 0 else f"info edge {edge}"
@@ -140,7 +151,7 @@ class PnccCode:
     def _first_period(self) -> Indices:
         group = np.arange(self.phases) - np.array(self.delays)
         stream = np.arange(self.edges)[:, None] // BIT_DEGREE
-        lane = (np.arange(self.rho) + np.array(self.shifts)[..., None]) % self.rho
+        lane = np.array([[self.lanes(edge, phase) for phase in range(self.phases)] for edge in range(self.edges)])
         places: Indices = (group * self.group_bits + stream * self.rho)[..., None] + lane
         return places
 

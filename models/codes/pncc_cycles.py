@@ -6,6 +6,7 @@ import numpy as np
 
 from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode, forward_delays
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 
 
 def closed_walks(delays: Indices, phase: int, longest: int) -> Iterator[Indices]:
@@ -34,21 +35,23 @@ def closed_walks(delays: Indices, phase: int, longest: int) -> Iterator[Indices]
 def girth(code: PnccCode) -> int:
     """The length of the shortest cycle of the endless graph."""
     forward: list[list[int]] = forward_delays(np.array(code.delays)).tolist()
+    lanes = np.array([[code.lanes(edge, phase) for phase in range(code.phases)] for edge in range(code.edges)])
+    bit_lanes, check_lanes = lanes.tolist(), np.argsort(lanes).tolist()
 
     def neighbours(node: tuple[int, int, int]) -> Iterable[tuple[int, int, int]]:
         stream, time, lane = node
         if stream < 0:  # a check
             for edge in range(code.edges):
                 phase = time % code.phases
-                yield edge // BIT_DEGREE, time - code.delays[edge][phase], (lane + code.shifts[edge][phase]) % code.rho
+                yield edge // BIT_DEGREE, time - code.delays[edge][phase], bit_lanes[edge][phase][lane]
         else:
             for edge in range(stream * BIT_DEGREE, (stream + 1) * BIT_DEGREE):
                 later = time + forward[edge][time % code.phases]
-                yield -1, later, (lane - code.shifts[edge][later % code.phases]) % code.rho
+                yield -1, later, check_lanes[edge][later % code.phases][lane]
 
-    def shortest_through(phase: int, bound: float) -> float:
+    def shortest_through(phase: int, lane: int, bound: float) -> float:
         # The graph is bipartite, so a cycle shows as two paths of one length that meet.
-        previous, level, depth = set[tuple[int, int, int]](), {(-1, phase, 0)}, 1
+        previous, level, depth = set[tuple[int, int, int]](), {(-1, phase, lane)}, 1
         while 2 * depth < bound:
             reached = [near for node in level for near in neighbours(node) if near not in previous]
             previous, level = level, set(reached)
@@ -58,6 +61,7 @@ def girth(code: PnccCode) -> int:
         return bound
 
     shortest = float("inf")
-    for phase in range(code.phases):  # every cycle has a copy through lane 0 of the first period
-        shortest = shortest_through(phase, shortest)
+    # Every cycle has a copy through one of these checks.
+    for phase, lane in np.ndindex((1, code.rho) if isinstance(code, FixedCode) else (code.phases, 1)):
+        shortest = shortest_through(phase, lane, shortest)
     return int(shortest)

@@ -1,17 +1,23 @@
 """A seeded constructor for convolutional codes with few short cycles."""
 
+import math
 import re
 
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_INFO_STREAMS, MAX_PHASES, PnccCode, Table, count_phases
+from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_INFO_STREAMS, MAX_PERIOD, MAX_PHASES, MAX_RHO, PnccCode, Table, count_phases
 from ldpcgen.models.codes.pncc_cycles import closed_walks
+from ldpcgen.models.codes.pncc_fixed import FixedCode
+from ldpcgen.models.codes.pncc_permutations import choose_permutations
 from ldpcgen.models.codes.pncc_shifts import choose_shifts
+from ldpcgen.models.codes.trapping_sets import harm, trapping_sets
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.seeds import check_seed
 
 SWAP_SWEEPS = 60
+DELAY_DRAWS = 50
+GRID_ROWS = 4  # a flat processor, since most wires between two processors cross its height
 MIN_BITS_FOR_GIRTH_8 = 100  # in a period; below this the search is hopeless
 
 
@@ -43,6 +49,59 @@ def design_pncc(
     if spacing is None and rotations is None and info_streams == 1:
         swap_away_short_cycles(delays, shifts, rho, dict.fromkeys(free_edges, range(phases - 1)), rng)
     return PnccCode(period, rho, as_table(delays), as_table(shifts), f"pncc-{period}-{rho}-seed{seed}")
+
+
+def design_fixed(
+    rho: int,
+    seed: int = 0,
+    rate: str = "1/2",
+    spacing: int = 3,
+    memory: int | None = None,
+    rows: int | None = None,
+    hop: float | None = None,
+    draws: int = 3,
+) -> FixedCode:
+    """A code of fixed permutations: of several draws, the one whose small trapping sets weigh least.
+
+    `memory` is the longest delay, by default the least that `spacing` allows. The lanes stand in `rows` rows, and
+    `hop` is the mean distance there between two checks of a bit.
+    """
+    info_streams = _info_streams(rate)
+    require_range("--rho", rho, 2, MAX_RHO)
+    require_range("--spacing", spacing, 1, MAX_PHASES // 2 - 1)
+    memory, rows = 2 * spacing + 1 if memory is None else memory, min(GRID_ROWS, rho) if rows is None else rows
+    require_range(f"--memory, with --spacing {spacing},", memory, 2 * spacing + 1, min(MAX_PHASES, MAX_PERIOD // rho) - 1)
+    require_range("--rows", rows, 1, rho)
+    require_range("--hop", 1 if hop is None else hop, 1, rho)
+    require_range("--draws", draws, 1, 100)
+    check_seed(seed)
+    rng = np.random.default_rng(seed)
+    delays = _distinct_delays(info_streams + 1, spacing, memory, rng)
+
+    def draw() -> FixedCode:
+        permutations = choose_permutations(constant_delays(delays, memory + 1), rho, rows, hop, rng)
+        return FixedCode.of(delays, as_table(permutations), rho, rows, f"fixed-{rho}-seed{seed}")
+
+    return min((draw() for _ in range(draws)), key=lambda code: harm(trapping_sets(code)))
+
+
+def _distinct_delays(streams: int, spacing: int, memory: int, rng: np.random.Generator) -> list[int]:
+    """Two equal gaps between a bit's checks can close a cycle of length 4, so few are equal."""
+    if memory == 2 * spacing + 1:
+        return [int(each) for each in _tight_delays(1, streams - 1, spacing)[:, 0]]
+
+    def draw() -> list[int]:
+        lasts = rng.permutation([memory - stream % (memory // 8 + 1) for stream in range(streams)]).tolist()
+        lasts = [max(last, 2 * spacing + 1) for last in lasts]
+        margins = [max(spacing, last // 3) for last in lasts]
+        middles = [int(rng.integers(margin, last - margin + 1)) for last, margin in zip(lasts, margins, strict=True)]
+        return [each for middle, last in zip(middles, lasts, strict=True) for each in (0, middle, last)]
+
+    def faults(delays: list[int]) -> tuple[int, ...]:
+        # With a common factor, the code would fall apart into so many weaker ones.
+        return math.gcd(*delays), *map(len, closed_walks(constant_delays(delays, memory + 1), 0, 6))
+
+    return min((draw() for _ in range(DELAY_DRAWS)), key=faults)
 
 
 def _info_streams(rate: str) -> int:

@@ -52,8 +52,11 @@ typedef struct {
 
 typedef struct {
     pncc_code code;
-    check_rule rule;
+    const check_rule *rules; /* [processor] */
     int processors, layered;
+    /* Layered only. A group whose checks all hold in one processor, with no message of zero,
+       is left alone by those after it. */
+    int rests;
     /* The stream: known zeros, random data, a tail of known zero information, and then erasures. */
     int64_t lead_groups, data_groups, tail_groups;
     generator random;

@@ -42,10 +42,10 @@ static PyObject *finish(Py_buffer *buffers, int count, int valid, int status) {
 }
 
 static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
-    enum { PLACES, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES, DECIDED, BUFFERS };
-    static char *names[] = {"vector_bytes", "lane_bits", "phases", "rho", "edges", "processors", "layered", "top",
-                            "offset", "mask", "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
-                            "segment_groups", "places", "table", "state", "cells", "thresholds", "errors", "sent",
+    enum { PLACES, RULES, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES, DECIDED, BUFFERS };
+    static char *names[] = {"vector_bytes", "lane_bits", "phases", "rho", "edges", "processors", "layered", "rests",
+                            "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
+                            "segment_groups", "places", "rules", "state", "cells", "thresholds", "errors", "sent",
                             "values", "decided", NULL};
     Py_buffer b[BUFFERS];
     pncc_job job = {0};
@@ -53,20 +53,22 @@ static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
     int vector_bytes, lane_bits, status = 0;
     (void)self;
     if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "iiiiiipiiipLLLLLy*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &code->phases, &code->rho,
-            &code->edges, &job.processors, &job.layered, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.given,
+            args, kwargs, "iiiiiipppLLLLLy*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &code->phases, &code->rho,
+            &code->edges, &job.processors, &job.layered, &job.rests, &job.given,
             &job.lead_groups, &job.data_groups, &job.tail_groups, &job.first_counted, &job.segment_groups, &b[PLACES],
-            &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
+            &b[RULES], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
         return NULL;
     pncc_runner *run = PATH_OF(pncc);
     job.segments = b[ERRORS].len / (STREAMS * sizeof(int64_t));
     int valid = run && within(code->phases, 1, 4096) && within(code->rho, 1, 4096) && code->edges % 3 == 0 &&
                 within(code->edges, 6, MAX_DEGREE) && within(job.processors, 1, 4096) &&
                 within(job.first_counted, 0, INT32_MAX) && within(job.segment_groups, 1, 1 << 20) &&
-                within(job.segments, 1, 1 << 20) && within(job.rule.top, 0, 1 << 12) &&
+                within(job.segments, 1, 1 << 20) && (job.layered || !job.rests) &&
                 sized(&b[PLACES], (int64_t)code->phases * code->rho * code->edges * sizeof(int32_t)) &&
-                sized(&b[TABLE], RULE_TABLE_SIZE) &&
+                sized(&b[RULES], job.processors * sizeof(check_rule)) &&
                 read_channel(&job.random, &job.channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]);
+    job.rules = b[RULES].buf;
+    for (int index = 0; valid && index < job.processors; index++) valid = within(job.rules[index].top, 0, 1 << 12);
     row **records[] = {&job.sent, &job.values, &job.decided};
     for (int index = 0; valid && index < 3; index++) {
         int64_t rows = (job.first_counted + job.segments * job.segment_groups) * (code->edges / 3) * code->rho;
@@ -77,7 +79,6 @@ static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
     if (valid) {
         code->places = b[PLACES].buf;
         job.errors = b[ERRORS].buf;
-        memcpy(job.rule.table, b[TABLE].buf, RULE_TABLE_SIZE);
         Py_BEGIN_ALLOW_THREADS status = run(&job);
         Py_END_ALLOW_THREADS
     }

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.noise import Quantiser
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.check_rules import Levels, MinSum
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
-from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
+from ldpcgen.models.native.arguments import channel_arguments, rule_records
 from ldpcgen.models.pncc.frames import Cascade
+from ldpcgen.models.pncc.layered import LayeredDecoder
 
 ENDLESS = 2**60
 
@@ -51,9 +52,11 @@ def run_streams(
 
     A tail follows `data_groups`. `given` values, [stream, group, bit], are decoded in place of drawn ones.
     """
-    code, rule, lead = decoder.code, decoder.rule, decoder.lead_groups
-    if not isinstance(rule, MinSum):
+    code, lead = decoder.code, decoder.lead_groups
+    rules = [rule for rule in decoder.rules if isinstance(rule, MinSum | Levels)]
+    if len(rules) < decoder.processors:
         raise TypeError("the kernel has fixed-point rules only")
+    limit, top = max(rule.limit for rule in rules), max(rule.top for rule in rules)
     groups = lead + skipped_groups + segments * segment_groups
     sent, values, decided = np.zeros((3, groups if record else 0, code.group_bits, STREAMS), np.int8)
     if given is not None:
@@ -61,20 +64,21 @@ def run_streams(
     errors = np.zeros((segments, STREAMS), np.int64)
     _kernel.run_pncc(
         vector_bytes=VECTOR_BYTES[path or paths()[0]],
-        lane_bits=8 if max(quantiser.limit + 2 * rule.limit, 3 * rule.top) < 64 else 16,
+        lane_bits=8 if max(quantiser.limit + 2 * limit, 3 * top, 3 * limit) < 64 else 16,
         phases=code.phases,
         rho=code.rho,
         edges=code.edges,
         places=_places(code),
         processors=decoder.processors,
         layered=decoder.layered,
+        rests=isinstance(decoder, LayeredDecoder) and decoder.rests,
         given=given is not None,
         lead_groups=lead,
         data_groups=data_groups,
         tail_groups=code.tail_groups,
         first_counted=lead + skipped_groups,
         segment_groups=segment_groups,
-        **rule_arguments(rule),
+        rules=rule_records(rules),
         **channel_arguments(quantiser, sigma, seed),
         errors=errors,
         sent=sent,

@@ -25,6 +25,11 @@ class Cascade(ABC):
     rule: CheckRule
 
     @property
+    def rules(self) -> tuple[CheckRule, ...]:
+        """Of each processor."""
+        return (self.rule,) * self.processors
+
+    @property
     def reach(self) -> int:
         """A decision depends on no later group than this many ahead."""
         return self.processors * self.code.phases

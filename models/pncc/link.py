@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ldpcgen.models import native
 from ldpcgen.models.channel.noise import Quantiser, noise_sigma, transmit
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.check_rules import Levels, MinSum
 from ldpcgen.models.pncc.encoder import PnccEncoder
 from ldpcgen.models.pncc.flooding import FloodingDecoder, PresetFloodingDecoder
 from ldpcgen.models.pncc.frames import Cascade
@@ -58,7 +58,7 @@ class PnccLink:
         """The kernel has its own copy of the arithmetic, so it cannot stand in for a subclass."""
         fits = (
             type(self.decoder) in (LayeredDecoder, FloodingDecoder, PresetFloodingDecoder)
-            and type(self.decoder.rule) is MinSum
+            and all(type(rule) in (MinSum, Levels) for rule in self.decoder.rules)
             and type(self.quantiser) is Quantiser
         )
         return "native" if fits and native.paths() else "numpy"

@@ -10,7 +10,7 @@ from ldpcgen.hdl.blocks.expressions import masked, xor
 from ldpcgen.hdl.blocks.gates import drive, in_phases, of_phase
 from ldpcgen.hdl.blocks.registers import Hold, phase_ring, register_bank
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, flag, named, rotated, split
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, flag, named, permuted, split
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode
 
 Terms: TypeAlias = dict[int, Net]
@@ -74,7 +74,7 @@ def _terms(code: PnccCode, check: int, stream: int, words: list[Net]) -> Terms:
     terms: Terms = {}
     for edge in set(range(stream * BIT_DEGREE, (stream + 1) * BIT_DEGREE)) - {code.first_parity_edge}:
         phase = (check - code.delays[edge][check]) % code.phases
-        terms[phase] = rotated(words[phase], code.shifts[edge][check], code.rho)
+        terms[phase] = permuted(words[phase], code.lanes(edge, check))
     return dict(sorted(terms.items()))
 
 

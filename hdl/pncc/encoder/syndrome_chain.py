@@ -6,8 +6,9 @@ from ldpcgen.hdl.blocks.expressions import masked, xor
 from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.sequencers import phase_counter, phase_table, rotation_switch
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, named, split
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, named, permuted, split
 from ldpcgen.models.codes.pncc import BIT_DEGREE, PnccCode
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 
 
 @module(inline=True)
@@ -35,7 +36,7 @@ def syndrome_chain(clk: Sig, clear: Sig, advance: Sig, info: Sig, parity: Sig, c
     phase, memory = counter(code.phases - 1), code.memory
     syndrome = [bits(code.rho) for _ in range(memory)]
     logic: list[Logic] = [phase_counter(clk, clear, advance, phase, code.phases)]
-    if code.rho == 1:  # nothing rotates, so perhaps nothing needs the phase
+    if code.rho == 1 or isinstance(code, FixedCode):  # nothing rotates, so perhaps nothing needs the phase
         logic.append(ignored(phase))
 
     taps: dict[tuple[int, int], dict[int, int]] = {}  # [delay, stream][phase]: the shift
@@ -48,7 +49,11 @@ def syndrome_chain(clk: Sig, clear: Sig, advance: Sig, info: Sig, parity: Sig, c
         name = f"stream_{stream}_delay_{delay}"
         switched = named(name, bits(code.rho))
         table = [shifts.get(each, min(shifts.values())) for each in range(code.phases)]
-        logic.append(rotation_switch(clk, clear, advance, phase, words[stream], switched, table, code.rho, name))
+        if isinstance(code, FixedCode):
+            edge = code.delays.index((delay,) * code.phases, stream * BIT_DEGREE)
+            logic.append(drive(switched, permuted(words[stream], code.permutations[edge])))
+        else:
+            logic.append(rotation_switch(clk, clear, advance, phase, words[stream], switched, table, code.rho, name))
         if len(shifts) < code.phases:
             used, when = named(f"{name}_used", flag()), tuple(int(each in shifts) for each in range(code.phases))
             logic.append(phase_table(clk, clear, advance, phase, entry=used, table=when))

@@ -14,6 +14,7 @@ from ldpcgen.hdl.pncc.flooding.processor import cascade
 from ldpcgen.hdl.pncc.frames.decoder import Framing, decoder
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import BIT_DEGREE
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.pncc.flooding import FloodingDecoder, PresetFloodingDecoder
 
@@ -33,6 +34,8 @@ class PnccDecV1(PnccDecoderCore):
     def check(self) -> None:
         super().check()
         code, longest = self.code, self.code.phases - 1
+        if isinstance(code, FixedCode):
+            raise InputError(f"{self.name} rotates its lanes, and {code.name} permutes them; use pncc-dec-layered.")
         if set(code.delays[-1]) != {longest} or any(longest in row for row in code.delays[:-1]):
             raise InputError(
                 f"{self.name} needs parity edge 2, and no other edge, to have delay T − 1 = {longest} in every phase."

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Literal, get_args
+from itertools import pairwise
+from typing import ClassVar, Literal, Self, get_args
 
 from ldpcgen.hdl.blocks.delay_lines import Storage
-from ldpcgen.hdl.blocks.layered_nodes import packed_bits
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
@@ -13,13 +13,16 @@ from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.pncc.family import MAX_PROCESSORS, PnccDecoderCore
 from ldpcgen.hdl.pncc.frames.decoder import Framing, decoder
-from ldpcgen.hdl.pncc.layered.plan import CUTS, Layered
+from ldpcgen.hdl.pncc.layered.messages import Magnitudes, Messages, TableLevels
+from ldpcgen.hdl.pncc.layered.plan import CUTS, Iteration, Layered
 from ldpcgen.hdl.pncc.layered.processor import cascade
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import MinSum
 from ldpcgen.models.codes.pncc import BIT_DEGREE
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.pncc.layered import LayeredDecoder
+from ldpcgen.models.pncc.tables import read_tables
 
 STEPS = {3: 0.36, 4: 0.22, 5: 0.15, 6: 0.16, 7: 0.16, 8: 0.16}  # from the benchmark quantiser_steps
 LONGEST_SHIFT_MEMORY = 11
@@ -53,14 +56,28 @@ class PnccDecLayered(PnccDecoderCore):
     )
     storage: Storage | None = option(str, None, "What delay lines are made of.", choices=get_args(Storage))
     pack_messages: bool = option(bool, True, "Keep a check's messages as two magnitudes, an index and signs.")
+    tables: str | None = option(
+        str, None, "Each processor's thresholds:values, as `ldpcgen tables` finds them.", always_listed=False
+    )
+    rest: bool = option(bool, False, "Checks that hold are left alone by later processors.", always_listed=False)
+    enable_ahead: bool | None = option(
+        bool, None, "Each processor registers its enable. On an FPGA if not given.", always_listed=False
+    )
 
     def check(self) -> None:
         super().check()
         plan, code = self.plan, self.code
-        if plan.total_bits < self._exact_total_bits:
+        if self.tables is not None and (self.message_bits, self.offset) != (None, None):
+            raise InputError("--tables says what the messages are; leave out --message-bits and --offset.")
+        if self.rest and (plan.depth, plan.totals, plan.storage) != (1, "queues", "ring"):
+            raise InputError(
+                "--rest needs a code whose delays never change, and works only with --depth 1, --totals queues and"
+                " --storage ring; leave those out."
+            )
+        if self.total_bits and self.total_bits < (exact := self._bits_for(BIT_DEGREE, self._messages)):
             raise InputError(
                 f"--total-bits {self.total_bits} would saturate, and a saturated total makes the decoder collapse;"
-                f" give {self._exact_total_bits} or more, or fewer --llr-bits and --message-bits."
+                f" give {exact} or more, or fewer --llr-bits and --message-bits."
             )
         if plan.totals == "queues" and not code.has_constant_delays:
             raise InputError(
@@ -73,7 +90,7 @@ class PnccDecLayered(PnccDecoderCore):
             )
         if plan.storage == "latch" and self.target == "fpga":
             raise InputError("An FPGA has no latches; give another --storage.")
-        if plan.rule.offset > (most := self.quantiser.limit - (1 << plan.rule.dropped_bits)):
+        if self._rule.offset > (most := self.quantiser.limit - (1 << self._rule.dropped_bits)):
             raise InputError(f"--offset {self.offset} would silence every check; give {most} or less.")
 
     @property
@@ -89,8 +106,29 @@ class PnccDecLayered(PnccDecoderCore):
         )
 
     @property
-    def _exact_total_bits(self) -> int:
-        return (full_scale(self.llr_bits) + BIT_DEGREE * self._rule.limit).bit_length() + 1
+    def _messages(self) -> list[Messages]:
+        """Of each processor. The last table serves all that follow."""
+        if self.tables is None:
+            return [Magnitudes(self._rule, self._message_bits)] * self.processors
+        tables = read_tables(self.tables)
+        return [TableLevels(tables[min(index, len(tables) - 1)]) for index in range(self.processors)]
+
+    def _bits_for(self, count: int, kinds: list[Messages]) -> int:
+        """Of a channel value plus so many messages."""
+        return (full_scale(self.llr_bits) + count * max(kind.rule.limit for kind in kinds)).bit_length() + 1
+
+    @property
+    def iterations(self) -> tuple[Iteration, ...]:
+        """A processor is only as wide as its own messages and the earlier ones need."""
+        messages, found = self._messages, []
+        for index, (old, new) in enumerate(pairwise([None, *messages])):
+            assert new is not None
+            total_bits = self.total_bits or self._bits_for(BIT_DEGREE, messages[: index + 1])
+            # A check that rests leaves its own message in the total.
+            narrower = self.tables is not None and not self.rest
+            extrinsic_bits = self._bits_for(BIT_DEGREE - 1, messages[: index + 1]) if narrower else total_bits
+            found.append(Iteration(old, new, index == self.processors - 1, total_bits, extrinsic_bits))
+        return tuple(found)
 
     @property
     def _totals(self) -> Literal["queues", "banks"]:
@@ -104,24 +142,24 @@ class PnccDecLayered(PnccDecoderCore):
     @property
     def _best_storage(self) -> Storage:
         """A shift register is the smallest, but its clock's energy grows with its length."""
+        if self.rest:
+            return "ring"
         if self.target == "fpga":
             return "ram"
         return "shift" if self.code.memory <= LONGEST_SHIFT_MEMORY else "ring"
 
     @property
     def plan(self) -> Layered:
-        edges, bits = self.code.edges, self._message_bits
+        best_depth = 1 if self.rest else 3 if self.target == "asic" else 4
         return Layered(
             code=self.code,
-            rule=self._rule,
-            message_bits=bits,
-            total_bits=self.total_bits or self._exact_total_bits,
-            depth=self.depth or min(self._deepest, 3 if self.target == "asic" else 4),
+            depth=self.depth or min(self._deepest, best_depth),
             totals=self._totals,
             storage=self.storage or self._best_storage,
-            packs_messages=self.pack_messages and packed_bits(edges, bits) < edges * bits,
+            packs_messages=self.pack_messages,
             hold=Hold.gated_on(self.target),
-            late=int(self.target == "fpga"),
+            late=int(self.target == "fpga" if self.enable_ahead is None else self.enable_ahead),
+            rests=self.rest,
         )
 
     @property
@@ -132,7 +170,16 @@ class PnccDecLayered(PnccDecoderCore):
 
     @property
     def model(self) -> LayeredDecoder:
-        return LayeredDecoder(self.code, self.processors, self._rule)
+        *earlier, rule = (each.rule for each in self._messages)
+        return LayeredDecoder(self.code, self.processors, rule, tuple(earlier) if self.tables else (), self.rest)
+
+    @property
+    def lane_grid(self) -> tuple[int, int] | None:
+        return (self.code.columns, self.code.rows) if isinstance(self.code, FixedCode) else None
+
+    def shortened(self, processors: int) -> Self:
+        """Processors with tables of their own, or that rest, cannot stand for each other."""
+        return self if self.tables or self.rest else super().shortened(processors)
 
     @property
     def delay(self) -> int:
@@ -149,8 +196,9 @@ class PnccDecLayered(PnccDecoderCore):
     @property
     def storage_bits(self) -> int:
         plan = self.plan
-        messages = (self.processors - 1) * plan.latency * self.code.rho * plan.stored_message_bits
-        return self.delay * self.code.group_bits * plan.total_bits + messages
+        messages = sum(plan.stored_bits(each.new) for each in self.iterations[:-1])
+        totals = sum(self.code.streams * each.total_bits for each in self.iterations)
+        return plan.latency * self.code.rho * (totals + messages)
 
     @property
     def block_diagram(self) -> list[str]:
@@ -158,6 +206,6 @@ class PnccDecLayered(PnccDecoderCore):
         return ["Frame control\nInput register", f"{self.processors} × processor\n{checks}", "Output queue"]
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
-        processors = partial(cascade, plan=self.plan, processors=self.processors)
+        processors = partial(cascade, plan=self.plan, iterations=self.iterations)
         framing = Framing(self.code, self.delay, self.plan.hold, late=self.plan.late, least_fillers=self.code.memory)
         return decoder(clk, rst, source, sink, processors, framing)

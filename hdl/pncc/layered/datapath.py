@@ -3,54 +3,58 @@
 `Layered.stages` says in which cycle each stage works.
 """
 
-from ldpcgen.hdl.blocks.arithmetic import to_message
+from ldpcgen.hdl.blocks.arithmetic import resized
 from ldpcgen.hdl.blocks.check_nodes import check_node
 from ldpcgen.hdl.blocks.delay_lines import DelayLines
-from ldpcgen.hdl.blocks.expressions import mux
+from ldpcgen.hdl.blocks.expressions import masked, mux
 from ldpcgen.hdl.blocks.gates import drive, ignored
-from ldpcgen.hdl.blocks.layered_nodes import apply_message, pack_messages, unpack_messages
+from ldpcgen.hdl.blocks.layered_nodes import pack_messages, unpack_messages
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, for_every, join
-from ldpcgen.hdl.pncc.layered.plan import Layered
-from ldpcgen.models.channel.noise import full_scale
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, for_every, join, split
+from ldpcgen.hdl.pncc.layered.messages import Messages
+from ldpcgen.hdl.pncc.layered.plan import Iteration, Layered
+from ldpcgen.hdl.pncc.layered.resting import Activity, checks_hold
 
 
-def subtract_old_messages(stage: Stage, totals: list[Sig], old: list[Sig], plan: Layered) -> Logic:
+def subtract_old_messages(stage: Stage, totals: list[Sig], old: list[Sig], lanes: int, iteration: Iteration) -> Logic:
     """A posterior less this check's message of an iteration ago is the extrinsic value."""
-    extrinsic: list[Net] = [bits(len(total)) for total in totals] if old else [*totals]
+    posterior = [resized(total, lanes, iteration.extrinsic_bits) for total in totals]
+    unused = ignored(join(totals)) if iteration.extrinsic_bits < iteration.total_bits else []
+    if iteration.old is None:
+        stage.put_data(None, extrinsic=posterior)
+        return unused
+    extrinsic: list[Net] = [bits(len(each)) for each in posterior]
     stage.put_data(None, extrinsic=extrinsic)
-    edge = [
-        apply_message.across(plan.code.rho, *ports, dropped_bits=plan.rule.dropped_bits, subtract=1)
-        for ports in zip(totals, old, extrinsic, strict=False)
-    ]
-    return [each.named(f"subtracters_{index}", "subtract_message") for index, each in enumerate(edge)]
+    edge = [iteration.old.applied(lanes, *ports, subtract=1) for ports in zip(posterior, old, extrinsic, strict=True)]
+    return unused, [each.named(f"subtracters_{index}", "subtract_message") for index, each in enumerate(edge)]
 
 
-def find_minima(stage: Stage, present: list[Sig], plan: Layered) -> Logic:
+def find_minima(stage: Stage, present: list[Sig], activity: Activity | None, plan: Layered, kind: Messages) -> Logic:
     """Min-sum. A bit that is not present looks certain. If the check's own parity bit is not, the check is silent."""
-    code, rule, width = plan.code, plan.rule, plan.message_bits
-    message, answer = ([bits(code.rho * width) for _ in present] for _ in range(2))
-    converters = [
-        to_message.across(code.rho, *ports, dropped_bits=rule.dropped_bits, offset=rule.offset)
-        for ports in zip(stage.each("extrinsic", code.edges), message, strict=True)
+    code = plan.code
+    message, answer = ([bits(code.rho * kind.bits) for _ in present] for _ in range(2))
+    logic: list[Logic] = [
+        kind.made_from(code.rho, *ports) for ports in zip(stage.each("extrinsic", code.edges), message, strict=True)
     ]
-    absent = [constant(width, 0 if edge == code.first_parity_edge else full_scale(width)) for edge in range(code.edges)]
+    absent = [constant(kind.bits, 0 if edge == code.first_parity_edge else kind.certain) for edge in range(code.edges)]
     heard = [mux(present[edge], message[edge], for_every(code.rho, absent[edge])) for edge in range(code.edges)]
+    if activity:
+        heard = [masked(activity.awake, each) for each in heard]
+        if activity.holding is not None:
+            logic.append(checks_hold.across(code.rho, heard, activity.holding))
     stage.put_data(None, answer=[*answer])
     check_nodes = check_node.across(code.rho, heard, answer)
-    return converters, check_nodes
+    return logic, check_nodes
 
 
-def add_new_messages(stage: Stage, new: list[Sig], plan: Layered) -> Logic:
+def add_new_messages(stage: Stage, new: list[Sig], plan: Layered, iteration: Iteration) -> Logic:
     """The extrinsic value plus the new check-to-variable message is the new posterior."""
-    extrinsic, answer = stage.each("extrinsic", plan.code.edges), stage.each("answer", plan.code.edges)
+    lanes, answer = plan.code.rho, stage.each("answer", plan.code.edges)
+    extrinsic = [resized(each, lanes, iteration.total_bits) for each in stage.each("extrinsic", plan.code.edges)]
     posterior: list[Net] = [bits(len(each)) for each in extrinsic]
     stage.put_data(None, posterior=posterior)
-    edge = [
-        apply_message.across(plan.code.rho, *ports, dropped_bits=plan.rule.dropped_bits, subtract=0)
-        for ports in zip(extrinsic, answer, posterior, strict=True)
-    ]
+    edge = [iteration.new.applied(lanes, *ports, subtract=0) for ports in zip(extrinsic, answer, posterior, strict=True)]
     adders = [each.named(f"adders_{index}", "add_message") for index, each in enumerate(edge)]
     return adders, list(map(drive, new, answer))
 
@@ -69,7 +73,9 @@ def check_pipeline(
     old: list[Sig],
     results: list[Sig],
     new: list[Sig],
+    activity: Activity | None,
     plan: Layered,
+    iteration: Iteration,
 ) -> Logic:
     """One group of checks: take off the old messages, find the new ones, and add them.
 
@@ -81,32 +87,50 @@ def check_pipeline(
     """
     pipe = Pipeline(clk, plan.stages, advance=advance, hold=plan.hold)
     return (
-        pipe["subtract"].run(subtract_old_messages, totals, old, plan),
-        pipe["minima"].run(find_minima, present, plan),
-        pipe["add"].run(add_new_messages, new, plan),
+        pipe["subtract"].run(subtract_old_messages, totals, old, plan.code.rho, iteration),
+        pipe["minima"].run(find_minima, present, activity, plan, iteration.new),
+        pipe["add"].run(add_new_messages, new, plan, iteration),
         pipe["store"].run(store_totals, results),
         ignored(join([clk, advance])),  # at depth 1
     )
 
 
+def _recall_steps(plan: Layered, kind: Messages) -> int:
+    """In a pipeline there is no time to unpack before the subtraction, so that takes a step of its own."""
+    return int(plan.depth > 1 and plan.packs(kind))
+
+
 @module
-def message_memory(clk: Sig, rst: Sig, advance: Sig, new: list[Sig], old: list[Sig], plan: Layered) -> Logic:
+def message_memory(
+    clk: Sig, rst: Sig, advance: Sig, new: list[Sig], stored: Sig, wanted: list[Sig], plan: Layered, kind: Messages
+) -> Logic:
     """Holds a group's check messages until the next processor runs the same checks.
 
     new: One edge's messages, from this processor's checks.
-    old: The same, when the next processor's checks want them.
+    stored: Those of all edges, packed if that saves bits, as the next processor needs them.
+    wanted: The checks are awake: those of `new`, and then those of `stored`.
     """
-    lanes, length = plan.code.rho, plan.latency - plan.stages["add"]
+    length = plan.latency - plan.stages["add"] - _recall_steps(plan, kind)
     lines = DelayLines(clk, rst, advance, plan.hold, plan.storage)
-    pipelined = plan.depth > 1  # then there is no time to read and unpack before the subtraction
-    if not plan.packs_messages:
-        return lines.line("messages", join(new), join(old), length, from_register=pipelined), ignored(rst)
-    compact, recalled = (bits(lanes * plan.stored_message_bits) for _ in range(2))
-    unpacked = [bits(len(each)) for each in new]
+    logic: list[Logic] = [ignored(rst)]  # by a shift register
+    compact: Net = join(new)
+    from_register = plan.depth > 1
+    if plan.packs(kind):
+        compact, from_register = bits(len(stored)), plan.storage == "ram"
+        logic.append(pack_messages.across(plan.code.rho, new, compact))
+    if wanted:
+        return logic, lines.resting("messages", compact, stored, length, *wanted)
+    return logic, lines.line("messages", compact, stored, length, from_register)
+
+
+@module(inline=True)
+def recall_messages(clk: Sig, advance: Sig, stored: Sig, old: list[Sig], plan: Layered, kind: Messages) -> Logic:
+    """The messages of the processor before. They cross the border packed, which saves wires."""
+    if not plan.packs(kind):
+        return list(map(drive, old, split(stored, len(old))))
+    unpacked = [bits(len(each)) for each in old]
+    lines = DelayLines(clk, None, advance, plan.hold, plan.storage)
     return (
-        pack_messages.across(lanes, new, compact),
-        lines.line("messages", compact, recalled, length - pipelined, from_register=plan.storage == "ram"),
-        unpack_messages.across(lanes, recalled, unpacked),
-        lines.line("output", join(unpacked), join(old), int(pipelined)),
-        ignored(rst),  # by a shift register
+        unpack_messages.across(plan.code.rho, stored, unpacked),
+        lines.line("recalled", join(unpacked), join(old), _recall_steps(plan, kind)),
     )

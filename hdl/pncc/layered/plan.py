@@ -7,7 +7,7 @@ from ldpcgen.hdl.blocks.delay_lines import Storage
 from ldpcgen.hdl.blocks.layered_nodes import packed_bits
 from ldpcgen.hdl.blocks.pipeline import check_cuts
 from ldpcgen.hdl.blocks.registers import Hold
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.hdl.pncc.layered.messages import Messages
 from ldpcgen.models.codes.pncc import PnccCode
 
 STAGES = ("subtract", "minima", "add", "store")
@@ -19,16 +19,14 @@ check_cuts(CUTS, STAGES[:-1], least_depth=1)
 @dataclass(frozen=True)
 class Layered:
     code: PnccCode
-    rule: MinSum
-    message_bits: int
-    total_bits: int
     depth: int
     totals: Literal["queues", "banks"]
     storage: Storage
     packs_messages: bool
     hold: Hold
     late: int
-    """1 if each processor registers `advance` for itself: on an FPGA one register cannot reach every enable in time."""
+    """1 if each processor registers `advance` for itself, where one register cannot reach every enable in time."""
+    rests: bool
 
     @property
     def stages(self) -> dict[str, int]:
@@ -46,19 +44,29 @@ class Layered:
         """Steps from a group's entering to the start of its check."""
         return int(self.totals == "banks")
 
-    @property
-    def stored_message_bits(self) -> int:
+    def packs(self, messages: Messages) -> bool:
+        degree = self.code.edges
+        return self.packs_messages and packed_bits(degree, messages.bits) < degree * messages.bits
+
+    def stored_bits(self, messages: Messages) -> int:
         """Of one check."""
         degree = self.code.edges
-        return packed_bits(degree, self.message_bits) if self.packs_messages else degree * self.message_bits
+        return packed_bits(degree, messages.bits) if self.packs(messages) else degree * messages.bits
 
 
 @dataclass(frozen=True)
-class Place:
-    """The first processor has no old messages to take off, and the last keeps no new ones."""
+class Iteration:
+    """The arithmetic of one processor. The first has no old messages to take off, and the last keeps no new ones."""
 
-    first: bool
+    old: Messages | None
+    new: Messages
     last: bool
+    total_bits: int
+    extrinsic_bits: int
+
+    @property
+    def first(self) -> bool:
+        return self.old is None
 
     @property
     def name(self) -> str:
