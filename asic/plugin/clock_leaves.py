@@ -4,50 +4,14 @@ A gate that serves thousands of flip-flops sits above a deep tree, and needs its
 each group of neighbouring flip-flops gets a gate and a buffer of its own, so the enable is early by those two alone.
 """
 
-import math
-from dataclasses import dataclass
 from typing import Any
 
-PREFIX = "sky130_fd_sc_hd__"
+from sink_groups import PREFIX, Editor, Sink, groups_of, is_register, load_pf
+
 GATE = f"{PREFIX}dlclkp_1"
 BUFFERS = {0.04: f"{PREFIX}clkbuf_4", 0.08: f"{PREFIX}clkbuf_8", 0.15: f"{PREFIX}clkbuf_16"}  # by the most pF
 PIN_PF = 0.0019
-WIRE_PF_PER_UM = 0.00017
 LEAF = "clock_leaf_"  # clock_tree.tcl leaves nets of this name alone
-
-
-@dataclass(frozen=True)
-class Sink:
-    pin: Any
-    x: float
-    y: float
-
-
-def spans(sinks: list[Sink]) -> tuple[float, float]:
-    xs, ys = [sink.x for sink in sinks], [sink.y for sink in sinks]
-    return max(xs) - min(xs), max(ys) - min(ys)
-
-
-def load_pf(sinks: list[Sink]) -> float:
-    """The wire is about as long as a Steiner tree through points that are scattered over their box."""
-    width, height = spans(sinks)
-    wire_um = max(width + height, 0.8 * math.sqrt(len(sinks) * width * height))
-    return len(sinks) * PIN_PF + wire_um * WIRE_PF_PER_UM
-
-
-def groups_of(sinks: list[Sink]) -> list[list[Sink]]:
-    """Cut across the longer side until one buffer can drive each part."""
-    parts = math.ceil(load_pf(sinks) / max(BUFFERS))
-    if parts == 1:
-        return [sinks]
-    width, height = spans(sinks)
-    ordered = sorted(sinks, key=lambda sink: sink.x if width > height else sink.y)
-    cut = max(1, len(sinks) * (parts // 2) // parts)
-    return groups_of(ordered[:cut]) + groups_of(ordered[cut:])
-
-
-def is_register(cell: Any) -> bool:
-    return cell.findITerm("Q") is not None
 
 
 def registers_behind(enables: list[Any]) -> set[str]:
@@ -65,9 +29,9 @@ def registers_behind(enables: list[Any]) -> set[str]:
     return registers
 
 
-class LeafBuilder:
+class LeafBuilder(Editor):
     def __init__(self, odb: Any, reader: Any) -> None:
-        self._odb, self._db, self._block, self._per_um = odb, reader.db, reader.block, reader.dbunits
+        super().__init__(odb, reader)
         self._clock = self._block.findBTerm("clk").getNet()
         self._leaves = 0
 
@@ -86,11 +50,11 @@ class LeafBuilder:
         without_gate = [sink for sink in free if not gates or sink.pin.getInst().getName() in early]
         behind_open_gate = [sink for sink in free if gates and sink.pin.getInst().getName() not in early]
         for enable, sinks in gated.items():
-            for group in groups_of(sinks):
+            for group in groups_of(sinks, max(BUFFERS)):
                 self._add_leaf(group, self._block.findNet(enable))
-        for group in groups_of(without_gate) if without_gate else []:
+        for group in groups_of(without_gate, max(BUFFERS)) if without_gate else []:
             self._add_leaf(group, None)
-        for group in groups_of(behind_open_gate) if behind_open_gate else []:
+        for group in groups_of(behind_open_gate, max(BUFFERS)) if behind_open_gate else []:
             high = self._odb.dbNet.create(self._block, f"clock_open_{self._leaves}")
             self._add_cell(f"{PREFIX}conb_1", "tie", group, HI=high)
             self._add_leaf(group, high)
@@ -99,7 +63,7 @@ class LeafBuilder:
         pins = [pin for pin in net.getITerms() if is_register(pin.getInst())]
         for pin in pins:
             pin.disconnect()
-        return [Sink(pin, *(each / self._per_um for each in pin.getInst().getLocation())) for pin in pins]
+        return [self._sink(pin, PIN_PF) for pin in pins]
 
     def _add_leaf(self, sinks: list[Sink], enable: Any) -> None:
         source, leaf = self._clock, self._clock_net("")
@@ -118,12 +82,7 @@ class LeafBuilder:
         return net
 
     def _add_cell(self, kind: str, role: str, sinks: list[Sink], **nets: Any) -> None:
-        cell = self._odb.dbInst.create(self._block, self._db.findMaster(kind), f"clock_{role}_{self._leaves}")
-        x, y = sum(sink.x for sink in sinks) / len(sinks), sum(sink.y for sink in sinks) / len(sinks)
-        cell.setLocation(round(x * self._per_um), round(y * self._per_um))
-        cell.setPlacementStatus("PLACED")
-        for pin, net in nets.items():
-            cell.findITerm(pin).connect(net)
+        self._add_among(sinks, kind, f"clock_{role}_{self._leaves}", **nets)
 
 
 if __name__ == "__main__":

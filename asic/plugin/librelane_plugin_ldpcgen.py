@@ -46,12 +46,30 @@ class Place(OpenROAD.GlobalPlacement):
 
 
 @Step.factory.register()
+class CopyRegisters(OdbpyStep):
+    id = "Ldpcgen.CopyRegisters"
+    name = "Copies of flags with many loads"
+
+    def get_script_path(self) -> str:
+        return script("copy_registers.py")
+
+
+@Step.factory.register()
 class ClockLeaves(OdbpyStep):
     id = "Ldpcgen.ClockLeaves"
     name = "Clock gates at the leaves"
 
     def get_script_path(self) -> str:
         return script("clock_leaves.py")
+
+
+@Step.factory.register()
+class BufferTrees(OdbpyStep):
+    id = "Ldpcgen.BufferTrees"
+    name = "Buffers for signals with many loads"
+
+    def get_script_path(self) -> str:
+        return script("buffer_trees.py")
 
 
 @Step.factory.register()

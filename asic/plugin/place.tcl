@@ -2,7 +2,7 @@
 source [file dirname [info script]]/start.tcl
 
 # Synthesis shares a net's loads among buffers without knowing where they will stand, and each buffer would pull
-# unrelated cells together. Repair builds these trees again, on the placement.
+# unrelated cells together. buffer_trees.py builds these trees again, on the placement.
 set_dont_touch_objects
 remove_buffers
 unset_dont_touch_objects

@@ -22,8 +22,10 @@ from ldpcgen.flows.asic.librelane_run import CONSTRAINTS, NETLIST, NoRoom, Run
 from ldpcgen.flows.reports.report import Progress
 from ldpcgen.flows.tools.running import available_cores, tool_threads
 
-# At the first, the finished core is about 85% full.
+# At the first, the finished core is about 90% full.
 DENSITIES = (
+    0.78,
+    0.74,
     0.7,
     0.65,
     0.6,

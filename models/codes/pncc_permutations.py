@@ -1,6 +1,7 @@
 """Chooses one permutation of the lanes for each edge, for few short cycles and short wires."""
 
 import math
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from ldpcgen.models.codes.pncc_cycles import closed_walks
 
 CYCLE_COSTS = {4: 2000.0, 6: 200.0, 8: 14.0, 10: 1.0}  # by length
 MAX_WALKS = 100_000  # bounds the search's time
-SWAPS_PER_ENTRY = 200
+SWAPS_PER_ENTRY = 120
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 30.0, 1.0
-PRICE_STEP = 1.002
+PRICE_STEP, MOST_PRICE = 1.001, 1e5
 
 
 def choose_permutations(
@@ -20,25 +21,30 @@ def choose_permutations(
 ) -> Indices:
     """[edge, check]: the bit's lane. Simulated annealing swaps two entries at a time.
 
-    With `hop`, wire has a price, which rises while the mean hop is longer than that and else falls.
+    With `hop`, a hop costs its square, since the longest sets the clock. The price rises while the mean hop is too
+    long, and else falls.
     """
     graph = _Graph(delays, rho, lane_distances(rho, rows), rng)
     free_edges = [edge for edge in range(len(delays)) if edge % BIT_DEGREE]  # a first edge only names the lanes
     swaps = SWAPS_PER_ENTRY * len(free_edges) * rho
-    wire = sum(graph.wire(stream, np.arange(rho)) for stream in range(len(delays) // BIT_DEGREE))
+    cooling = np.geomspace(FIRST_TEMPERATURE, LAST_TEMPERATURE, swaps)
+    wire = sum(int(graph.hops(stream, np.arange(rho)).sum()) for stream in range(len(delays) // BIT_DEGREE))
     allowed, price = math.inf if hop is None else hop * len(delays) * rho, float(hop is not None)
-    for temperature in np.geomspace(FIRST_TEMPERATURE, LAST_TEMPERATURE, swaps):
+    for index, temperature in enumerate(chain(cooling, repeat(LAST_TEMPERATURE, swaps))):
+        if index >= swaps and wire <= allowed:
+            break
         edge = free_edges[rng.integers(len(free_edges))]
         checks = (rng.integers(rho) + np.array([0, rng.integers(1, rho)])) % rho
         stream, bits = edge // BIT_DEGREE, graph.bit_of[edge, checks]
-        cycles_before, wire_before = graph.cycles(edge, checks), graph.wire(stream, bits)
+        cycles_before, before = graph.cycles(edge, checks), graph.hops(stream, bits)
         graph.swap(edge, checks)
-        more_wire = graph.wire(stream, bits) - wire_before
-        if graph.cycles(edge, checks) - cycles_before + price * more_wire <= temperature * rng.exponential():
-            wire += more_wire
+        after = graph.hops(stream, bits)
+        rise = graph.cycles(edge, checks) - cycles_before + price * int(after @ after - before @ before)
+        if rise <= temperature * rng.exponential():
+            wire += int(after.sum() - before.sum())
         else:
             graph.swap(edge, checks)
-        price = price * PRICE_STEP if wire > allowed else price / PRICE_STEP
+        price = min(price * PRICE_STEP if wire > allowed else price / PRICE_STEP, MOST_PRICE)
     return graph.bit_of
 
 
@@ -67,7 +73,8 @@ class _Graph:
             cost += CYCLE_COSTS[len(walks)] * np.count_nonzero(lanes == start)
         return cost
 
-    def wire(self, stream: int, bits: Indices) -> int:
+    def hops(self, stream: int, bits: Indices) -> Indices:
         """Each of these bits goes round its three checks."""
         checks = self._check_of[stream * BIT_DEGREE : (stream + 1) * BIT_DEGREE, bits]
-        return int(self._distances[checks, checks[[1, 2, 0]]].sum())
+        lengths: Indices = self._distances[checks, checks[[1, 2, 0]]].ravel()
+        return lengths

@@ -26,6 +26,7 @@ from ldpcgen.models.pncc.tables import read_tables
 
 STEPS = {3: 0.36, 4: 0.22, 5: 0.15, 6: 0.16, 7: 0.16, 8: 0.16}  # from the benchmark quantiser_steps
 LONGEST_SHIFT_MEMORY = 11
+DENSE_TABLES = "/".join(["2:2", "2,4:2,4", *["2,4,6:2,4,6"] * 4, "2,4,7:2,4,8"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,8 @@ class PnccDecLayered(PnccDecoderCore):
     default_code: ClassVar[str] = "pncc-512-64-d3"
     presets: ClassVar = {
         "small": {"code": "pncc-56-7", "processors": 3},
+        "dense": {"code": "pncc-512-64-fixed", "tables": DENSE_TABLES, "enable_ahead": True},
+        "frugal": {"code": "pncc-512-64-fixed", "tables": DENSE_TABLES, "enable_ahead": True, "rest": True},
         "low-energy": {"code": "pncc-960-160-d1", "storage": "ring"},
         "ecp5": {"code": "pncc-1536-12-fpga", "target": "fpga", "pack_messages": False},
         "ulx3s": {"code": "pncc-1152-9-fpga", "target": "fpga", "pack_messages": False},

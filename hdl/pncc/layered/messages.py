@@ -1,15 +1,17 @@
 """The check messages of one processor: how they are made from extrinsic values, and how they join a total."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ldpcgen.hdl.blocks.arithmetic import add, to_message
+from ldpcgen.hdl.blocks.arithmetic import to_message
+from ldpcgen.hdl.blocks.expressions import equal, mux
 from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.layered_nodes import apply_message
 from ldpcgen.hdl.blocks.tables import lookup
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.statements import Named
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, for_every, join, low, named, part
 from ldpcgen.models.check_rules import Levels, MinSum
 
 
@@ -40,10 +42,14 @@ def to_level(extrinsic: Sig, message: Sig, thresholds: tuple[int, ...]) -> Logic
     extrinsic: Two's complement.
     message: The sign is the top bit.
     """
-    span, level_bits = 1 << len(extrinsic), len(message) - 1
+    sign, level = bit(extrinsic, len(extrinsic) - 1), bits(len(message) - 1)
+    # Beyond the last threshold only the sign matters, so the table needs only the low bits.
+    kept = min(thresholds[-1].bit_length(), len(extrinsic) - 1)
+    upper, span = part(extrinsic, kept, len(extrinsic) - kept), 2 << kept
+    is_small = named("is_small", equal(upper, for_every(len(upper), sign)))
     levels = tuple(sum(min(word, span - word) >= each for each in thresholds) for word in range(span))
-    sign = drive(part(message, level_bits, 1), part(extrinsic, len(extrinsic) - 1, 1))
-    return sign, lookup(extrinsic, part(message, 0, level_bits), levels)
+    clipped = mux(is_small, level, constant(len(level), len(thresholds)))
+    return lookup(join([low(extrinsic, kept), sign]), level, levels), drive(message, join([clipped, sign]))
 
 
 @module
@@ -54,10 +60,13 @@ def apply_level(total: Sig, message: Sig, result: Sig, values: tuple[int, ...], 
     message: A sign above a level.
     result: The total plus or minus the level's value.
     """
-    term, unused_levels = bits(len(total)), (1 << len(message) - 1) - 1 - len(values)
-    magnitudes = (0, *values, *values[-1:] * unused_levels)
-    terms = [sign * each % (1 << len(term)) for sign in ((-1, 1) if subtract else (1, -1)) for each in magnitudes]
-    return lookup(message, term, tuple(terms)), add(total, term, result)
+    level_bits = len(message) - 1
+    unit = math.gcd(*values, 1 << len(total))  # the total's bits below it pass unchanged
+    steps = [0, *(each // unit for each in values)]
+    magnitude = counter(steps[-1])
+    table = lookup(low(message, level_bits), magnitude, (*steps, *steps[-1:] * ((1 << level_bits) - len(steps))))
+    signed = join([magnitude, part(message, level_bits, 1)])
+    return table, apply_message(total, signed, result, unit.bit_length() - 1, subtract)
 
 
 @dataclass(frozen=True)
