@@ -45,7 +45,10 @@ def estimate_layout(
     period = SLOWDOWN * period_ns + SLOWDOWN_NS_PER_MM * math.sqrt(cell_area / density) / 1000
     if cascade:
         outline = column_like(
-            floorplan.processor_outline(cell_area, density, len(cascade.links), cascade.aspect), density, cascade, library
+            floorplan.processor_outline(cell_area, density, len(cascade.links), cascade.aspect),
+            density,
+            cascade,
+            library,
         )
         period += COLUMN_NS_PER_MM * outline.height / 1000
     else:

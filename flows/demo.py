@@ -18,8 +18,8 @@ from ldpcgen.hdl.core import Decoder
 from ldpcgen.models.errors import LdpcgenError
 
 EBN0 = 3.0
-# The decoder's own default has 64 lanes, and would keep the tools busy for too long.
-DESIGN: dict[str, Any] = {"code": "pncc-192-16", "processors": 8}
+# The preset's own code has 64 lanes, which would keep the tools busy for too long.
+DESIGN: dict[str, Any] = {"preset": "dense", "code": "pncc-192-16-fixed"}
 _START = time.monotonic()
 
 

@@ -1,4 +1,4 @@
-"""`tables`: thresholds and values for each processor of the layered decoder, by a search on random data."""
+"""`find-tables`: thresholds and values for each processor of the layered decoder, by a search on random data."""
 
 import math
 from collections.abc import Iterator
@@ -124,9 +124,13 @@ def _neighbours(core: PnccDecLayered, processor: int | None, start: PnccDecLayer
     for level, way, (threshold, value) in product(range(len(own.values)), (1, -1), ((1, 0), (0, unit), (1, unit))):
         moved = Levels(_moved(own.thresholds, level, way * threshold), _moved(own.values, level, way * value))
         if not fault_of(moved):
-            changed = _with_tables(replace(core, total_bits=None), [*tables[:processor], moved, *tables[processor + 1 :]])
+            changed = _with_tables(
+                replace(core, total_bits=None), [*tables[:processor], moved, *tables[processor + 1 :]]
+            )
             widths = zip(changed.iterations, start.iterations, strict=True)
-            if all(new.total_bits <= old.total_bits and new.extrinsic_bits <= old.extrinsic_bits for new, old in widths):
+            if all(
+                new.total_bits <= old.total_bits and new.extrinsic_bits <= old.extrinsic_bits for new, old in widths
+            ):
                 yield changed
 
 

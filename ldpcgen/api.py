@@ -10,6 +10,7 @@ from ldpcgen.flows.codes import code_design, code_export, code_info, code_list
 from ldpcgen.flows.data.command import ChannelReport, CodingReport, channel, decode, encode
 from ldpcgen.flows.explore.command import explore
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport
+from ldpcgen.flows.find_tables import TablesReport, find_tables
 from ldpcgen.flows.fpga import FpgaReport, measure_fpga
 from ldpcgen.flows.generate.command import CoreDescription, generate
 from ldpcgen.flows.prototype.build import prototype
@@ -49,6 +50,7 @@ __all__ = [
     "PnccCode",
     "PnccInfo",
     "PrototypeReport",
+    "TablesReport",
     "VerifyReport",
     "ber",
     "board",
@@ -62,6 +64,7 @@ __all__ = [
     "decode",
     "encode",
     "explore",
+    "find_tables",
     "generate",
     "load_code",
     "make_core",

@@ -37,7 +37,11 @@ class TreeBuilder(Editor):
             return
         driver, loads = self._sink(output, 0), self._loads(net, PIN_PF)
         far = [sink for sink in loads if sum(spans([driver, sink])) > NEAR_UM]
-        if far and load_pf([driver, *loads]) > MOST_PF_OF_A_GATE and "buf" not in output.getInst().getMaster().getName():
+        if (
+            far
+            and load_pf([driver, *loads]) > MOST_PF_OF_A_GATE
+            and "buf" not in output.getInst().getMaster().getName()
+        ):
             self._add_buffer(net, far, [driver])
 
     def _add_buffer(self, source: Any, sinks: list[Sink], place: list[Sink]) -> Any:

@@ -31,6 +31,9 @@ class Line:
     """A quasi-cyclic code's z over the lanes."""
     mhz: float = 170
     pj_a_message_bit: float = 0.6
+    spread: float = 1
+    """How many times larger its long wires make it on a chip."""
+    targets: tuple[str, ...] = ("asic", "fpga")
 
 
 _HIGH_RATES = tuple(f"pncc-384-32-{rate}" for rate in ("2/3", "3/4", "5/6"))
@@ -43,8 +46,11 @@ LINES: dict[str, list[Line]] = {
     **{f"pncc-dec-v{version}": [] for version in range(1, 6)},  # v6 is smaller and needs less energy
     "pncc-dec-v6": [Line(("pncc-192-16", "pncc-384-32", "pncc-768-64", *_HIGH_RATES), _NARROW, mhz=200)],
     "pncc-dec-layered": [
-        Line(("pncc-512-64-d3",), _NARROW, mhz=450, pj_a_message_bit=0.8),
-        Line(("pncc-960-160-d1",), {"storage": ("ring",)}, mhz=140, pj_a_message_bit=0.4),
+        Line(("pncc-512-64-fixed",), {"preset": ("dense",)}, mhz=450, pj_a_message_bit=0.7, targets=("asic",)),
+        Line(("pncc-512-64-fixed",), {"preset": ("frugal",)}, mhz=150, pj_a_message_bit=0.3, targets=("asic",)),
+        Line(("pncc-1512-18-fixed",), {"preset": ("ecp5-fast",)}, mhz=330, targets=("fpga",)),
+        Line(("pncc-512-64-d3",), _NARROW, mhz=450, pj_a_message_bit=0.8, spread=2),
+        Line(("pncc-960-160-d1",), {"storage": ("ring",)}, mhz=140, pj_a_message_bit=0.4, spread=3),
         Line(("pncc-56-7", "pncc-192-16", "pncc-288-24", "pncc-1152-9-fpga", *_HIGH_RATES), _NARROW, (1,), 330, 0.8),
     ],
     "serial-dec": [Line(choices={"llr_bits": (5,)}, mhz=250, pj_a_message_bit=5)],
@@ -83,9 +89,9 @@ class Candidate:
         return int(self.core.options[self.knob])
 
     @property
-    def arithmetic(self) -> tuple[str, str, int]:
+    def arithmetic(self) -> tuple[str, str, int, str | None]:
         """Candidates that share it have nearly one BER, whatever their lanes and storage."""
-        return self.core.name, self.core.code.name, self.core.llr_bits
+        return self.core.name, self.core.code.name, self.core.llr_bits, self.options.get("preset")
 
     def with_count(self, count: int) -> Self:
         change: dict[str, Any] = {self.knob: count}
@@ -105,7 +111,7 @@ class Candidate:
                 mhz / FPGA_SLOWDOWN,
             )
         else:
-            area = (UM2_A_STORED_BIT * core.storage_bits + UM2_OF_WORK * work) / 1e6
+            area = self.line.spread * (UM2_A_STORED_BIT * core.storage_bits + UM2_OF_WORK * work) / 1e6
             costs = area, message_bits * self.line.pj_a_message_bit
         return Estimate(*costs, mhz * core.info_bits_per_cycle, core.latency_cycles / mhz)
 
@@ -117,6 +123,8 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
         if not issubclass(kind, Decoder):
             continue
         for line in LINES.get(kind.name, [Line()]):
+            if requirement.target not in line.targets:
+                continue
             for each in [code] if code else map(load_code, line.codes or [kind.default_code]):
                 for options in _options(requirement, line, each) if requirement.takes_rate(float(each.rate)) else []:
                     with suppress(InputError):  # the core cannot serve this code

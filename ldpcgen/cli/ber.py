@@ -1,4 +1,4 @@
-"""`ldpcgen ber` and `ldpcgen plot`."""
+"""`ldpcgen ber`, `plot` and `find-tables`."""
 
 import sys
 import time
@@ -127,4 +127,23 @@ def plot(runs: tuple[Path, ...], output: Path, as_json: bool) -> None:
         print_json({"plot": str(output)})
 
 
-COMMANDS = [ber, plot]
+@click.command("find-tables", cls=CoreCommand)
+@core_argument
+@click.option("--ebn0", type=float, required=True, help="In dB, where the BER is about 1e-4.")
+@click.option("--trial-bits", type=float, default=2e7, show_default=True, help="Decoded for each table that is tried.")
+@click.option("--sweeps", default=2, show_default=True, help="Through all processors.")
+@seed_option()
+@json_option
+def tables(as_json: bool, **options: Any) -> None:
+    """Find thresholds and values for each processor of pncc-dec-layered."""
+    from ldpcgen.flows.find_tables import find_tables
+
+    report = find_tables(options.pop("core"), progress=tell, **options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        tell(f"On {report.bits:.3g} new bits the BER is {report.ber:.2e}; it was {report.ber_before:.2e}.")
+        click.echo(f"--tables {report.tables} --input-step {report.input_step:g}")
+
+
+COMMANDS = [ber, plot, tables]

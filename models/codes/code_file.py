@@ -28,7 +28,13 @@ JOINT, FIXED = "joint", "pncc fixed"
 MAX_FILE_BYTES = 256 << 20
 _BLOCK_SIZES = ("z", "block_rows", "block_columns")
 _BLOCK_KEYS = (*_BLOCK_SIZES, "punctured", "subcode", "circulants")
-_KEYS = {JOINT: TABLES, FIXED: ("rho", "rows", "delays", "permutations"), "pncc": ("period", "rho", "info", "parity"), "block": _BLOCK_KEYS, "block modes": ("modes",)}
+_KEYS = {
+    JOINT: TABLES,
+    FIXED: ("rho", "rows", "delays", "permutations"),
+    "pncc": ("period", "rho", "info", "parity"),
+    "block": _BLOCK_KEYS,
+    "block modes": ("modes",),
+}
 _NOTES = ("format_version", "kind", "name", "source", "comment", "description")
 
 

@@ -6,7 +6,16 @@ import re
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_INFO_STREAMS, MAX_PERIOD, MAX_PHASES, MAX_RHO, PnccCode, Table, count_phases
+from ldpcgen.models.codes.pncc import (
+    BIT_DEGREE,
+    MAX_INFO_STREAMS,
+    MAX_PERIOD,
+    MAX_PHASES,
+    MAX_RHO,
+    PnccCode,
+    Table,
+    count_phases,
+)
 from ldpcgen.models.codes.pncc_cycles import closed_walks
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.codes.pncc_permutations import choose_permutations
@@ -70,7 +79,9 @@ def design_fixed(
     require_range("--rho", rho, 2, MAX_RHO)
     require_range("--spacing", spacing, 1, MAX_PHASES // 2 - 1)
     memory, rows = 2 * spacing + 1 if memory is None else memory, min(GRID_ROWS, rho) if rows is None else rows
-    require_range(f"--memory, with --spacing {spacing},", memory, 2 * spacing + 1, min(MAX_PHASES, MAX_PERIOD // rho) - 1)
+    require_range(
+        f"--memory, with --spacing {spacing},", memory, 2 * spacing + 1, min(MAX_PHASES, MAX_PERIOD // rho) - 1
+    )
     require_range("--rows", rows, 1, rho)
     require_range("--hop", 1 if hop is None else hop, 1, rho)
     require_range("--draws", draws, 1, 100)

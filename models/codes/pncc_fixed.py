@@ -21,7 +21,7 @@ class FixedCode(PnccCode):
 
     @classmethod
     def of(cls, delays: Sequence[int], permutations: Table, rho: int, rows: int, name: str) -> Self:
-        """The period is the shortest that holds the delays. It only sets the length of a tail, and where frames start."""
+        """The period is the shortest that holds the delays. It only sets a tail's length and where frames start."""
         require_range("rho", rho, 2, MAX_RHO)
         for delay in delays:
             if type(delay) is not int or not 0 <= delay < MAX_PHASES:

@@ -16,9 +16,7 @@ FIRST_TEMPERATURE, LAST_TEMPERATURE = 30.0, 1.0
 PRICE_STEP, MOST_PRICE = 1.001, 1e5
 
 
-def choose_permutations(
-    delays: Indices, rho: int, rows: int, hop: float | None, rng: np.random.Generator
-) -> Indices:
+def choose_permutations(delays: Indices, rho: int, rows: int, hop: float | None, rng: np.random.Generator) -> Indices:
     """[edge, check]: the bit's lane. Simulated annealing swaps two entries at a time.
 
     With `hop`, a hop costs its square, since the longest sets the clock. The price rises while the mean hop is too

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from ldpcgen.asic.cascade import find_cascade
 from ldpcgen.asic.cells import PREFIX
 from ldpcgen.asic.estimate import estimate_layout
 from ldpcgen.asic.netlist import Cell, Unit, dissolved
-from ldpcgen.asic.plugin.clock_leaves import BUFFERS, Sink, groups_of, load_pf
+from ldpcgen.asic.plugin.sink_groups import Sink, groups_of, load_pf
 from ldpcgen.asic.wiring import rough_wiring
 from ldpcgen.flows.asic.energy_run import layout_energy
 from ldpcgen.flows.asic.mapping import map_design
@@ -34,7 +36,7 @@ def test_linked_pins_face_each_other(decoder):
     core, mapped = decoder
     cascade = find_cascade(core.design, mapped.top)
     assert [cell.name[-1] for cell in cascade.processors] == list("01234")
-    outline = floorplan.processor_outline(20_000, 0.6, len(cascade.links))
+    outline = floorplan.processor_outline(20_000, 0.6, len(cascade.links), cascade.aspect)
     places = {}
     for name, unit in cascade.top.children.items():
         rows = [line.split() for line in floorplan.pin_table(cascade.edges(unit), outline).splitlines()]
@@ -55,7 +57,7 @@ def test_two_processors_share_one_period(decoder, bundled):
     core, mapped = decoder
     cascade = find_cascade(core.design, mapped.top)
     limits = processor_constraints(cascade, cascade.middle, bundled)
-    entering, leaving = limits.input_shares["entering_messages_0[*]"], limits.output_shares["leaving_messages_0[*]"]
+    entering, leaving = limits.input_shares["entering_messages[*]"], limits.output_shares["leaving_messages[*]"]
     assert entering + leaving == pytest.approx(1, abs=0.011)
     assert entering < 0.4  # a message leaves a register, and then meets a whole check
 
@@ -67,13 +69,16 @@ def test_two_processors_are_one_block(bundled):
 
 @pytest.mark.parametrize("count", [3, 14])
 def test_a_column_holds_its_processors_apart(count):
-    processor = floorplan.processor_outline(560_000, 0.5, 1921)
-    outline, corners = floorplan.column(processor, count, 30_000, 1100)
+    processor = floorplan.processor_outline(560_000, 0.5, 1921, 1.25)
+    lower = floorplan.as_wide_as(processor, 280_000, 0.5)
+    assert (lower.width, lower.rows) == (processor.width, pytest.approx(processor.rows / 2, abs=1))
+    outlines = [lower, *[processor] * (count - 1)]
+    outline, corners = floorplan.column(outlines, 30_000, 1100)
     left, bottom, right, top = outline.core
     assert all(left + floorplan.LEAST_STRIP < x <= right - processor.width + 1e-6 for x, _ in corners)
-    heights = [bottom - processor.height, *(y for _, y in corners), top]
-    assert min(np.diff(heights)) > processor.height + floorplan.HALO
-    assert outline.core_area < 1.15 * count * processor.width * processor.height
+    gaps = np.diff([bottom, *(y for _, y in corners), top]) - [0, *(each.height for each in outlines)]
+    assert min(gaps) > floorplan.HALO
+    assert outline.core_area < 1.15 * sum(each.width * each.height for each in outlines)
 
 
 def test_the_die_holds_cells_and_pins():
@@ -83,12 +88,28 @@ def test_the_die_holds_cells_and_pins():
     assert crowded.core_area < 4000
 
 
-def test_a_clock_leaf_drives_only_its_neighbours():
-    sinks = [Sink(index, x, y) for index, (x, y) in enumerate(np.random.default_rng(0).random((3000, 2)) * (900, 400))]
-    groups = groups_of(sinks)
+def test_pins_follow_the_lanes_grid(bundled):
+    code = ldpcgen.code_design("fixed", rho=6, rows=2, spacing=1, draws=1)
+    core = ldpcgen.make_core("pncc-dec-layered", code=code, processors=3, tables="2:2/2,4:2,4")
+    cascade = find_cascade(core.design, map_design(core.design, bundled, None).top, core.lane_grid)
+    assert cascade.aspect == 1.5
+    for giver, taker in pairwise(cascade.top.children[cell.kind] for cell in cascade.processors):
+        top, bottom = cascade.edges(giver).top, cascade.edges(taker).bottom
+        assert top == {name.replace("entering", "leaving"): share for name, share in bottom.items()}
+        width = len(giver.outputs["leaving_totals_0"]) // 6
+        for lane in range(6):
+            assert top[f"leaving_totals_0[{lane * width + 2}]"] == pytest.approx((lane + 0.5) / 6, abs=0.1)
+
+
+def test_a_buffer_drives_only_its_neighbours():
+    sinks = [
+        Sink(index, x, y, 0.002) for index, (x, y) in enumerate(np.random.default_rng(0).random((3000, 2)) * (900, 400))
+    ]
+    groups = groups_of(sinks, 0.15)
     assert sorted(sink.pin for group in groups for sink in group) == list(range(3000))
     loads = list(map(load_pf, groups))
-    assert max(BUFFERS) / 2 < np.mean(loads) < max(loads) <= max(BUFFERS)
+    assert 0.075 < np.mean(loads) < max(loads) <= 0.15
+    assert max(map(len, groups_of(sinks, 0.15, 10))) == 10
 
 
 def grid_of_gates(side, shuffled):

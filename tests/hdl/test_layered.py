@@ -15,6 +15,10 @@ def tight(spacing, rho=3, **more):
     return code_design("pncc", period=rho * (2 * spacing + 2), rho=rho, spacing=spacing, **more)
 
 
+def fixed(spacing, rho=4, **more):
+    return code_design("fixed", rho=rho, spacing=spacing, draws=1, **more)
+
+
 def varying():
     """Delays that change with the phase, two groups apart and two short of the period."""
     code = code_design("pncc", period=22, rho=2, spacing=3)
@@ -44,6 +48,11 @@ def late_start():
         {"code": varying(), "depth": 1, "processors": 2},
         {"code": late_start()},
         {"code": code_design("pncc", period=6, rho=1), "totals": "banks"},
+        {"code": fixed(3), "preset": "dense", "processors": 4},
+        {"code": fixed(3), "preset": "frugal", "processors": 4},
+        {"code": fixed(4, rho=3, memory=17), "preset": "ecp5-fast"},
+        {"code": fixed(1, rho=3, rate="2/3"), "totals": "banks", "tables": "1,3,5,9:1,3,6,11/3:4", "llr_bits": 5},
+        {"code": tight(1), "rest": True, "framing": False},
     ],
 )
 def test_options(options, lint):
@@ -80,6 +89,12 @@ def test_latches_survive_synthesis():
         ({"code": "pncc-288-1", "totals": "queues"}, "--totals banks"),
         ({"storage": "latch", "target": "fpga"}, "latches"),
         ({"offset": 6}, "silence"),
+        ({"tables": "2,4:2"}, "a value for each threshold"),
+        ({"tables": "2:2/4,2:2,4"}, "Table 2 .* rising"),
+        ({"tables": "2 4 6"}, "a colon"),
+        ({"preset": "dense", "offset": 1}, "leave out"),
+        ({"rest": True, "depth": 3}, "--depth 1"),
+        ({"rest": True, "code": "pncc-288-1"}, "delays never change"),
     ],
 )
 def test_impossible_options_are_refused(options, words):
@@ -103,6 +118,33 @@ def test_the_model_equals_the_schedule_written_out():
             totals[bit] = heard[bit] + answers[time, check, bit]
     assert np.array_equal(core.model.decode(values), totals[:, :6] < 0)
     assert np.array_equal(np.concatenate(list(core.model.decode_chunks(np.array_split(values, 7)))), totals[:, :6] < 0)
+
+
+@pytest.mark.parametrize("preset", ["dense", "frugal", "ecp5-fast"])
+@pytest.mark.parametrize("ebn0", [2.5, 6, 40])
+def test_the_presets_decode(preset, ebn0):
+    assert ber(NAME, preset=preset, ebn0=ebn0, max_bits=2e7, jobs=1).points[0].ber < 3e-6
+
+
+def test_processors_rest_on_a_good_channel_and_still_equal_the_model():
+    options = {"code": fixed(1, rho=3), "preset": "frugal", "processors": 5, "liberty": "bundled", "energy": True}
+    noisy, clean = (asic(NAME, stage="synthesis", ebn0=ebn0, **options).energy for ebn0 in (-3, 8))
+    assert clean.bits_checked > 100
+    assert clean.pj_per_bit < 0.7 * noisy.pj_per_bit
+
+
+def test_early_processors_are_narrower():
+    assert [each.total_bits for each in make_core(NAME, preset="dense").iterations] == [5, 6, 6, 6, 6, 6, 6]
+
+
+def test_find_tables_mends_poor_ones(cli):
+    core = f"{NAME} --code pncc-192-16-fixed --processors 3"
+    found = cli(f"find-tables {core} --tables 1,2,3:2,4,6 --ebn0 3 --trial-bits 1e6 --sweeps 1 --json").json
+    assert found["ber"] < 0.5 * found["ber_before"]
+    again = cli(f"ber {core} --tables {found['tables']} --input-step {found['input_step']} --ebn0 3 --json").json
+    assert again["points"][0]["ber"] == pytest.approx(found["ber"], rel=0.4)
+    cli(f"find-tables {core} --ebn0 9 --trial-bits 1e5").refused("lower --ebn0")
+    cli("find-tables pncc-dec-v6 --ebn0 2").refused(NAME)
 
 
 @pytest.mark.parametrize(("processors", "ebn0"), [(7, 2.5), (7, 6), (7, 40), (64, 2.5), (64, 12)])
@@ -139,6 +181,12 @@ def test_higher_rates(cli, tmp_path, rate):
 
 
 @pytest.mark.full
-@pytest.mark.parametrize("options", [{"preset": "low-energy"}, {"preset": "ecp5"}, {"code": "pncc-384-32-5/6"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"preset": each} for each in ("dense", "frugal", "ecp5-fast", "low-energy", "ecp5")),
+        {"code": "pncc-384-32-5/6"},
+    ],
+)
 def test_other_design_points_in_verilator(options):
     assert verify(NAME, **options).passed

@@ -17,7 +17,8 @@ from scipy.stats import chi2
 from ldpcgen import code_design
 from ldpcgen.models import native
 from ldpcgen.models.channel.noise import Quantiser, noise_sigma
-from ldpcgen.models.check_rules import MinSum
+from ldpcgen.models.check_rules import Levels, MinSum
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.frames import Frame
 from ldpcgen.models.native import _kernel
 from ldpcgen.models.native.noise import CELL_BITS, ESCAPE, generator_state, noise_tables
@@ -32,13 +33,26 @@ seeds = st.integers(0, 2**32)
 
 
 @st.composite
+def tables(draw):
+    count = draw(st.integers(1, 4))
+    sides = (draw(st.sets(st.integers(1, most), min_size=count, max_size=count)) for most in (15, 31))
+    return Levels(*(tuple(sorted(side)) for side in sides))
+
+
+@st.composite
 def decoders(draw):
     rate = draw(st.sampled_from(["1/2", "1/2", "2/3", "5/6"]))
     rho, llr_bits = draw(st.integers(1, 9)), draw(st.integers(3, 8))
     code = code_design("pncc", period=rho * draw(st.integers(4, 9)), rho=rho, seed=draw(st.integers(0, 99)), rate=rate)
+    if rho > 1 and draw(st.booleans()):
+        code = code_design("fixed", rho=rho, spacing=1, memory=code.memory, rate=rate, draws=1)
     quantiser = Quantiser(llr_bits, draw(st.floats(0.5, 3)) / 2 ** (llr_bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, llr_bits - 1)) - 1, draw(st.integers(0, 2)), draw(st.integers(0, 1)))
     kind = draw(st.sampled_from([FloodingDecoder, LayeredDecoder, PresetFloodingDecoder]))
+    if isinstance(code, FixedCode) or (kind is LayeredDecoder and draw(st.booleans())):
+        *earlier, rule = draw(st.lists(tables(), min_size=1, max_size=4))
+        rests = code.has_constant_delays and draw(st.booleans())
+        return LayeredDecoder(code, draw(st.integers(1, 7)), rule, tuple(earlier), rests), quantiser
     if kind is PresetFloodingDecoder:
         rule = MinSum(quantiser.limit)
     return kind(code, draw(st.integers(1, 7)), rule), quantiser

@@ -27,6 +27,7 @@ from ldpcgen.models.pncc.tables import read_tables
 STEPS = {3: 0.36, 4: 0.22, 5: 0.15, 6: 0.16, 7: 0.16, 8: 0.16}  # from the benchmark quantiser_steps
 LONGEST_SHIFT_MEMORY = 11
 DENSE_TABLES = "/".join(["2:2", "2,4:2,4", *["2,4,6:2,4,6"] * 4, "2,4,7:2,4,8"])
+FAST_TABLES = "2:2/2,4:2,4/2,4,6:2,4,6"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,7 @@ class PnccDecLayered(PnccDecoderCore):
         "frugal": {"code": "pncc-512-64-fixed", "tables": DENSE_TABLES, "enable_ahead": True, "rest": True},
         "low-energy": {"code": "pncc-960-160-d1", "storage": "ring"},
         "ecp5": {"code": "pncc-1536-12-fpga", "target": "fpga", "pack_messages": False},
+        "ecp5-fast": {"code": "pncc-1512-18-fixed", "target": "fpga", "pack_messages": False, "tables": FAST_TABLES},
         "ulx3s": {"code": "pncc-1152-9-fpga", "target": "fpga", "pack_messages": False},
     }
 
@@ -60,7 +62,7 @@ class PnccDecLayered(PnccDecoderCore):
     storage: Storage | None = option(str, None, "What delay lines are made of.", choices=get_args(Storage))
     pack_messages: bool = option(bool, True, "Keep a check's messages as two magnitudes, an index and signs.")
     tables: str | None = option(
-        str, None, "Each processor's thresholds:values, as `ldpcgen tables` finds them.", always_listed=False
+        str, None, "Each processor's thresholds:values, as `ldpcgen find-tables` finds them.", always_listed=False
     )
     rest: bool = option(bool, False, "Checks that hold are left alone by later processors.", always_listed=False)
     enable_ahead: bool | None = option(

@@ -54,7 +54,9 @@ def add_new_messages(stage: Stage, new: list[Sig], plan: Layered, iteration: Ite
     extrinsic = [resized(each, lanes, iteration.total_bits) for each in stage.each("extrinsic", plan.code.edges)]
     posterior: list[Net] = [bits(len(each)) for each in extrinsic]
     stage.put_data(None, posterior=posterior)
-    edge = [iteration.new.applied(lanes, *ports, subtract=0) for ports in zip(extrinsic, answer, posterior, strict=True)]
+    edge = [
+        iteration.new.applied(lanes, *ports, subtract=0) for ports in zip(extrinsic, answer, posterior, strict=True)
+    ]
     adders = [each.named(f"adders_{index}", "add_message") for index, each in enumerate(edge)]
     return adders, list(map(drive, new, answer))
 

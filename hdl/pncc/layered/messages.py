@@ -27,7 +27,9 @@ class Magnitudes:
         return (1 << self.bits - 1) - 1
 
     def made_from(self, lanes: int, extrinsic: Net, message: Net) -> Named:
-        return to_message.across(lanes, extrinsic, message, dropped_bits=self.rule.dropped_bits, offset=self.rule.offset)
+        return to_message.across(
+            lanes, extrinsic, message, dropped_bits=self.rule.dropped_bits, offset=self.rule.offset
+        )
 
     def applied(self, lanes: int, total: Net, message: Net, result: Net, subtract: int) -> Named:
         return apply_message.across(

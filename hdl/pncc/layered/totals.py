@@ -21,7 +21,14 @@ from ldpcgen.models.codes.pncc_fixed import FixedCode
 
 
 def _realign(
-    timing: Timing, code: PnccCode, name: str, value: Net, aligned: Net, source: int | None, target: int | None, age: int
+    timing: Timing,
+    code: PnccCode,
+    name: str,
+    value: Net,
+    aligned: Net,
+    source: int | None,
+    target: int | None,
+    age: int,
 ) -> Logic:
     """From the order of one edge's checks to that of another's; None is the bits' own order.
 
