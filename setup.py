@@ -15,7 +15,8 @@ kernel = Extension(
     "ldpcgen.models.native._kernel",
     sources=sorted(map(str, Path("models/native").glob("*.c"))),
     depends=sorted(map(str, Path("models/native").glob("*.h"))),
-    extra_compile_args=["-O3", "-std=gnu11"],
+    # Without fused multiplications every vector path rounds alike.
+    extra_compile_args=["-O3", "-std=gnu11", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"],
     optional=True,  # without a compiler, `ber` runs the NumPy models and says so
 )
 

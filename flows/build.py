@@ -31,8 +31,9 @@ CURVE_FROM_LIMIT = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5)  # dB above the Shanno
 def _decoder_for(core: Core) -> Decoder | None:
     if isinstance(core, Decoder):
         return core
+    _, shorten, puncture = core.unmatched()
     try:
-        return make_decoder(default_core("decoder", core.code), code=core.code)
+        return make_decoder(default_core("decoder", core.code), code=core.code, shorten=shorten, puncture=puncture)
     except InputError:
         return None
 
@@ -63,7 +64,7 @@ def build(
         find_liberty()
     if with_fpga:
         fpga_tools(chip, route)
-    points = above_the_limit(float(core.code.rate), CURVE_FROM_LIMIT) if ebn0 is None else ebn0_values(ebn0)
+    points = above_the_limit(core.rate, CURVE_FROM_LIMIT) if ebn0 is None else ebn0_values(ebn0)
     require_range("--max-bits", 1 if max_bits is None else max_bits, 1, 1e18)
     require_range("--jobs", 1 if jobs is None else jobs, 1, MAX_JOBS)
     files = core_files(core, seed)

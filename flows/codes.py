@@ -29,10 +29,14 @@ def code_info(code: CodeLike, *, plot: str | Path | None = None, **hints: Any) -
     return family_of(code).info()
 
 
-def code_export(code: CodeLike, output: str | Path, **hints: Any) -> None:
-    """Write a code in the format of the file's extension."""
+def code_export(code: CodeLike, output: str | Path, *, shorten: int = 0, puncture: int = 0, **hints: Any) -> None:
+    """Write a code in the format of the file's extension. Shortened columns go, and punctured ones are marked."""
     refuse_overwriting([code], [output])
     code, output = load_code(code, **hints), Path(output)
+    if shorten or puncture:
+        code = family_of(code).matched(shorten, puncture)
+    if puncture and output.suffix.lower() not in (".json", ".qc"):
+        raise InputError(f"{output} could not say which columns are punctured; give a name that ends in .json or .qc.")
     suffix, others = output.suffix.lower(), family_of(code).exports
     if suffix in others:
         return write_text(output, others[suffix]())

@@ -29,7 +29,8 @@ def chain(clk: Sig, rst: Sig, source: Stream, sink: Stream, blocks: tuple[Stream
     beats = [block.beat_out for block in blocks[:-1]]
     link = [Stream.of(beat.lanes * beat.lane_bits, beat.user_bits, source.tlast is not None) for beat in beats]
     return [
-        block.datapath(clk, rst, *ends) for block, ends in zip(blocks, pairwise([source, *link, sink]), strict=True)
+        (block.matched_datapath if isinstance(block, Core) else block.datapath)(clk, rst, *ends)
+        for block, ends in zip(blocks, pairwise([source, *link, sink]), strict=True)
     ]
 
 

@@ -11,9 +11,12 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ldpcgen.hdl.beats import BeatFormat
+from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.registers import Target
-from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.convert import Design, Logic
 from ldpcgen.hdl.convert.hierarchy import scan_ports
+from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.diagnosis import diagnosis
 from ldpcgen.hdl.frame_family import FrameFamily, Stimuli
 from ldpcgen.hdl.identifiers import check_module_name
@@ -152,7 +155,20 @@ class Core(Configured, StreamBlock):
     @property
     def info_share(self) -> float:
         """The share of the output lanes that is information."""
+        return self.rate
+
+    @property
+    def rate(self) -> float:
+        """At the ports, in the first mode."""
         return float(self.code.rate)
+
+    def unmatched(self, shorten: int = 0, puncture: int = 0) -> tuple[Self, int, int]:
+        """The core for whole frames, and the bits to shorten and puncture round it: those given, or else its own."""
+        return self, shorten, puncture
+
+    def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
+        """With any stages that shorten and puncture."""
+        return self.datapath(clk, rst, source, sink, *control)
 
     @property
     def top_name(self) -> str:
@@ -177,7 +193,7 @@ class Core(Configured, StreamBlock):
     @property
     def info_bits_per_cycle(self) -> float:
         """The claim that co-simulation checks. A narrow port can set the pace."""
-        entering = self.port_in.lanes * float(self.code.rate) / self.info_share
+        entering = self.port_in.lanes * self.rate / self.info_share
         return min(entering, min(self.port_out.lanes, self.beats_per_cycle * self.beat_out.lanes) * self.info_share)
 
     @property
@@ -219,13 +235,18 @@ class Core(Configured, StreamBlock):
         self.check_size()
         formats = self.beat_in, self.beat_out, self.port_in, self.port_out
         shell = Shell(
-            self.datapath, *formats, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
+            self.matched_datapath, *formats, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
         )
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)
-        stages = [f"  {number}. {_in_one_line(stage)}" for number, stage in enumerate(self.block_diagram, 1)]
+        stages = [f"  {number}. {_in_one_line(stage)}" for number, stage in enumerate(self.all_stages, 1)]
         header = [f"Made by ldpcgen {VERSION}: {self.recipe}", "SPDX-License-Identifier: MIT"]
         return design.with_headers(header, ["", f"{self.summary}.", "A frame passes:", *stages, *shell.user_lines])
+
+    @property
+    def all_stages(self) -> list[str]:
+        """The block diagram of `matched_datapath`."""
+        return self.block_diagram
 
     @property
     def code_file(self) -> str:
@@ -272,7 +293,7 @@ class Decoder(Core):
     @property
     def llr_step(self) -> float:
         """A lane holds a log-likelihood ratio divided by this, in every mode and for every modulation."""
-        return float(f"{self.quantiser.step / amplitude_of_an_llr(float(self.code.rate)):.3g}")
+        return float(f"{self.quantiser.step / amplitude_of_an_llr(self.rate):.3g}")
 
     def link_of(self, mode: int = 0, shorten: int = 0, puncture: int = 0) -> Link:
         require_range("--mode", mode, 0, 0)
@@ -283,8 +304,10 @@ class Decoder(Core):
         return None
 
     def mode_details(self, mode: int) -> ModeDetails:
-        step = self.step_at(float(self.modes[mode].rate))
-        return replace(super().mode_details(mode), input_step=step, cycles_per_iteration=self.iteration_cycles(mode))
+        details = super().mode_details(mode)
+        return replace(
+            details, input_step=self.step_at(details.k / details.n), cycles_per_iteration=self.iteration_cycles(mode)
+        )
 
     @property
     def checked_modes(self) -> list[int]:

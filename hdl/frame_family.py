@@ -1,12 +1,14 @@
 """What a family of codes knows about its frames, and no core needs to: test input, and how a file becomes frames."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
-from ldpcgen.models.arrays import Values
+from ldpcgen.models.arrays import Bits, Indices, Values
+from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.frames import Frame
 
 CAUSES = "be for another code, need --negate, or have another scale: see --unit and --scale."
@@ -33,6 +35,9 @@ class Layout(ABC):
     row_out: int
     rate: float
     tail_rows = 0
+    is_one_frame = False
+    on_status: Callable[[Indices, Indices], None] | None = None
+    """Told the iterations of the frames that were decoded, and whether their checks hold."""
 
     @abstractmethod
     def to_beats(self, rows: Values) -> Values: ...
@@ -50,6 +55,42 @@ class Layout(ABC):
         while (round(rows * self.row_in / self.rate) + self.tail_rows * self.row_out) % multiple:
             rows += 1
         return rows * self.row_in
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """A core's output for whole frames. Only a block decoder has a status."""
+
+    lanes: Values
+    """[frame, lane]: bits, or soft values."""
+    iterations: Indices | None = None
+    checks_hold: Values | None = None
+
+
+class WholeFrames(ABC):
+    """One mode of a core on arrays of [frame, lane], bit-true and by the quickest way."""
+
+    rate: float
+
+    @abstractmethod
+    def data_bits(self, groups: int) -> int:
+        """Of a frame. Only a convolutional code needs its `groups`."""
+
+    @abstractmethod
+    def check_input(self, length: int, what: str) -> None:
+        """Refuse a length that no input frame has."""
+
+    @abstractmethod
+    def encode(self, data: Bits) -> Bits:
+        """What is sent, as the encoder that suits this core gives it."""
+
+    @abstractmethod
+    def answer(self, inputs: Values) -> Answers:
+        """Soft values must lie within the core's range. A decoder's answer has only the data's lanes."""
+
+    @abstractmethod
+    def in_beats(self, inputs: Values) -> tuple[list[Frame], list[Frame]]:
+        """The frames that enter the data path, and those that leave it."""
 
 
 class FrameFamily(ABC):
@@ -73,3 +114,11 @@ class FrameFamily(ABC):
 
     @abstractmethod
     def file_layout(self, shorten: int, puncture: int) -> Layout: ...
+
+    def in_mode(self, mode: int | None) -> Self:
+        """Its files and whole frames are then of this mode."""
+        require_range("--mode", mode or 0, 0, 0)
+        return self
+
+    def whole_frames(self, shorten: int = 0, puncture: int = 0) -> WholeFrames:
+        raise InputError(f"{type(self).__name__} does not say how arrays become its frames; give it `whole_frames`.")

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from ldpcgen.models.block.rate_matching import refuse_rate_matching
 from ldpcgen.models.codes import Code, is_builtin, load_code
 from ldpcgen.models.codes.joint import JointCode
 from ldpcgen.models.codes.matrix_files.hints import HINTS
@@ -151,6 +152,8 @@ def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any
             options[each.name] = False
     options = with_code_loaded(options)
     known = ["code", *(each.name for each in options_of(base))]
+    if "shorten" not in known:
+        refuse_rate_matching(options.pop("shorten", 0), options.pop("puncture", 0))
     for name in options.keys() - known:
         raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")
     chosen = {**(base.presets[preset] if preset else {}), **{k: v for k, v in options.items() if v is not None}}

@@ -7,6 +7,7 @@ from ldpcgen.flows.ber.results import BerPoint, BerReport
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.build import build
 from ldpcgen.flows.codes import code_design, code_export, code_info, code_list
+from ldpcgen.flows.data.arrays import DecodedFrames, decode_llrs, encode_bits
 from ldpcgen.flows.data.command import ChannelReport, CodingReport, channel, decode, encode
 from ldpcgen.flows.explore.command import explore
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport
@@ -17,10 +18,12 @@ from ldpcgen.flows.prototype.build import prototype
 from ldpcgen.flows.prototype.folder import PrototypeReport
 from ldpcgen.flows.prototype.host import board
 from ldpcgen.flows.reports.build_report import BuildReport
+from ldpcgen.flows.vectors.command import VectorsReport, vectors
 from ldpcgen.flows.verify.block_bench import BlockReport, verify_block
 from ldpcgen.flows.verify.command import VerifyReport, verify
 from ldpcgen.hdl.catalog import cores, make_core
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.models.channel.modem import Channel
 from ldpcgen.models.codes import load_code
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.info import BlockInfo, CodeInfo, FixedInfo, PnccInfo
@@ -36,11 +39,13 @@ __all__ = [
     "BlockModes",
     "BlockReport",
     "BuildReport",
+    "Channel",
     "ChannelReport",
     "CodeInfo",
     "CodingReport",
     "Core",
     "CoreDescription",
+    "DecodedFrames",
     "Decoder",
     "ExploreReport",
     "ExploredDesign",
@@ -51,6 +56,7 @@ __all__ = [
     "PnccInfo",
     "PrototypeReport",
     "TablesReport",
+    "VectorsReport",
     "VerifyReport",
     "ber",
     "board",
@@ -62,7 +68,9 @@ __all__ = [
     "code_list",
     "cores",
     "decode",
+    "decode_llrs",
     "encode",
+    "encode_bits",
     "explore",
     "find_tables",
     "generate",
@@ -74,6 +82,7 @@ __all__ = [
     "plot",
     "prototype",
     "read_run",
+    "vectors",
     "verify",
     "verify_block",
 ]

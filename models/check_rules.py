@@ -195,4 +195,5 @@ class FloatMaxQuartet:
 
 
 FixedRule: TypeAlias = MinSum | TableRule | MaxQuartet
-CheckRule: TypeAlias = FixedRule | Levels | FloatMinSum | FloatMaxQuartet | SumProduct
+FloatRule: TypeAlias = FloatMinSum | FloatMaxQuartet | SumProduct
+CheckRule: TypeAlias = FixedRule | Levels | FloatRule

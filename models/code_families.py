@@ -23,6 +23,7 @@ from ldpcgen.models.codes.pncc_cycles import girth
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.codes.serial import broken_rule
 from ldpcgen.models.codes.trapping_sets import trapping_sets
+from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc.flooding import FloodingDecoder
 from ldpcgen.models.pncc.layered import LayeredDecoder
@@ -61,6 +62,11 @@ class CodeFamily(ABC):
     def exports(self) -> dict[str, Callable[[], str]]:
         """Its text by a file's extension, beside that of our own format."""
         return {}
+
+    def matched(self, shorten: int, puncture: int) -> Code:
+        """Shortened and punctured, as a code of its own."""
+        refuse_rate_matching(shorten, puncture)
+        return self.modes[0]
 
     @abstractmethod
     def info(self) -> CodeInfo: ...
@@ -159,6 +165,11 @@ class BlockFamily(CodeFamily):
         if isinstance(self.code, BlockModes):
             return {}
         return {suffix: partial(write, self.code) for suffix, write in WRITERS.items()}
+
+    def matched(self, shorten: int, puncture: int) -> BlockCode:
+        if isinstance(self.code, BlockModes):
+            raise InputError(f"{self.code.name} is many codes; give one to shorten, such as {self.code.modes[0].name}.")
+        return RateMatching(self.code, shorten, puncture).as_code()
 
     def info(self) -> BlockInfo:
         from ldpcgen.models.codes.block_cycles import block_girth

@@ -26,7 +26,7 @@ class Link(Protocol):
 
     @property
     def engine(self) -> str:
-        """`native` or `numpy`. They draw different noise from one seed."""
+        """What decodes: `native` or `numpy`."""
 
     def trial(self, ebn0: float, seed: np.random.SeedSequence) -> NDArray[np.int64]:
         """The bit errors in each frame of one batch."""
@@ -40,3 +40,8 @@ def batch_seed(ebn0: float, seed: int, batch: int) -> np.random.SeedSequence:
 
 def run_batch(link: Link, ebn0: float, seed: int, batch: int) -> NDArray[np.int64]:
     return link.trial(ebn0, batch_seed(ebn0, seed, batch))
+
+
+def source_of(link: Link) -> str:
+    """What draws the noise: `native` or `numpy`. The two give different noise for one seed."""
+    return str(getattr(link, "source", link.engine))

@@ -65,7 +65,8 @@ class Checkpoint:
         except (KeyError, ValueError, TypeError, AttributeError):
             raise InputError(f"{self.path} is no checkpoint, or is damaged; give --checkpoint another name.") from None
         stored = {**self._defaults, **stored}
-        for key in self._settings | stored:
+        # What the user chooses comes first, so that a difference is named by its cause.
+        for key in [*(each for each in stored if each not in self._settings), *self._settings]:
             if stored.get(key) != self._settings.get(key):
                 raise InputError(
                     f"{self.path} is from other settings: {key} was {stored.get(key, 'not given')} and is now"

@@ -24,7 +24,8 @@ from ldpcgen.models.files.storage import (
 def run_from_json(run: dict[str, Any]) -> BerReport:
     """A search's trials are left out."""
     points = tuple(
-        BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint)}) for point in run["points"]
+        BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint) if point.get(each.name) is not None})
+        for point in run["points"]
     )
     known = {each.name: run[each.name] for each in fields(BerReport) if each.name in run.keys() - {"points", "target"}}
     return BerReport(**known, points=points)
@@ -33,7 +34,7 @@ def run_from_json(run: dict[str, Any]) -> BerReport:
 def read_run(path: str | Path) -> BerReport:
     """A run that `ber` saved, or the one in a build's report.json."""
     document = read_json(Path(path), "the JSON of `ldpcgen ber`", FORMAT_VERSION)
-    with suppress(KeyError, TypeError, AttributeError):
+    with suppress(KeyError, TypeError, AttributeError, InputError):
         report = run_from_json(document.get("ber") or document)
         sound = [abs(p.ebn0) < 100 and 0 <= p.ber_low <= p.ber <= p.ber_high <= 1 and p.ber_high for p in report.points]
         if sound and all(sound) and 0.001 < report.rate < 0.999 and report.label:
@@ -54,7 +55,8 @@ def plot(runs: Sequence[BerReport | str | Path], output: str | Path) -> None:
 
 def csv_text(report: BerReport) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, [each.name for each in fields(BerPoint)], lineterminator="\n")
+    names = [each.name for each in fields(BerPoint) if each.name != "esn0" or report.shows_esn0]
+    writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(map(asdict, report.points))
     return text.getvalue()

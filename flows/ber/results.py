@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from ldpcgen.flows.channels import CHANNEL_OPTIONS, ChannelFacts
 from ldpcgen.flows.reports.report import Report
+from ldpcgen.models.channel.modem import Channel, esn0_offset
 from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.link import Link
 
@@ -21,6 +23,7 @@ class BerPoint:
     ber_low: float
     ber_high: float
     seconds: float
+    esn0: float | None = None
 
     @classmethod
     def of(cls, link: Link, ebn0: float, counts: ErrorCounts, seconds: float) -> "BerPoint":
@@ -35,6 +38,7 @@ class BerPoint:
             counts.frame_errors / counts.frames,
             *counts.ber_interval(link.frame_bits, link.unseen_burst),
             round(seconds, 3),
+            round(ebn0 + esn0_offset(getattr(link, "channel", None), link.rate), 3) + 0.0,
         )
 
     def reaches(self, ber: float) -> bool:
@@ -74,12 +78,15 @@ class Target:
         )
         if self.value is None:
             return f"Nothing in the search reaches BER {self.ber:g}.{doubt}"
-        needs = f"Eb/N0 = {self.value:g} dB" if self.find == "ebn0" else f"{self.value} {self.find}"
+        needs = f"{self.value} {self.find}"
+        if self.find == "ebn0":
+            esn0 = next(each.point.esn0 for each in self.trials if each.point.ebn0 == self.value)
+            needs = f"Eb/N0 = {self.value:g} dB (Es/N0 = {esn0:g} dB)"
         return f"BER {self.ber:g} needs {needs}.{doubt}"
 
 
 @dataclass(frozen=True, kw_only=True)
-class BerReport(Report):
+class BerReport(Report, ChannelFacts):
     engine: str
     seed: int
     rate: float
@@ -90,11 +97,29 @@ class BerReport(Report):
     mode_code: str | None = None
     """The code that was run, where `code` may name many."""
     input_step: float | None = None
+    """Of BPSK samples. Any other channel's values are quantised with the core's `llr_step`."""
+    axis: str = "ebn0"
+    """`esn0` if the points were given so."""
+
+    @property
+    def modem(self) -> Channel | None:
+        """None for a channel of the user's own."""
+        chosen = {name: getattr(self, name) for name in CHANNEL_OPTIONS if getattr(self, name)}
+        return Channel(**chosen, rate=self.rate) if self.modulation else None
+
+    @property
+    def shows_esn0(self) -> bool:
+        return self.axis == "esn0" or (self.modulation, self.fading) != ("bpsk", "none")
 
     @property
     def label(self) -> str:
         details = [f"{self.options[key]} {key}" for key in ("processors", "iterations") if self.options.get(key)]
         details += [f"{key} {self.options[key]}" for key in ("shorten", "puncture") if key in self.options]
         details += [str(self.options[key]) for key in ("rule", "schedule") if key in self.options]
+        if self.channel or (self.modem and not self.modem.is_plain):
+            details += [
+                self.modem.label if self.modem else str(self.channel),
+                *["max-log"] * (self.demapper == "max-log"),
+            ]
         code = self.code if self.mode_code in (None, self.code) else f"{self.mode_code} (mode {self.mode})"
         return ", ".join([self.core, code, *details, *[self.engine] * ("board" in self.engine)])

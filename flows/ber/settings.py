@@ -1,20 +1,37 @@
 """All that decides a run's counts, which a checkpoint stores so that it is never extended with others."""
 
+import hashlib
+import pickle
+import secrets
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ldpcgen.flows.ber.checkpoint import FORMAT_VERSION
 from ldpcgen.flows.ber.reference import Reference
+from ldpcgen.flows.channels import ChannelFacts
 from ldpcgen.hdl.core import Decoder
+from ldpcgen.models.channel.modem import AnyChannel, Channel
 from ldpcgen.models.codes import fingerprint
 from ldpcgen.models.errors import warn
 from ldpcgen.models.files.storage import read_json
-from ldpcgen.models.link import Link
+from ldpcgen.models.link import Link, source_of
 
 Simulated: TypeAlias = Decoder | Reference
 
 _NOT_IN_EVERY_FILE = ("step", "class")
+
+
+def _channel_settings(channel: AnyChannel | None) -> dict[str, Any]:
+    if channel is None:
+        return {}
+    if type(channel) is Channel:
+        return ChannelFacts.of(channel) | {"channel_rate": channel.rate}
+    try:
+        state = hashlib.sha256(pickle.dumps(getattr(channel, "__dict__", channel))).hexdigest()[:16]
+    except (pickle.PicklingError, AttributeError, TypeError):
+        state = f"unknown, {secrets.token_hex(4)}"  # no later run can be shown to have the same
+    return ChannelFacts.of(channel) | {"channel_state": state}
 
 
 def settings_of(decoder: Simulated, link: Link, matching: dict[str, int], seed: int) -> dict[str, Any]:
@@ -27,7 +44,8 @@ def settings_of(decoder: Simulated, link: Link, matching: dict[str, int], seed: 
         "seed": seed,
         **decoder.options,
         **matching,
-        "engine": link.engine,
+        **_channel_settings(getattr(link, "channel", None)),
+        "engine": source_of(link),
         "frame_bits": link.frame_bits,
         "batch_frames": link.batch_frames,
         "step": quantiser.step if quantiser else None,

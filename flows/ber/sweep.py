@@ -1,5 +1,6 @@
 """`ber`: a sweep of Eb/N0, or a search for what reaches a target."""
 
+import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,19 +12,22 @@ import numpy as np
 from ldpcgen.flows.ber.checkpoint import Checkpoint
 from ldpcgen.flows.ber.outputs import Outputs
 from ldpcgen.flows.ber.pools import open_pool
-from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
+from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values, points_in_ebn0
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
 from ldpcgen.flows.ber.search import least_that
 from ldpcgen.flows.ber.settings import Simulated, as_begun, settings_of
 from ldpcgen.flows.ber.simulation import Limits, Simulation
+from ldpcgen.flows.channels import ChannelFacts, take_channel, with_channel
 from ldpcgen.flows.reports.report import silent, subject
 from ldpcgen.flows.tools.cache import cache_root, digest
 from ldpcgen.hdl.catalog import CoreLike, make_decoder
 from ldpcgen.hdl.options import configure, options_of
-from ldpcgen.models.channel.limits import shannon_limit
+from ldpcgen.models.channel.modem import Channel, esn0_offset
+from ldpcgen.models.channel.modem_limits import limit_of
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.files.storage import refuse_overwriting
+from ldpcgen.models.link import Link, source_of
 from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.version import VERSION
 
@@ -33,12 +37,14 @@ DEFAULT_MARGINS = (1.25, 1.5, 1.75, 2.0, 2.25)  # dB above the Shannon limit, to
 DEFAULT_MAX_BITS = {"native": 1e9, "numpy": 1e7}
 TARGET_ERRORS = 500  # a search's default --max-bits gives this many bit errors at the target
 SEARCH_STEP, SEARCH_SPAN = 0.05, 10.0  # in dB, from the Shannon limit up
+CHANNEL_SEARCH_SPAN = 25.0
 
 
 def ber(
     core: CoreLike | Reference,
     *,
     ebn0: Ebn0Like | None = None,
+    esn0: Ebn0Like | None = None,
     max_bits: float | None = None,
     frame_errors: int = 100,
     target_ber: float | None = None,
@@ -59,40 +65,51 @@ def ber(
 ) -> BerReport:
     """Error rates on random data, of a decoder's bit-true model or of `"reference"`. docs/ber.md has the method.
 
+    `options` are the core's, and either a `channel` or the `modulation`, `fading`, `demapper` and `mapping` of one.
     `watch` sees the points so far after every batch.
     """
     refuse_overwriting([options.get("code"), list(overlay)], [output, csv, plot, checkpoint])
+    channel = take_channel(options)
     decoder: Simulated
     if isinstance(core, Reference) or (isinstance(core, str) and core.lower() == Reference.name):
         decoder = configure(core if isinstance(core, Reference) else Reference, **options)
     else:
-        decoder = make_decoder(core, **options)
+        decoder, shorten, puncture = make_decoder(core, **options).unmatched(shorten, puncture)
     matching = {name: count for name, count in (("mode", mode), ("shorten", shorten), ("puncture", puncture)) if count}
     outputs = Outputs.checked(output, csv, plot, overlay, checkpoint)
-    settings = settings_of(decoder, decoder.link_of(**matching), matching, seed)
+
+    def link_of(decoder: Simulated) -> Link:
+        link = decoder.link_of(**matching)
+        return with_channel(link, channel, decoder.modes[mode], getattr(decoder, "llr_step", None))
+
+    settings = settings_of(decoder, link_of(decoder), matching, seed)
     if checkpoint is not None:
         decoder, settings = as_begun(Path(checkpoint), decoder, settings)
-    link = decoder.link_of(**matching)
-    values = None if ebn0 is None else ebn0_values(ebn0)
+    link = link_of(decoder)
+    channel = getattr(link, "channel", None)
+    values = points_in_ebn0(ebn0, esn0, esn0_offset(channel, link.rate))
     if target_ber is not None:
         require_range("--target-ber", target_ber, 1e-15, 0.4)
         find = _what_to_find(find, values)
     elif find is not None:
         raise InputError("--find needs a --target-ber; give one, such as 1e-6.")
     if max_bits is None:
-        max_bits = DEFAULT_MAX_BITS[link.engine] if target_ber is None else max(1e7, TARGET_ERRORS / target_ber)
+        max_bits = DEFAULT_MAX_BITS[source_of(link)] if target_ber is None else max(1e7, TARGET_ERRORS / target_ber)
     require_range("--max-bits", max_bits, 1, 1e18)
     require_range("--frame-errors", frame_errors, 1, 1e18)
     check_seed(seed)
     limits = Limits(int(max_bits), int(frame_errors))
 
     defaults = {each.name: each.default for each in options_of(decoder) if each.always_listed}
-    question = [VERSION, repr(link), values, limits.max_bits, limits.frame_errors, target_ber, find]
+    # A user's channel may have changed in ways that nothing shows, so its unnamed runs are never resumed.
+    once = None if channel is None or type(channel) is Channel else secrets.token_hex()
+    question = [VERSION, repr(link), once, values, limits.max_bits, limits.frame_errors, target_ber, find]
     with _checkpoint(checkpoint, settings, defaults, question) as saved, open_pool(jobs, scheduler) as pool:
-        run = _Run(Simulation(pool, seed, limits, saved), watch, matching)
+        run = _Run(Simulation(pool, seed, limits, saved), watch, link_of)
         target = None
         if target_ber is None:
-            points = [run.point(decoder, value) for value in values or above_the_limit(link.rate, DEFAULT_MARGINS)]
+            values = values or above_the_limit(link.rate, DEFAULT_MARGINS, channel)
+            points = [run.point(decoder, value) for value in values]
         elif find == "ebn0":
             points, target = _find_ebn0(run, decoder, target_ber, values)
         else:
@@ -106,7 +123,9 @@ def ber(
             frame_bits=link.frame_bits,
             mode=mode,
             mode_code=decoder.modes[mode].name,
-            input_step=quantiser.step if (quantiser := getattr(link, "quantiser", None)) else None,
+            input_step=quantiser.step if (quantiser := getattr(link, "quantiser", None)) and not channel else None,
+            **ChannelFacts.of(channel),
+            axis="ebn0" if esn0 is None else "esn0",
             points=tuple(points),
             target=target,
         )
@@ -137,8 +156,8 @@ def _checkpoint(
 
 
 class _Run:
-    def __init__(self, simulation: Simulation, watch: Watch, matching: dict[str, int]) -> None:
-        self._simulation, self._watch, self.matching = simulation, watch, matching
+    def __init__(self, simulation: Simulation, watch: Watch, link_of: Callable[[Simulated], Link]) -> None:
+        self._simulation, self._watch, self.link_of = simulation, watch, link_of
         self.trials: list[Trial] = []
 
     def point(
@@ -147,9 +166,7 @@ class _Run:
         def show(point: BerPoint) -> None:
             self._watch([*self.trials, Trial(count, point)])
 
-        point = self._simulation.point(
-            decoder.link_of(**self.matching), ebn0, show, f"{count} at " if count else "", against
-        )
+        point = self._simulation.point(self.link_of(decoder), ebn0, show, f"{count} at " if count else "", against)
         self.trials.append(Trial(count, point))
         return point
 
@@ -168,8 +185,11 @@ def _find_ebn0(
     run: _Run, decoder: Simulated, target: float, values: list[float] | None
 ) -> tuple[list[BerPoint], Target]:
     if values is None or len(values) == 1:
-        first = int(shannon_limit(decoder.link_of(**run.matching).rate) / SEARCH_STEP)
-        values = ebn0_values((first + step) * SEARCH_STEP for step in range(round(SEARCH_SPAN / SEARCH_STEP)))
+        link = run.link_of(decoder)
+        channel = getattr(link, "channel", None)
+        first = int(limit_of(channel, link.rate) / SEARCH_STEP)
+        span = SEARCH_SPAN if channel is None else CHANNEL_SEARCH_SPAN
+        values = ebn0_values((first + step) * SEARCH_STEP for step in range(round(span / SEARCH_STEP)))
     grid, seen = sorted(values), dict[int, BerPoint]()
 
     def passes(index: int) -> bool:

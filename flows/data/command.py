@@ -7,15 +7,19 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ldpcgen.flows.channels import ChannelFacts, require_one_ratio, take_channel
 from ldpcgen.flows.data.rtl_stream import through_verilog
-from ldpcgen.flows.data.soft_survey import Survey
+from ldpcgen.flows.data.sending import Sender
+from ldpcgen.flows.data.soft_survey import CEILINGS, Survey
+from ldpcgen.flows.data.status import status_file
 from ldpcgen.flows.reports.report import Report, subject
 from ldpcgen.hdl.catalog import FILE_CODE, CoreLike, core_class, default_core, file_code, make_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.frame_family import Layout
 from ldpcgen.hdl.options import with_code_loaded
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.channel.noise import Quantiser, noise_sigma, transmit
+from ldpcgen.models.channel.modem import esn0_offset
+from ldpcgen.models.channel.noise import EBN0_DIGITS, EBN0_RANGE, Quantiser
 from ldpcgen.models.errors import InputError, require_range, warn
 from ldpcgen.models.files.bits import (
     BitFormat,
@@ -46,8 +50,11 @@ class CodingReport(Report):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChannelReport(Report):
+class ChannelReport(Report, ChannelFacts):
     ebn0: float
+    esn0: float
+    unit: str
+    """What `decode` must be told."""
     seed: int
     bits: int
     bit_errors: int
@@ -88,11 +95,14 @@ def _core_for_files(core: CoreLike | None, role: Literal["encoder", "decoder"], 
     return make_core(core or default_core(role, options.get("code")), **options)
 
 
-def _through(core: Core, layout: Layout, flat: Iterable[Values], rtl: bool) -> Iterator[Values]:
+def _through(core: Core, mode: int | None, layout: Layout, flat: Iterable[Values], rtl: bool) -> Iterator[Values]:
     if not core.framed or core.lanes_in or core.lanes_out:
         raise InputError("A file is framed, in whole beats; leave out --no-framing, --lanes-in and --lanes-out.")
     beats = map(layout.to_beats, in_rows(flat, layout.row_in, []))
-    return map(layout.from_answer, through_verilog(core, beats) if rtl else core.respond_in_pieces(beats))
+    framer = core.family.in_mode(mode) if mode else core  # a core may have its own way with the first mode
+    if rtl:
+        return map(layout.from_answer, through_verilog(core, framer.frames_in_pieces(beats), mode or 0))
+    return map(layout.from_answer, framer.respond_in_pieces(beats))
 
 
 def _empty(source: Path) -> InputError:
@@ -105,6 +115,7 @@ def encode(
     *,
     core: CoreLike | None = None,
     rtl: bool = False,
+    mode: int | None = None,
     shorten: int = 0,
     puncture: int = 0,
     input_format: BitFormat | None = None,
@@ -113,13 +124,13 @@ def encode(
     **options: Any,
 ) -> CodingReport:
     """Encode a file, with zeros to fill its last beat or frame. With `rtl` the Verilog does it."""
-    encoder = _core_for_files(core, "encoder", options)
+    encoder, shorten, puncture = _core_for_files(core, "encoder", options).unmatched(shorten, puncture)
     if isinstance(encoder, Decoder):
         raise InputError(
             f"{encoder.name} is a decoder; give an encoder, such as {default_core('encoder', encoder.code)}."
         )
     source, output = _paths(source, output, options.get("code"))
-    kind, layout = bit_format(output, output_format), encoder.family.file_layout(shorten, puncture)
+    kind, layout = bit_format(output, output_format), encoder.family.in_mode(mode).file_layout(shorten, puncture)
     info, coded = _Tally(), _Tally()
 
     def padded() -> Iterator[Bits]:
@@ -129,7 +140,7 @@ def encode(
         yield np.zeros(layout.padded_length(info.count, BYTE if kind == "bytes" else 1) - info.count, np.uint8)
 
     with whole_file(output) as file:
-        write_bits(file, coded(_through(encoder, layout, padded(), rtl)), kind, bit_order, layout.row_out)
+        write_bits(file, coded(_through(encoder, mode, layout, padded(), rtl)), kind, bit_order, layout.row_out)
     heading = doubt_about_heading(source, input_format, info.count % layout.row_in)
     about = _about(encoder, doubt_about_input(source, input_format), heading, doubt_about_output(output, output_format))
     return CodingReport(**about, engine="rtl" if rtl else "model", info_bits=info.count, coded_bits=coded.count)
@@ -139,8 +150,10 @@ def channel(
     source: str | Path,
     output: str | Path,
     *,
-    ebn0: float,
+    ebn0: float | None = None,
+    esn0: float | None = None,
     core: CoreLike | None = None,
+    mode: int | None = None,
     seed: int = 0,
     shorten: int = 0,
     puncture: int = 0,
@@ -149,28 +162,48 @@ def channel(
     bit_order: BitOrder = "lsb",
     **options: Any,
 ) -> ChannelReport:
-    """Send coded bits as ±1 with Gaussian noise. The decoder gives the rate, and the step of an int8 file."""
-    decoder = make_decoder(_core_for_files(core, "decoder", options))
+    """Send coded bits through a channel, given as in `ber`. The decoder gives the rate, and the step of an int8 file.
+
+    BPSK with Gaussian noise gives samples round ±1, and any other channel log-likelihood ratios.
+    """
+    asked = take_channel(options)
+    require_one_ratio(ebn0, esn0)
+    decoder, shorten, puncture = make_decoder(_core_for_files(core, "decoder", options)).unmatched(shorten, puncture)
     source, output = _paths(source, output, options.get("code"))
     check_seed(seed)
-    rate = decoder.family.file_layout(shorten, puncture).rate
-    sigma, rng, kind = noise_sigma(ebn0, rate), np.random.default_rng(seed), soft_format(output, format)
+    layout, kind = decoder.family.in_mode(mode).file_layout(shorten, puncture), soft_format(output, format)
+    sender = Sender.of(asked, decoder.modes[mode or 0], layout.rate, None if layout.is_one_frame else layout.row_in)
+    offset, rng = esn0_offset(asked, layout.rate), np.random.default_rng(seed)
+    require_range("--ebn0" if esn0 is None else "--esn0", ebn0 or esn0 or 0, *EBN0_RANGE)
+    noise = (ebn0 or 0.0) if esn0 is None else esn0 - offset
     bits = sum(map(len, read_bits(source, bit_format(source, input_format), bit_order)))
     if not bits:
         raise _empty(source)
-    errors = 0
+    if asked and bits % layout.row_in:
+        raise InputError(
+            f"{source} has {bits} bits, and symbols are made from whole rows of {layout.row_in}. Give all that"
+            " `ldpcgen encode` wrote, with its --code."
+        )
+    errors, lanes = 0, Quantiser(BYTE, decoder.llr_step if asked else decoder.step_at(layout.rate))
 
     def received() -> Iterator[Values]:
         nonlocal errors
-        for piece in read_bits(source, bit_format(source, input_format), bit_order):
-            samples = transmit(piece, sigma, rng)
-            errors += int(np.count_nonzero((samples < 0) != piece))
-            yield Quantiser(BYTE, decoder.step_at(rate))(samples) if kind == "int8" else samples
+        for piece, values in sender.pieces(read_bits(source, bit_format(source, input_format), bit_order), noise, rng):
+            errors += int(np.count_nonzero((values < 0) != piece))
+            yield lanes(values) if kind == "int8" else values
 
     with whole_file(output) as file:
         write_soft(file, received(), kind, bits)
-    about = _about(decoder, doubt_about_input(source, input_format))
-    return ChannelReport(**about, ebn0=ebn0, seed=seed, bits=bits, bit_errors=errors)
+    return ChannelReport(
+        **_about(decoder, doubt_about_input(source, input_format), sender.doubt(source, bits)),
+        **ChannelFacts.of(sender.channel),
+        ebn0=round(noise, EBN0_DIGITS) if ebn0 is None else ebn0,
+        esn0=round(noise + offset, EBN0_DIGITS),
+        unit="llr" if asked and kind != "int8" else "amplitude",
+        seed=seed,
+        bits=bits,
+        bit_errors=errors,
+    )
 
 
 def decode(
@@ -179,6 +212,8 @@ def decode(
     *,
     core: CoreLike | None = None,
     rtl: bool = False,
+    mode: int | None = None,
+    status: str | Path | None = None,
     shorten: int = 0,
     puncture: int = 0,
     format: SoftFormat | None = None,
@@ -194,15 +229,18 @@ def decode(
 
     After `scale` the values are in `unit`: samples round ±1, or log-likelihood ratios. Amplitudes in int8 are the
     core's own lanes. `negate` is for files in which positive means bit 1. `length` trims the padding: it counts bytes,
-    or bits for an output that is not packed.
+    or bits for an output that is not packed. `status` gets a line of CSV for each frame of a block code.
     """
-    decoder = make_decoder(_core_for_files(core, "decoder", options))
+    decoder, shorten, puncture = make_decoder(_core_for_files(core, "decoder", options)).unmatched(shorten, puncture)
+    refuse_overwriting([source, options.get("code")], [status])
+    if status is not None and Path(status).resolve() == Path(output).resolve():
+        raise InputError("-o and --status name one file; give each its own.")
     source, output = _paths(source, output, options.get("code"))
     require_range("--scale", scale, 1e-12, 1e12)
     require_range("--length", length or 0, 0, 2**60)
     if unit not in ("amplitude", "llr"):
         raise InputError(f"--unit is {unit!r}; give amplitude or llr.")
-    layout, survey = decoder.family.file_layout(shorten, puncture), Survey()
+    layout, survey = decoder.family.in_mode(mode).file_layout(shorten, puncture), Survey()
     step = decoder.llr_step if unit == "llr" else decoder.step_at(layout.rate)
     kind, width = bit_format(output, output_format), layout.row_in
     wanted = None if length is None else length * (BYTE if kind == "bytes" else 1)
@@ -214,7 +252,7 @@ def decode(
             with np.errstate(over="ignore"):
                 values = piece.astype(np.float64) * (-scale if negate else scale)
                 rounded = Quantiser(BYTE, 1.0 if are_lanes else step)(values)
-            survey.add(values * step if are_lanes else values, has_a_ceiling=unit == "amplitude" and not are_lanes)
+            survey.add(values * step if are_lanes else values, ceiling=np.inf if are_lanes else CEILINGS[unit])
             yield rounded
         if not coded.count:
             raise _empty(source)
@@ -232,8 +270,8 @@ def decode(
         if wanted is not None and held < wanted:
             raise InputError(f"--length asks for {wanted} bits and {source} holds {held}; it may be cut short.")
 
-    with whole_file(output) as file:
-        write_bits(file, info(trimmed(_through(decoder, layout, lanes(), rtl))), kind, bit_order, layout.row_out)
+    with whole_file(output) as file, status_file(status, layout):
+        write_bits(file, info(trimmed(_through(decoder, mode, layout, lanes(), rtl))), kind, bit_order, layout.row_out)
     doubts = [f"{source} {doubt}" for doubt in (survey.doubt(), layout.doubt()) if doubt]
     return CodingReport(
         **_about(decoder, *doubts, doubt_about_output(output, output_format)),

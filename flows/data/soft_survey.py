@@ -9,6 +9,7 @@ from ldpcgen.models.arrays import Values
 WEAK, STRONG = 0.4, 4.0  # a clean sample is 1, and noise only adds to the mean magnitude
 LOPSIDED = 0.4  # the mean magnitude on one side of zero, over that on the other
 CERTAIN = 100.0
+CEILINGS = {"amplitude": STRONG, "llr": 1000.0}  # true log-likelihood ratios reach this only above 24 dB
 
 
 @dataclass
@@ -33,12 +34,12 @@ class Survey:
     nonzero_at_odd_places: int = 0
     too_strong: int = 0
 
-    def add(self, values: Values, has_a_ceiling: bool) -> None:
-        """Values are in their unit. Log-likelihood ratios, and the core's own lanes, may be as strong as they like."""
+    def add(self, values: Values, ceiling: float) -> None:
+        """Values are in their unit. Most should lie below the ceiling, unless they are infinite."""
         self.positive.add(values[values > 0])
         self.negative.add(-values[values < 0])
         self.nonzero_at_odd_places += int(np.count_nonzero(values[1 - self.seen % 2 :: 2]))
-        self.too_strong += has_a_ceiling * int(np.count_nonzero(np.isfinite(values) & (np.abs(values) > STRONG)))
+        self.too_strong += int(np.count_nonzero(np.isfinite(values) & (np.abs(values) > ceiling)))
         self.seen += len(values)
 
     def doubt(self) -> str | None:
@@ -59,6 +60,6 @@ class Survey:
         if self.too_strong > self.seen / 2:
             return (
                 "is so strong that most values saturate, and count as certain. Give --unit llr for log-likelihood"
-                " ratios, or else the --scale that brings a clean sample to ±1."
+                " ratios, and the --scale that makes them true ones or brings a clean sample to ±1."
             )
         return None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.pools import open_pool
+from ldpcgen.flows.channels import for_code, take_channel
 from ldpcgen.flows.explore.error_rates import Outcome
 from ldpcgen.flows.explore.requirement import Requirement, parse_rate
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport, Figures, pareto_front
@@ -22,6 +23,7 @@ from ldpcgen.flows.tools.cache import digest
 from ldpcgen.flows.tools.running import available_cores
 from ldpcgen.hdl.blocks.registers import Target
 from ldpcgen.hdl.options import flag_of, with_code_loaded
+from ldpcgen.models.channel.modem import Channel
 from ldpcgen.models.code_families import family_of
 from ldpcgen.models.codes import Code, OneCodeLike, is_builtin
 from ldpcgen.models.errors import InputError, require_range
@@ -34,8 +36,9 @@ LEAST_MARGIN, MARGIN_BER = 0.9, 1e-4  # at that BER none of them comes so many d
 
 def explore(
     *,
-    ebn0: float,
     ber: float,
+    ebn0: float | None = None,
+    esn0: float | None = None,
     min_throughput: float | None = None,
     max_latency: float | None = None,
     rate: str | float | Fraction | None = None,
@@ -54,11 +57,15 @@ def explore(
 ) -> ExploreReport:
     """The Pareto front of the `designs` most promising decoders for a requirement. docs/choosing.md has the method.
 
-    `min_throughput` is in Mb/s, `max_latency` in µs and `time_limit` in seconds. `hints` are as in `load_code`.
+    `min_throughput` is in Mb/s, `max_latency` in µs and `time_limit` in seconds. `hints` are as in `load_code`,
+    and the options of a channel as in `ber`.
     """
     started, target = time.monotonic(), target or ("fpga" if device else "asic")
     device = device or (DEFAULT_DEVICE if target == "fpga" else None)
-    requirement = Requirement(ebn0, ber, min_throughput, max_latency, parse_rate(rate), target, device)
+    channel = take_channel(hints)
+    if channel is not None and type(channel) is not Channel:
+        raise InputError("explore must know a channel's limit; give a --modulation, and use `ber` for your own.")
+    requirement = Requirement(ebn0, ber, min_throughput, max_latency, parse_rate(rate), target, device, esn0, channel)
     require_range("--designs", designs, 1, 1000)
     require_range("--time-limit", 1 if time_limit is None else time_limit, 0.001, 1e9)
     check_seed(seed)
@@ -116,6 +123,13 @@ def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
     if code and not 0 < code.rate < 1:
         raise InputError(f"{code.name} has rate {code.rate}; give the parity-check matrix of a code with data.")
     requirement.require_possible(float(code.rate) if code else requirement.rate or LOWEST_RATE)
+    if code and requirement.channel:
+        for_code(
+            requirement.channel,
+            code,
+            float(code.rate),
+            None if code.kind == "pncc" else code.sent_and_information_bits[0],
+        )
     found = candidates(requirement, code)
     if not found:
         raise InputError(
@@ -125,7 +139,9 @@ def _possible(requirement: Requirement, code: Code | None) -> list[Candidate]:
         )
     rates = {float(each.core.code.rate) for each in found}
     margin = LEAST_MARGIN if requirement.ber <= MARGIN_BER else 0
-    in_reach = {rate for rate in rates if requirement.least_ebn0(rate) + margin <= requirement.ebn0} or {min(rates)}
+    in_reach = {rate for rate in rates if requirement.least_ebn0(rate) + margin <= requirement.ebn0_at(rate)} or {
+        min(rates)
+    }
     return [each for each in found if float(each.core.code.rate) in in_reach]
 
 

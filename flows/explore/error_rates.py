@@ -75,7 +75,8 @@ class ErrorRates:
 
     def _point(self, candidate: Candidate, seed: int, bits: int, against: float) -> BerPoint:
         """The counts stay in the cache, so a run is never made twice."""
-        core, link, ebn0 = candidate.core, candidate.core.link, self.requirement.ebn0
+        core, link = candidate.core, self.requirement.link_of(candidate.core)
+        ebn0 = self.requirement.ebn0_at(link.rate)
         key = digest(
             [
                 VERSION,

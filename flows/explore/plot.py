@@ -25,6 +25,6 @@ def draw_front(report: ExploreReport, path: Path) -> None:
     for axes in (speed, cost):
         axes.set(xlabel="LUTs" if asked.device else "Core area after layout (mm², estimated)", xlim=(0, None))
         axes.grid(alpha=0.4)
-    figure.suptitle(f"BER {asked.ber:g} at Eb/N0 = {asked.ebn0:g} dB, on {asked.device or 'SkyWater 130 nm'}")
+    figure.suptitle(f"BER {asked.ber:g} at {asked.point_text}, on {asked.device or 'SkyWater 130 nm'}")
     figure.legend(loc="outside lower center", ncols=2, fontsize="small")
     save_figure(figure, path)

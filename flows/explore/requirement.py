@@ -6,27 +6,35 @@ from fractions import Fraction
 
 from scipy.special import entr
 
+from ldpcgen.flows.channels import require_one_ratio, with_channel
 from ldpcgen.fpga.devices import Device, find_device
 from ldpcgen.hdl.blocks.registers import Target
-from ldpcgen.models.channel.limits import shannon_limit
-from ldpcgen.models.channel.noise import EBN0_RANGE
+from ldpcgen.hdl.core import Decoder
+from ldpcgen.models.channel.modem import Channel, esn0_offset
+from ldpcgen.models.channel.modem_limits import equally_good, limit_of
+from ldpcgen.models.channel.noise import EBN0_DIGITS, EBN0_RANGE
 from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.link import Link
 
 RATE_TOLERANCE = 0.01  # dependent rows raise a rate a little
 
 
 @dataclass(frozen=True)
 class Requirement:
-    ebn0: float
+    ebn0: float | None
     ber: float
     min_throughput_mbps: float | None
     max_latency_us: float | None
     rate: float | None
     target: Target
     device: str | None
+    esn0: float | None = None
+    """In place of `ebn0`."""
+    channel: Channel | None = None
 
     def __post_init__(self) -> None:
-        require_range("--ebn0", self.ebn0, *EBN0_RANGE)
+        require_one_ratio(self.ebn0, self.esn0)
+        require_range("--ebn0" if self.esn0 is None else "--esn0", self.ebn0 or self.esn0 or 0, *EBN0_RANGE)
         require_range("--ber", self.ber, 1e-15, 0.1)
         for name, value in (("--min-throughput", self.min_throughput_mbps), ("--max-latency", self.max_latency_us)):
             require_range(name, 1 if value is None else value, 1e-6, 1e9)
@@ -41,19 +49,36 @@ class Requirement:
     def chip(self) -> Device | None:
         return find_device(self.device) if self.device else None
 
+    @property
+    def point_text(self) -> str:
+        noise = f"Eb/N0 = {self.ebn0:g} dB" if self.esn0 is None else f"Es/N0 = {self.esn0:g} dB"
+        return f"{noise} in {self.channel.label}" if self.channel else noise
+
+    def ebn0_at(self, rate: float) -> float:
+        if self.esn0 is None:
+            return self.ebn0 or 0.0
+        return min(EBN0_RANGE[1], round(self.esn0 - esn0_offset(self.channel, rate), EBN0_DIGITS))
+
+    def bpsk_ebn0_at(self, rate: float) -> float:
+        """At which BPSK is as good, for the data of an energy figure."""
+        return round(equally_good(self.ebn0_at(rate), rate, self.channel or Channel(), Channel()), EBN0_DIGITS)
+
+    def link_of(self, core: Decoder) -> Link:
+        return with_channel(core.link, self.channel, core.code, core.llr_step)
+
     def takes_rate(self, rate: float) -> bool:
         return self.rate is None or abs(rate - self.rate) <= RATE_TOLERANCE
 
     def least_ebn0(self, rate: float) -> float:
-        """Shannon's limit for BPSK. With errors allowed, fewer bits need to get through."""
+        """Shannon's limit for the modulation. With errors allowed, fewer bits need to get through."""
         kept = 1 - float((entr(self.ber) + entr(1 - self.ber)) / (2 * entr(0.5)))
-        return shannon_limit(rate * kept) + 10 * math.log10(kept)
+        return limit_of(self.channel, rate * kept) + 10 * math.log10(kept)
 
     def require_possible(self, rate: float) -> None:
-        if self.ebn0 < (limit := self.least_ebn0(rate)):
+        if self.ebn0_at(rate) < (limit := self.least_ebn0(rate)):
             raise InputError(
-                f"Eb/N0 = {self.ebn0:g} dB is beyond the Shannon limit: at rate {rate:.3g} no code reaches BER"
-                f" {self.ber:g} below {limit:.2f} dB. Give a higher --ebn0."
+                f"{self.point_text} is beyond the Shannon limit: at rate {rate:.3g} no code reaches BER"
+                f" {self.ber:g} below {limit:.2f} dB of Eb/N0. Give a higher --{'ebn0' if self.esn0 is None else 'esn0'}."
             )
 
     def shortfall(self, throughput_mbps: float | None, latency_us: float | None) -> float:

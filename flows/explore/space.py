@@ -127,8 +127,10 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
                 continue
             for each in [code] if code else map(load_code, line.codes or [kind.default_code]):
                 for options in _options(requirement, line, each) if requirement.takes_rate(float(each.rate)) else []:
-                    with suppress(InputError):  # the core cannot serve this code
+                    with suppress(InputError):  # the core cannot serve this code, or the modulation its frames
                         core = configure(kind, code=each, **options)
+                        if requirement.channel:
+                            requirement.link_of(core)
                         found.setdefault(core, Candidate(core, options, line))
     return list(found.values())
 

@@ -29,11 +29,13 @@ def tools_for(requirement: Requirement) -> dict[str, str]:
 
 
 def figures_of(core: Decoder, requirement: Requirement, seed: int) -> Figures:
+    ebn0 = requirement.bpsk_ebn0_at(core.rate)
+
     def build(folder: Path) -> list[str]:
         if requirement.device:
             report, own = measure_fpga(core, device=requirement.device).as_json(), _OF_FPGA
         else:
-            report = measure_asic(core, stage="synthesis", energy=True, ebn0=requirement.ebn0, seed=seed).as_json()
+            report = measure_asic(core, stage="synthesis", energy=True, ebn0=ebn0, seed=seed).as_json()
             own = _OF_ASIC
         fmax, estimate = report["fmax_mhz"], report.get("layout_estimate", {})
         figures = Figures(
@@ -46,6 +48,6 @@ def figures_of(core: Decoder, requirement: Requirement, seed: int) -> Figures:
         (folder / FIGURES).write_text(json_text(asdict(figures)))
         return [FIGURES]
 
-    data = None if requirement.device else [requirement.ebn0, seed, core.quantiser.step, CALIBRATION]
+    data = None if requirement.device else [ebn0, seed, core.quantiser.step, CALIBRATION]
     folder = cached("explore-figures", [VERSION, core.design.files, tools_for(requirement), data], build)
     return Figures(**json.loads((folder / FIGURES).read_text()))

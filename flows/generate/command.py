@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.asic.constraints import constraints
+from ldpcgen.flows.generate.c_model import c_model_files, c_model_names
 from ldpcgen.flows.generate.testbench import bench_files
 from ldpcgen.flows.reports.report import Report, subject
 from ldpcgen.flows.reports.templating import render
@@ -66,6 +67,7 @@ class CoreDescription(Report):
     fusesoc_name: str
     code_file: str
     program: str | None
+    model: list[str]
 
 
 def describe(core: Core) -> CoreDescription:
@@ -111,6 +113,7 @@ def describe(core: Core) -> CoreDescription:
         fusesoc_name=_fusesoc_name(core),
         code_file=core.code_file,
         program=f"{top}_program.hex" if core.program else None,
+        model=c_model_names(core),
     )
 
 
@@ -137,6 +140,7 @@ def core_files(core: Core, seed: int) -> dict[str, str]:
         **{f"rtl/{name}": text for name, text in core.design.files.items()},
         description.single_file: core.design.single_file,
         **vectors,
+        **c_model_files(core),
         description.testbench: bench,
         description.constraints: constraints(core.design.top, f"{period_ns:g}", sky130=False, gate_checks=has_gates),
         description.fusesoc: render("fusesoc.core", core=description, summary=core.summary, vectors=vectors),

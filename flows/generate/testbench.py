@@ -18,7 +18,7 @@ class Place:
     writes: int
 
 
-def _hex_lines(beats: Beats) -> str:
+def hex_lines(beats: Beats) -> str:
     """A beat a line: 32 bits of tuser, a digit for tlast, then tdata."""
     return "".join(f"{beat['user']:08x}_{beat['last']:x}_{beat['data'][::-1].tobytes().hex()}\n" for beat in beats)
 
@@ -35,8 +35,8 @@ def bench_files(core: Core, seed: int, ports: dict[str, Any]) -> tuple[str, dict
         )
     beats = [*(each.sent for each in passes), *(each.expected for each in passes)]
     contents = {
-        "input": "".join(_hex_lines(each.sent) for each in passes),
-        "expected": "".join(_hex_lines(each.expected) for each in passes),
+        "input": "".join(hex_lines(each.sent) for each in passes),
+        "expected": "".join(hex_lines(each.expected) for each in passes),
         "pauses": "".join(f"{pause:x}\n" for each in beats for pause in each["pause"]),
         "writes": "".join(f"{address:08x}_{word:08x}\n" for each in passes for address, word in each.program),
     }

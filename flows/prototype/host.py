@@ -56,7 +56,7 @@ class Tester:
             raise ToolError("The board holds another bitstream; load this folder's.")
 
     def set_noise(self, ebn0: float) -> AliasTable:
-        table = AliasTable.of(self.pair.decoder.quantiser, noise_sigma(ebn0, float(self.pair.decoder.code.rate)))
+        table = AliasTable.of(self.pair.decoder.quantiser, noise_sigma(ebn0, self.pair.decoder.rate))
         self.link.write("run", 0)
         for index, entry in enumerate(table.entries):
             self.link.write("noise_entry", index << RANDOM_BITS | entry)
@@ -142,6 +142,8 @@ def board(
     ebn0: Ebn0Like | None = None,
     max_bits: float | None = None,
     frame_errors: int = 100,
+    shorten: int = 0,
+    puncture: int = 0,
     seed: int = 0,
     output: str | Path | None = None,
     csv: str | Path | None = None,
@@ -152,6 +154,11 @@ def board(
 ) -> BerReport:
     """Check the bitstream, run its self-test, and measure error rates. What was measured is saved whatever happens."""
     built, pair = read_prototype(Path(folder))
+    if (asked := pair.decoder.unmatched(shorten, puncture)) != pair.decoder.unmatched():
+        raise InputError(
+            "Shortening and puncturing are part of the bitstream, and this one has others;"
+            f" run `ldpcgen prototype` with --shorten {asked[1]} --puncture {asked[2]}."
+        )
     own_files = [Path(folder, name) for name in (DESCRIPTION, CODE, built.bitstream or "", *built.files)]
     refuse_overwriting([*own_files, *overlay], [output, csv, plot])
     loading = built.load_command and shlex.join(

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Container
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 from markupsafe import Markup
@@ -57,7 +58,7 @@ def _stages(core: Core) -> list[list[str]]:
     before = [f"Saturation\nto {core.port_in.lane_bits} bits"] if core.port_in.soft else []
     before += [f"Gearbox\n{core.port_in.lanes} to {core.beat_in.lanes}"] if core.has_gearbox_in else []
     after = [f"Gearbox\n{core.beat_out.lanes} to {core.port_out.lanes}"] if core.has_gearbox_out else []
-    return [stage.split("\n") for stage in (*before, *core.block_diagram, *after)]
+    return [stage.split("\n") for stage in (*before, *core.all_stages, *after)]
 
 
 def _layout_picture(report: BuildReport) -> str | None:
@@ -74,7 +75,7 @@ def datasheet(core: Core, report: BuildReport) -> str:
         "datasheet.html",
         report=report,
         summary=core.summary,
-        rate=core.code.rate,
+        rate=Fraction(core.rate).limit_denominator(1 << 20),
         command=f"{core.recipe} -o again",
         meanings=_port_meanings(core),
         stages=_stages(core),

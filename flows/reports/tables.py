@@ -27,11 +27,12 @@ def tools_text(tools: dict[str, str]) -> str:
     return ", ".join(version if version[:1].isalpha() else f"{name} {version}" for name, version in tools.items())
 
 
-def ber_table(points: Sequence[BerPoint], with_speed: bool = True) -> Table:
+def ber_table(points: Sequence[BerPoint], with_speed: bool = True, with_esn0: bool = False) -> Table:
     """The speed is that of the run, and says nothing about the core."""
     rows: list[tuple[str, ...]] = [
         (
             f"{point.ebn0:g}",
+            *([f"{point.esn0:g}"] if with_esn0 else []),
             point.ber_text,
             f"{point.ber_low:.1e} to {point.ber_high:.1e}",
             f"{point.bits:.3g}",
@@ -43,12 +44,23 @@ def ber_table(points: Sequence[BerPoint], with_speed: bool = True) -> Table:
         for point in points
     ]
     return Table(
-        rows, ("Eb/N0", "BER", "95% interval", "Bits", "Errors", "Bad frames", "FER", *["Run's Mb/s"] * with_speed)
+        rows,
+        (
+            "Eb/N0",
+            *["Es/N0"] * with_esn0,
+            "BER",
+            "95% interval",
+            "Bits",
+            "Errors",
+            "Bad frames",
+            "FER",
+            *["Run's Mb/s"] * with_speed,
+        ),
     )
 
 
-def trial_table(trials: Sequence[Trial]) -> Table:
-    table = ber_table([trial.point for trial in trials])
+def trial_table(trials: Sequence[Trial], with_esn0: bool = False) -> Table:
+    table = ber_table([trial.point for trial in trials], with_esn0=with_esn0)
     if not any(trial.processors for trial in trials):
         return table
     rows = [(str(trial.processors), *row) for trial, row in zip(trials, table.rows, strict=True)]

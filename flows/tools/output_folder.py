@@ -16,8 +16,9 @@ MANIFEST = ".ldpcgen.json"
 FORMAT_VERSION = 1
 
 
-def _hash(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+def _hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _written_before(folder: Path) -> dict[str, list[str]]:
@@ -36,7 +37,7 @@ def _written_before(folder: Path) -> dict[str, list[str]]:
 def _intact(folder: Path) -> dict[str, str]:
     """The files that are still as ldpcgen wrote them, with their hashes."""
     before = _written_before(folder)
-    present = {name: _hash((folder / name).read_bytes()) for name in before if (folder / name).is_file()}
+    present = {name: _hash(folder / name) for name in before if (folder / name).is_file()}
     return {name: digest for name, digest in present.items() if digest in before[name]}
 
 
@@ -70,7 +71,7 @@ def _check(folder: Path, names: Iterable[str]) -> None:
     for name in names:
         path = folder / name
         _require_folders(path.parents)
-        if path.exists() and (not path.is_file() or _hash(path.read_bytes()) not in before.get(name, ())):
+        if path.exists() and (not path.is_file() or _hash(path) not in before.get(name, ())):
             why = "has changed since ldpcgen wrote it" if name in before else "was not written by ldpcgen"
             raise InputError(f"{path} {why}; move it away, or give -o another folder.")
 
@@ -83,17 +84,23 @@ def set_aside(folder: Path, name: str, prefix: str) -> bool:
     return found
 
 
-def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """Everything is first written aside and then renamed. Unchanged files of an earlier run that are now stale go."""
+def write_folder(folder: Path, files: Mapping[str, str | bytes | Path]) -> None:
+    """Everything is first written aside and then renamed. Unchanged files of an earlier run that are now stale go.
+
+    A file that is given as a path is moved.
+    """
     check_folder(folder, files)
-    data = {name: text.encode() if isinstance(text, str) else text for name, text in files.items()}
-    manifest = {"format_version": FORMAT_VERSION, "files": {name: _hash(each) for name, each in data.items()}}
-    data[MANIFEST] = json_text(manifest).encode()
+    names = [*files, MANIFEST]
     staging = (folder if folder.exists() else folder.parent) / f".ldpcgen-{secrets.token_hex(6)}.part"
     try:
-        for name, each in data.items():
+        for name, content in files.items():
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
-            (staging / name).write_bytes(each)
+            if isinstance(content, Path):
+                shutil.move(content, staging / name)
+            else:
+                (staging / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        manifest = {"format_version": FORMAT_VERSION, "files": {name: _hash(staging / name) for name in files}}
+        (staging / MANIFEST).write_text(json_text(manifest))
         if not folder.exists():
             with suppress(OSError):  # another run has just made it
                 staging.rename(folder)
@@ -103,9 +110,9 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
             replaced = _intact(folder)
             write_text(folder / MANIFEST, json_text(manifest | {"replaced": replaced}))
             try:
-                _move_in(staging, folder, list(data), replaced.keys() - data.keys())
+                _move_in(staging, folder, names, replaced.keys() - files.keys())
             except KeyboardInterrupt:  # half of one core and half of another is of no use
-                _move_in(staging, folder, list(data), replaced.keys() - data.keys())
+                _move_in(staging, folder, names, replaced.keys() - files.keys())
                 raise
     except OSError as error:
         raise InputError(f"Cannot write {folder}: {error.strerror}. Give -o a writable folder.") from None

@@ -28,10 +28,17 @@ class Pair:
     def of(cls, core: CoreLike, partner: CoreLike | None = None, **options: Any) -> "Pair":
         """`options` are those of `core`, which may be either of the two."""
         first = make_for_fpga(core, **options)
+        _, shorten, puncture = first.unmatched()
         usual = (
             FPGA_ENCODERS.get(first.code.kind) if isinstance(first, Decoder) else default_core("decoder", first.code)
         )
-        second = make_core(partner or usual or default_core("encoder", first.code), code=first.code, target="fpga")
+        second = make_core(
+            partner or usual or default_core("encoder", first.code),
+            code=first.code,
+            target="fpga",
+            shorten=shorten,
+            puncture=puncture,
+        )
         encoder, decoder = (second, first) if isinstance(first, Decoder) else (first, second)
         if isinstance(encoder, Decoder):
             raise InputError(f"{encoder.name} is a decoder too; give --partner {default_core('encoder', first.code)}.")
@@ -74,7 +81,7 @@ class Pair:
 
     @property
     def coded_bits(self) -> int:
-        return int(self.frame_bits / self.decoder.code.rate)
+        return round(self.frame_bits / self.decoder.rate)
 
     @property
     def data_beats(self) -> int:
@@ -134,6 +141,6 @@ def _port_lanes(decoder: Decoder) -> dict[str, int | None]:
     """A block decoder needs few values a cycle, and each lane of noise costs logic. Twice its rate will do."""
     if not decoder.beat_in.sizes:
         return {}
-    values_per_cycle = decoder.info_bits_per_cycle / decoder.code.rate
+    values_per_cycle = decoder.info_bits_per_cycle / decoder.rate
     lanes = min(decoder.beat_in.lanes, 1 << int(2 * values_per_cycle).bit_length())
     return {"lanes_in": decoder.lanes_in or lanes, "lanes_out": decoder.lanes_out or lanes}

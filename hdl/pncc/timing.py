@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.convert.wires import Net, Sig
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,5 +12,5 @@ class Timing:
     clk: Sig
     rst: Sig | None
     advance: Sig
-    phase: Sig
+    phase: Net
     """The group's place in the code's period: one-hot, or in binary where banks have addresses or switches."""

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from ldpcgen.hdl.qc.family import MALFORMED, BlockCore
 from ldpcgen.hdl.qc.frames.family import BlockDecoderFrames
 from ldpcgen.hdl.qc.frames.unloader import Gathering
 from ldpcgen.hdl.shell import BeatFormat, UserField
-from ldpcgen.models.arrays import Indices, Values
+from ldpcgen.models.arrays import Indices, Values, columns_of
+from ldpcgen.models.block import quickly
 from ldpcgen.models.block.decoders import BlockDecoder
 from ldpcgen.models.block.link import BlockLink
-from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.block.rate_matching import RateMatching, whole_matching
 from ldpcgen.models.channel.limits import amplitude_of_an_llr
 from ldpcgen.models.channel.noise import Quantiser, full_scale
 from ldpcgen.models.codes.block import BlockCode
@@ -46,13 +48,13 @@ class BlockDecoderCore(BlockCore, Decoder):
     @property
     def beat_in(self) -> BeatFormat:
         limit = UserField("iterations", self.iterations.bit_length(), "The most iterations; 0 is the core's own limit.")
-        return self._beat((code.sent_bits for code in self.codes), self.llr_bits, (*self.mode_field, limit))
+        return self._beat(map(self.sent_bits, self.codes), self.llr_bits, (*self.mode_field, limit))
 
     @property
     def beat_out(self) -> BeatFormat:
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
-        lengths = (len(self.output_columns(code)) for code in self.codes)
+        lengths = (len(self.output_columns(code)) - self.shorten for code in self.codes)
         return self._beat(lengths, self.output_bits, (used, holds, MALFORMED, *self.mode_field))
 
     def output_columns(self, code: BlockCode) -> Indices:
@@ -61,7 +63,7 @@ class BlockDecoderCore(BlockCore, Decoder):
     @property
     def wanted_llr_step(self) -> float:
         """What the arithmetic is made for. A core gives either this or `default_step`."""
-        return self.default_step / amplitude_of_an_llr(float(self.code.rate))
+        return self.whole.default_step / amplitude_of_an_llr(float(self.code.rate))
 
     @property
     def default_step(self) -> float:
@@ -78,10 +80,10 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     def step_for(self, llr_step: float, rate: float | None = None) -> float:
         """The amplitude of a step in log-likelihood ratio, at the noise in which a rate works: the first mode's."""
-        return min(self.largest_step, round(llr_step * amplitude_of_an_llr(rate or float(self.code.rate)), 3))
+        return min(self.largest_step, round(llr_step * amplitude_of_an_llr(rate or self.rate), 3))
 
     def step_at(self, rate: float) -> float:
-        if self.input_step or rate == float(self.code.rate):
+        if self.input_step or rate == self.rate:
             return self.quantiser.step
         return self.step_for(self.wanted_llr_step, rate)
 
@@ -102,11 +104,11 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     @property
     def link(self) -> BlockLink:
-        return BlockLink(self.model(), RateMatching(self.codes[0]), self.quantiser)
+        return BlockLink(self.model(), self.matching(0), self.quantiser)
 
     def link_of(self, mode: int = 0, shorten: int = 0, puncture: int = 0) -> BlockLink:
         require_range("--mode", mode, 0, len(self.codes) - 1)
-        link, matching = self.link, RateMatching(self.codes[mode], shorten, puncture)
+        link, matching = self.link, RateMatching(self.codes[mode], *self.unmatched(shorten, puncture)[1:])
         if matching == link.matching:
             return link
         quantiser: Quantiser = replace(self.quantiser, step=self.step_at(matching.rate))
@@ -118,11 +120,30 @@ class BlockDecoderCore(BlockCore, Decoder):
         nearest_last = sorted(enumerate(self.codes), key=lambda each: -abs(each[1].z - CHECKED_Z))
         return sorted({(code.rate, code.circulants[:, :2].tobytes()): mode for mode, code in nearest_last}.values())
 
-    def _answers(self, mode: int, inputs: Values, request: int) -> tuple[Values, Values]:
-        code, model = self.codes[mode], self.model(mode)
+    @cached_property
+    def _models(self) -> dict[int, BlockDecoder]:
+        """Those that were asked for. Making one can take longer than a thousand frames in the kernel."""
+        return {}
+
+    def answers(self, mode: int, inputs: Values, request: int = 0, quick: bool = False) -> tuple[Values, Values]:
+        if mode not in self._models:
+            self._models[mode] = self.model(mode)
+        code, model = self.codes[mode], self._models[mode]
         model = replace(model, iterations=request) if request else model
-        decoded = model.decode(RateMatching(code).all_columns(inputs, 0))
-        limit = full_scale(self.output_bits)
-        outputs = np.clip(decoded.totals, -limit, limit).astype(np.int8) if limit else decoded.bits
-        status = decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
-        return outputs[:, self.output_columns(code)], status
+        values, columns = whole_matching(code).all_columns(inputs, 0), self.output_columns(code)
+        if quick:
+            decoded = quickly.decode_lanes(model, values, full_scale(self.llr_bits), columns[-1] + 1)
+        else:
+            decoded = model.decode(values)
+        totals, limit = columns_of(decoded.totals, columns), full_scale(self.output_bits)
+        outputs = np.clip(totals, -limit, limit).astype(np.int8) if limit else (totals < 0).view(np.uint8)
+        return outputs, decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
+
+    def filled(self, matching: RateMatching, inputs: Values) -> Values:
+        if not (matching.shorten or matching.puncture):
+            return inputs
+        return columns_of(matching.all_columns(inputs, full_scale(self.llr_bits)), matching.code.sent_columns)
+
+    def trimmed(self, matching: RateMatching, outputs: Values) -> Values:
+        data = matching.code.info_columns[: matching.data_bits]
+        return columns_of(outputs, np.searchsorted(self.output_columns(matching.code), data))

@@ -2,19 +2,29 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
-from ldpcgen.hdl.core import Core
+from ldpcgen.hdl.blocks.axi_lite import AxiLite
+from ldpcgen.hdl.blocks.registers import Hold
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.convert import Logic
+from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.core import Core, ModeDetails
 from ldpcgen.hdl.frame_family import FrameFamily
+from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.frames.family import BlockEncoderFrames
+from ldpcgen.hdl.qc.frames.shortening import Routes
 from ldpcgen.hdl.shell import BeatFormat, UserField
-from ldpcgen.models.arrays import Indices, Values
+from ldpcgen.models.arrays import Indices, Values, columns_of
+from ldpcgen.models.block import quickly
 from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.codes import Code
-from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.block import MAX_SIDE, BlockCode, BlockModes
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame, FrameSize
 
@@ -28,14 +38,76 @@ class BlockCore(Core):
     default_code: ClassVar[str] = "wimax-2304-1/2"
 
     code: BlockCode | BlockModes = None  # type: ignore[assignment]  # as in Configured
+    shorten: int = option(int, 0, "The last information bits: zero, and not sent.", (0, MAX_SIDE), always_listed=False)
+    puncture: int = option(int, 0, "The last parity bits: not sent.", (0, MAX_SIDE), always_listed=False)
 
     def check(self) -> None:
         for code in self.codes:
             code.require_data()
+        if self.shorten or self.puncture:
+            if len(self.codes) > 1 or self.control_address_bits:
+                raise InputError(
+                    "--shorten and --puncture are built for one code that never changes; give qc-enc or qc-dec-layered"
+                    f" one --code, such as {self.codes[0].name}."
+                )
+            self.matching(0)
 
     @abstractmethod
-    def _answers(self, mode: int, inputs: Values, request: int) -> tuple[Values, Values]:
-        """The model on [frame, lane] inputs: the outputs, and the fields of tuser below `malformed`."""
+    def answers(self, mode: int, inputs: Values, request: int = 0, quick: bool = False) -> tuple[Values, Values]:
+        """The model on whole [frame, lane] inputs: the outputs, and the fields of tuser below `malformed`.
+
+        `quick` allows the native kernel.
+        """
+
+    @abstractmethod
+    def filled(self, matching: RateMatching, inputs: Values) -> Values:
+        """Shortened and punctured inputs as whole ones."""
+
+    @abstractmethod
+    def trimmed(self, matching: RateMatching, outputs: Values) -> Values:
+        """What is left of whole outputs. Of a decoder's, only the data."""
+
+    def matching(self, mode: int) -> RateMatching:
+        return RateMatching(self.codes[mode], self.shorten, self.puncture)
+
+    @cached_property
+    def whole(self) -> Self:
+        """The core inside the stages that shorten and puncture."""
+        return replace(self, shorten=0, puncture=0) if self.shorten or self.puncture else self
+
+    def unmatched(self, shorten: int = 0, puncture: int = 0) -> tuple[Self, int, int]:
+        return self.whole, shorten or self.shorten, puncture or self.puncture
+
+    @cached_property
+    def routes(self) -> Routes:
+        if self.whole is self:
+            return Routes(None, None)
+        return Routes.of(self.matching(0), self.beat_in.lanes, self.beat_in.soft)
+
+    def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
+        if self.whole is self:
+            return self.datapath(clk, rst, source, sink, *control)
+        return self.routes.round(self.whole.datapath, clk, rst, source, sink, Hold.gated_on(self.target))
+
+    @property
+    def all_stages(self) -> list[str]:
+        entry, exit = self.routes.entry, self.routes.exit
+        return [
+            *([f"Filler\n{entry.input_length} to {len(entry.origins)}"] if entry else []),
+            *self.block_diagram,
+            *([f"Trimmer\n{exit.input_length} to {len(exit.origins)}"] if exit else []),
+        ]
+
+    @cached_property
+    def rate(self) -> float:
+        return super().rate if self.whole is self else self.matching(0).rate
+
+    def mode_details(self, mode: int) -> ModeDetails:
+        code = self.codes[mode]
+        return ModeDetails(code.name, self.sent_bits(code), code.k - self.shorten)
+
+    def sent_bits(self, code: BlockCode) -> int:
+        return code.sent_bits if self.whole is self else len(self.matching(0).sent_columns)
 
     @property
     @abstractmethod
@@ -89,22 +161,42 @@ class BlockCore(Core):
 
     @property
     def beats_per_cycle(self) -> float:
-        return self.beat_out.sizes[0].beats / self.cycles_per_frame
+        return self.beat_out.sizes[0].beats / self._claimed_cycles
 
     @property
     def info_bits_per_cycle(self) -> float:
-        return self.codes[0].k / self.cycles_per_frame
+        return (self.codes[0].k - self.shorten) / self._claimed_cycles
+
+    @property
+    def _claimed_cycles(self) -> int:
+        """A stage that shortens can hold up the core by a step, and by its beats while a gearbox has nothing."""
+        if self.whole is self:
+            return self.cycles_per_frame
+        idle = sum(
+            whole.sizes[0].beats - own.sizes[0].beats + 1
+            for whole, own, geared in (
+                (self.whole.beat_in, self.beat_in, self.has_gearbox_in),
+                (self.whole.beat_out, self.beat_out, self.has_gearbox_out),
+            )
+            if geared
+        )
+        return max(self.whole.cycles_per_frame, self.routes.cycles) + idle + 1
 
     @property
     def info_share(self) -> float:
-        return self.codes[0].k / (self.port_beats(self.beat_out, self.lanes_out) * self.port_out.lanes)
+        return (self.codes[0].k - self.shorten) / (self.port_beats(self.beat_out, self.lanes_out) * self.port_out.lanes)
 
     @property
     def longest_answer(self) -> int:
         return max(size.beats for size in self.beat_out.sizes)
 
-    def respond_to_all(self, mode: int, inputs: Values, request: int, malformed: bool) -> Frame:
-        outputs, status = self._answers(mode, self.beat_in.clip(inputs), request)
+    def respond_to_all(self, mode: int, inputs: Values, request: int, malformed: bool, quick: bool = False) -> Frame:
+        if self.whole is self:
+            outputs, status = self.answers(mode, self.beat_in.clip(inputs), request, quick)
+        else:
+            matching = self.matching(mode)
+            outputs, status = self.answers(mode, self.filled(matching, self.beat_in.clip(inputs)), request, quick)
+            outputs = self.trimmed(matching, outputs)
         size, beat = self.beat_out.sizes[mode], self.beat_out
         user = status | malformed << beat.offset_of("malformed") | mode << beat.offset_of("malformed") + 1
         return Frame(size.in_beats(outputs, beat.lanes), np.repeat(user, size.beats))
@@ -128,12 +220,19 @@ class BlockEncoderCore(BlockCore):
 
     @property
     def beat_in(self) -> BeatFormat:
-        return self._beat((code.k for code in self.codes), 1, self.mode_field)
+        return self._beat((code.k - self.shorten for code in self.codes), 1, self.mode_field)
 
     @property
     def beat_out(self) -> BeatFormat:
-        return self._beat((code.sent_bits for code in self.codes), 1, (MALFORMED, *self.mode_field))
+        return self._beat(map(self.sent_bits, self.codes), 1, (MALFORMED, *self.mode_field))
 
-    def _answers(self, mode: int, inputs: Values, request: int) -> tuple[Values, Values]:
+    def answers(self, mode: int, inputs: Values, request: int = 0, quick: bool = False) -> tuple[Values, Values]:
         code = self.codes[mode]
-        return encoder_of(code).codewords(inputs)[:, code.sent_columns], np.zeros(len(inputs), np.int64)
+        words = quickly.codewords(code, inputs) if quick else encoder_of(code).codewords(inputs)
+        return columns_of(words, code.sent_columns), np.zeros(len(inputs), np.int64)
+
+    def filled(self, matching: RateMatching, inputs: Values) -> Values:
+        return matching.with_zeros(inputs)
+
+    def trimmed(self, matching: RateMatching, outputs: Values) -> Values:
+        return columns_of(outputs, np.searchsorted(matching.code.sent_columns, matching.sent_columns))

@@ -12,6 +12,7 @@ import click
 from ldpcgen.cli.common import (
     PATH,
     CoreCommand,
+    channel_options,
     core_argument,
     jobs_option,
     json_option,
@@ -86,7 +87,9 @@ def run_options(command: Callable[..., Any]) -> Any:
 @click.command(cls=_BerCommand)
 @core_argument
 @run_options
-@click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e9; 1e7 in NumPy]")
+@click.option("--esn0", help="In place of --ebn0: the energy of a symbol over N0.")
+@channel_options
+@click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e9; 1e7 for reference]")
 @click.option("--target-ber", type=float, help="Find the least processors at one --ebn0, or else the least Eb/N0.")
 @click.option("--find", type=click.Choice(["processors", "ebn0"]), help="What --target-ber looks for.")
 @click.option("--checkpoint", type=PATH, help="Keep the counts here, and go on from them.  [default: in the cache]")
@@ -97,8 +100,9 @@ def run_options(command: Callable[..., Any]) -> Any:
 @json_option
 def ber(as_json: bool, **options: Any) -> int:
     """Simulate bit-true error rates. The core `reference` is a floating-point decoder."""
+    from ldpcgen.flows.ber.results import Trial
     from ldpcgen.flows.ber.sweep import ber
-    from ldpcgen.flows.reports.tables import ber_table, trial_table
+    from ldpcgen.flows.reports.tables import trial_table
 
     with live_progress() as watch:
         report = ber(options.pop("core"), watch=watch, **options)
@@ -108,7 +112,8 @@ def ber(as_json: bool, **options: Any) -> int:
         print_json(report.as_json())
     else:
         click.echo(report.label)
-        print_table(trial_table(report.target.trials) if report.target else ber_table(report.points))
+        trials = report.target.trials if report.target else [Trial(None, point) for point in report.points]
+        print_table(trial_table(trials, report.shows_esn0))
     if report.target:
         click.echo(report.target.text, err=as_json)
     return int(report.target is not None and report.target.value is None)

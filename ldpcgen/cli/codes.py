@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ldpcgen.cli.common import PATH, json_option, matrix_options, output_option, print_json, print_table, seed_option
+from ldpcgen.cli.common import (
+    PATH,
+    json_option,
+    matrix_options,
+    output_option,
+    print_json,
+    print_table,
+    rate_matching_options,
+    seed_option,
+)
 
 if TYPE_CHECKING:
     from ldpcgen.models.codes import Code
@@ -61,6 +70,7 @@ def _print_info(described: "Code | str", as_json: bool, **options: Any) -> None:
 @code.command(params=[*matrix_options()])
 @click.argument("name", metavar="CODE")
 @output_option("The file: .json, or for a block code .alist, .qc or .mtx.")
+@rate_matching_options
 @json_option
 def export(name: str, output: Path, as_json: bool, **hints: Any) -> None:
     """Write a code to a file."""

@@ -34,6 +34,22 @@ def rate_matching_options(command: Callable[..., Any]) -> Any:
     return shorten(puncture(command))
 
 
+def channel_options(command: Callable[..., Any]) -> Any:
+    modulations = ["bpsk", "qpsk", "8psk", "16apsk", "32apsk", "16qam", "64qam", "256qam", "1024qam"]
+    choices = {
+        "--modulation": (modulations, "[default: bpsk]"),
+        "--fading": (["none", "rayleigh"], "A gain for each symbol, known to the receiver.  [default: none]"),
+        "--demapper": (["exact", "max-log"], "[default: exact]"),
+        "--mapping": (["plain", "nr", "wifi", "wimax", "dvb"], "Whose labels and interleaver.  [default: the code's]"),
+    }
+    for flag, (names, text) in reversed(choices.items()):
+        command = click.option(flag, type=click.Choice(names, case_sensitive=False), help=text)(command)
+    return command
+
+
+mode_option = click.option("--mode", type=int, help="Which code of a core with several, as core.json numbers them.")
+
+
 def matrix_options() -> list[click.Option]:
     """What a matrix file may leave open."""
     layouts = click.Choice(["base", "dense", "columns-first", "rows-first", "row-lists"])
@@ -106,6 +122,7 @@ class CoreCommand(click.Command):
         from ldpcgen.hdl.catalog import file_code
         from ldpcgen.hdl.options import options_of
 
+        own = {each.name for each in self.params}
         code = file_code(kind) if self.role else kind.default_code
         return [
             click.Option(
@@ -113,7 +130,7 @@ class CoreCommand(click.Command):
             ),
             *matrix_options(),
             click.Option(["--preset"], help=f"A named design point: {', '.join(kind.presets)}."),
-            *map(click_option, options_of(kind)),
+            *(click_option(each) for each in options_of(kind) if each.name not in own),
         ]
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:

@@ -1,5 +1,6 @@
 """Commands that take a user's own files through a code."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -7,7 +8,10 @@ import click
 from ldpcgen.cli.common import (
     PATH,
     CoreCommand,
+    channel_options,
+    core_argument,
     json_option,
+    mode_option,
     output_option,
     print_json,
     rate_matching_options,
@@ -44,6 +48,7 @@ format_option = click.option(
 @source_argument
 @output_option("The coded bits: 0 and 1 in a .txt file, else packed.")
 @core_option
+@mode_option
 @rate_matching_options
 @rtl_option
 @input_format_option
@@ -67,9 +72,12 @@ def encode(as_json: bool, **options: Any) -> None:
 
 @click.command(cls=_WithDecoder)
 @source_argument
-@output_option("The received samples.")
-@click.option("--ebn0", type=float, required=True, help="In dB, at the code's rate.")
+@output_option("The received samples of BPSK, or else log-likelihood ratios.")
+@click.option("--ebn0", type=float, help="In dB, at the code's rate.")
+@click.option("--esn0", type=float, help="In place of --ebn0: the energy of a symbol over N0.")
+@channel_options
 @core_option
+@mode_option
 @rate_matching_options
 @format_option
 @input_format_option
@@ -77,20 +85,22 @@ def encode(as_json: bool, **options: Any) -> None:
 @seed_option()
 @json_option
 def channel(as_json: bool, **options: Any) -> None:
-    """Send coded bits through BPSK and Gaussian noise."""
+    """Send coded bits through a modulation, fading and noise."""
     from ldpcgen.flows.data.command import channel
 
     report = channel(**options)
     if as_json:
         print_json(report.as_json())
     else:
-        click.echo(f"Sent {report.bits:,} bits; {report.bit_errors:,} arrived with the wrong sign.")
+        advice = " Decode with --unit llr." * (report.unit == "llr")
+        click.echo(f"Sent {report.bits:,} bits; {report.bit_errors:,} arrived with the wrong sign.{advice}")
 
 
 @click.command(cls=_WithDecoder)
 @source_argument
 @output_option("The decoded bits: 0 and 1 in a .txt file, else packed.")
 @core_option
+@mode_option
 @rate_matching_options
 @rtl_option
 @format_option
@@ -102,6 +112,7 @@ def channel(as_json: bool, **options: Any) -> None:
     help="What the values are: BPSK samples round ±1, or log-likelihood ratios of any modulation.",
 )
 @click.option("--scale", type=float, default=1.0, help="Factor that brings values to that unit, or int8 ones to lanes.")
+@click.option("--status", type=PATH, help="Write each frame's iterations, and whether its checks hold, as CSV.")
 @click.option("--negate", is_flag=True, help="In the file, positive means bit 1.")
 @click.option("--length", type=int, help="Trim the padding: keep this many bytes, or bits of a text output.")
 @output_format_option
@@ -118,4 +129,28 @@ def decode(as_json: bool, **options: Any) -> None:
         click.echo(f"Decoded {report.coded_bits:,} values into {report.info_bits:,} bits with {report.core}.")
 
 
-COMMANDS = [encode, channel, decode]
+@click.command(cls=CoreCommand)
+@core_argument
+@output_option("The folder to write.")
+@click.option("--frames", type=int, help="For each mode and noise level.  [default: 10]")
+@click.option("--mode", help="Such as 0, 0,3 or all.  [default: 0]")
+@click.option("--ebn0", help="In dB: 2.5, or 2,3, or start:end:step.  [default: three points that suit the rate]")
+@click.option("--esn0", help="In place of --ebn0: the energy of a symbol over N0.")
+@channel_options
+@click.option("--groups", type=int, help="Of data, in a frame of a convolutional code.  [default: four periods]")
+@click.option("--llrs", type=PATH, help="Your own log-likelihood ratios, in place of random frames.")
+@format_option
+@seed_option()
+@json_option
+def vectors(as_json: bool, output: Path, **options: Any) -> None:
+    """Write stimulus and expected output for your own bench."""
+    from ldpcgen.flows.vectors.command import vectors
+
+    report = vectors(options.pop("core"), output, **options)
+    if as_json:
+        print_json(report.as_json())
+    else:
+        click.echo(f"Wrote {report.frames:,} frames for {report.core} to {output}")
+
+
+COMMANDS = [encode, channel, decode, vectors]

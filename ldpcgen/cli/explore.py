@@ -6,6 +6,7 @@ import click
 
 from ldpcgen.cli.common import (
     PATH,
+    channel_options,
     jobs_option,
     json_option,
     matrix_options,
@@ -17,7 +18,9 @@ from ldpcgen.cli.common import (
 
 
 @click.command(params=[*matrix_options()])
-@click.option("--ebn0", type=float, required=True, help="In dB.")
+@click.option("--ebn0", type=float, help="In dB.")
+@click.option("--esn0", type=float, help="In place of --ebn0: the energy of a symbol over N0.")
+@channel_options
 @click.option("--ber", type=float, required=True, help="The most bit errors there, such as 1e-6.")
 @click.option("--min-throughput", type=float, help="In Mb/s of information.")
 @click.option("--max-latency", type=float, help="In µs, from the first input to the first output.")

@@ -15,6 +15,7 @@ from ldpcgen.cli.common import (
     output_option,
     print_json,
     print_table,
+    rate_matching_options,
     seed_option,
     tell,
 )
@@ -62,6 +63,7 @@ def prototype(as_json: bool, output: Path, **options: Any) -> int:
 @click.option("--simulate", is_flag=True, help="In place of a board, the folder's Verilog in Verilator.")
 @click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e10; 1e5 if simulated]")
 @run_options
+@rate_matching_options
 @json_option
 def board(as_json: bool, **options: Any) -> None:
     """Measure error rates on the prototype in DIR."""

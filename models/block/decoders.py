@@ -50,6 +50,11 @@ class BlockDecoder(ABC):
     def _groups(self) -> list[Indices]:
         """All checks, as arrays of [edge, check] that hold columns."""
 
+    @property
+    def steps(self) -> list[list[Indices]]:
+        """In order, the groups that work from the same totals."""
+        return [[group] for group in self._groups]
+
     @abstractmethod
     def _iterate(self, totals: Values, messages: list[Values]) -> None:
         """Both change in place. Totals are [column, frame], and messages [edge, check, frame] for each group."""
@@ -130,6 +135,10 @@ class FloodingBlockDecoder(BlockDecoder):
     def _groups(self) -> list[Indices]:
         layers = self.layers
         return [np.hstack([each for each in layers if len(each) == degree]) for degree in sorted({*map(len, layers)})]
+
+    @property
+    def steps(self) -> list[list[Indices]]:
+        return [self._groups]
 
     def _iterate(self, totals: Values, messages: list[Values]) -> None:
         from scipy.sparse import csc_array

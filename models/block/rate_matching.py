@@ -1,11 +1,11 @@
-"""Shortening and puncturing, as IEEE 802.11n does them. They happen outside a core."""
+"""Shortening and puncturing, as IEEE 802.11n does them."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ldpcgen.models.arrays import Bits, Indices, Values
+from ldpcgen.models.arrays import Bits, Indices, Values, runs_of
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError, require_range
 
@@ -25,7 +25,7 @@ class RateMatching:
         if self.rate > 1:
             raise InputError("Fewer bits would be sent than there is data; give less --puncture.")
 
-    @property
+    @cached_property
     def _sent_parity(self) -> Indices:
         return np.setdiff1d(self.code.sent_columns, self.code.info_columns, assume_unique=True)
 
@@ -46,19 +46,42 @@ class RateMatching:
     def rate(self) -> float:
         return self.data_bits / max(1, len(self.sent_columns))
 
+    def as_code(self) -> BlockCode:
+        """Without the shortened columns. It keeps its circulants only if whole ones are left out."""
+        code = self.code
+        if code.subcode:
+            raise InputError(f"No matrix alone gives the shortened words of {code.name}; export it whole.")
+        kept = np.setdiff1d(np.arange(code.n), self.shortened_columns)
+        unsent = np.flatnonzero(~np.isin(kept, self.sent_columns))
+        runs = [*runs_of(kept), *runs_of(unsent)]
+        z = code.z if all(run.start % code.z == run.stop % code.z == 0 for run in runs) else 1
+        matrix = code.matrix[:, kept]
+        plain = BlockCode.from_ones(*matrix.nonzero(), matrix.shape, z)
+        return replace(plain, punctured=tuple(np.unique(unsent // z).tolist()), name=code.name)
+
     def with_zeros(self, data: Bits) -> Bits:
         """[frame, data bit] to an encoder's input."""
         return np.pad(data, ((0, 0), (0, self.shorten)))
 
     def all_columns(self, received: Values, certain: float) -> Values:
         """[frame, sent bit] to [frame, n]. A shortened bit that a decoder has a lane for is `certain`."""
-        values = np.zeros((len(received), self.code.n), received.dtype)
-        values[:, self.known_columns], values[:, self.sent_columns] = certain, received
+        if len(self.sent_columns) == self.code.n:
+            return received
+        values, used = np.zeros((len(received), self.code.n), received.dtype), 0
+        values[:, self.known_columns] = certain
+        for run in runs_of(self.sent_columns):
+            values[:, run] = received[:, used : used + run.stop - run.start]
+            used += run.stop - run.start
         return values
 
-    @property
+    @cached_property
     def known_columns(self) -> Indices:
         return np.intersect1d(self.shortened_columns, self.code.sent_columns)
+
+
+@lru_cache(maxsize=128)
+def whole_matching(code: BlockCode) -> RateMatching:
+    return RateMatching(code)
 
 
 def refuse_rate_matching(shorten: int, puncture: int) -> None:

@@ -93,7 +93,7 @@ def design_fixed(
         permutations = choose_permutations(constant_delays(delays, memory + 1), rho, rows, hop, rng)
         return FixedCode.of(delays, as_table(permutations), rho, rows, f"fixed-{rho}-seed{seed}")
 
-    return min((draw() for _ in range(draws)), key=lambda code: harm(trapping_sets(code)))
+    return draw() if draws == 1 else min((draw() for _ in range(draws)), key=lambda code: harm(trapping_sets(code)))
 
 
 def _distinct_delays(streams: int, spacing: int, memory: int, rng: np.random.Generator) -> list[int]:

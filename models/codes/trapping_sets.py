@@ -22,7 +22,7 @@ Check: TypeAlias = tuple[int, int]
 MOST_BITS = 10
 MOST_ODD_CHECKS = 5  # on the way; a cycle of length 10 has so many
 LISTED_ODD_CHECKS = 4
-MOST_SETS = 20_000  # of one size; it bounds the time for a code that is full of them
+MOST_SETS = 2000  # of one size; it bounds the time for a code that is full of them
 
 
 def trapping_sets(code: FixedCode) -> dict[tuple[int, int], int]:
@@ -35,14 +35,15 @@ def trapping_sets(code: FixedCode) -> dict[tuple[int, int], int]:
             break
     found = Counter[tuple[int, int]]()
     for size, sets in enumerate(by_size):
-        for bits in sorted(sets, key=sorted)[:MOST_SETS]:
+        for bits in sorted(sets, key=sorted):
             degrees = Counter(check for bit in bits for check in graph.checks_of(bit))
             odd = [check for check, degree in degrees.items() if degree == 1]
             if max(degrees.values()) > 2 or len(odd) > MOST_ODD_CHECKS:
                 continue
             found[size, len(odd)] += len(odd) <= LISTED_ODD_CHECKS
-            for bridge in graph.bridges(bits, odd):
-                if size + len(bridge) <= MOST_BITS:
+            has_room = any(len(larger) < MOST_SETS for larger in by_size[size + 1 : size + 3])
+            for bridge in sorted(graph.bridges(bits, odd), key=sorted) if has_room else ():
+                if size + len(bridge) <= MOST_BITS and len(by_size[size + len(bridge)]) < MOST_SETS:
                     by_size[size + len(bridge)].add(_from_group_0(bits | bridge))
     return dict(sorted((+found).items()))
 

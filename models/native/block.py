@@ -1,23 +1,25 @@
-"""Block decoders in the native kernel."""
+"""Block codes in the native kernel."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcgen.models.arrays import Bits, Indices, Values
-from ldpcgen.models.block.decoders import BlockDecoder
+from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.block.decoders import BlockDecoder, Decoded, LayeredBlockDecoder
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.channel.modem import Channel
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import LONGEST_TABLE, FixedRule, MaxQuartet, MinSum
-from ldpcgen.models.native import STREAMS, VECTOR_BYTES, Path, _kernel, paths
-from ldpcgen.models.native.arguments import channel_arguments, rule_arguments
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.native import STREAMS, Path, _kernel
+from ldpcgen.models.native.arguments import channel_arguments, end_to_end, rule_records, vector_bytes
 
 SENT, PUNCTURED, SHORTENED = range(3)
 LEAST, SUM, QUARTET = range(3)
+LEAST_Z, FEW_FRAMES, MOST_EDGES_SIDE_BY_SIDE = 48, 8, 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,38 +32,66 @@ class Batch:
     decided: Bits
 
 
-def _end_to_end(lists: Iterable[Indices]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    lists = list(lists)
-    return np.cumsum([0, *map(len, lists)], dtype=np.int32), np.concatenate(lists).astype(np.int32)
+@lru_cache(maxsize=8)
+def _encoder_arguments(code: BlockCode) -> dict[str, object]:
+    encoder = encoder_of(code)
+    starts, steps = end_to_end(np.append(bit, terms) for bit, terms in encoder.steps)
+    return {"columns": code.n, "encoder_bits": encoder.working_bits, "step_starts": starts, "steps": steps}
 
 
-@lru_cache(maxsize=4)
-def _tables(decoder: BlockDecoder, matching: RateMatching) -> dict[str, object]:
-    code, encoder = decoder.code, encoder_of(decoder.code)
-    fates = np.full(code.n, PUNCTURED, np.int8)
-    fates[matching.sent_columns], fates[matching.known_columns] = SENT, SHORTENED
-    steps = _end_to_end(np.append(bit, terms) for bit, terms in encoder.steps)
-    checks = _end_to_end(check for layer in decoder.layers for check in layer.T)
-    return {
-        "encoder_bits": encoder.working_bits,
-        "data_bits": matching.data_bits,
-        "together": decoder.checks_at_once,
-        "info_columns": code.info_columns.astype(np.int32),
-        "fates": fates,
-        **dict(zip(("step_starts", "steps", "check_starts", "checks"), (*steps, *checks), strict=True)),
-    }
+@lru_cache(maxsize=8)
+def _graph_arguments(decoder: BlockDecoder, by_layers: bool) -> dict[str, object]:
+    z = decoder.code.z
+    if by_layers:
+        starts, first_checks = end_to_end(layer[:, 0] for layer in decoder.layers)
+        return {"z": z, "check_starts": starts, "checks": first_checks // z, "shifts": first_checks % z, "together": 1}
+    starts, checks = end_to_end(check for layer in decoder.layers for check in layer.T)
+    return {"z": 0, "check_starts": starts, "checks": checks, "shifts": b"", "together": decoder.checks_at_once}
 
 
 def _rule_arguments(rule: FixedRule) -> dict[str, object]:
+    """kernel.h's check_rule and table_rule."""
     if isinstance(rule, MinSum):
-        return rule_arguments(rule) | {"combination": LEAST, "tables": b""}
+        return {"rule": rule_records([rule]), "tables": bytes(8 + 3 * LONGEST_TABLE)}
     if isinstance(rule, MaxQuartet):
         plain = tuple(range(rule.limit + 1))
         combination, short = QUARTET, [plain, plain, rule.corrections]
     else:
         combination, short = SUM if rule.sums else LEAST, [rule.inward, rule.outward, (0,)]
-    tables = [np.take(table, range(LONGEST_TABLE), mode="clip") for table in short]
-    return rule_arguments(MinSum(rule.top)) | {"combination": combination, "tables": np.array(tables, np.int8)}
+    tables = np.array([np.take(table, range(LONGEST_TABLE), mode="clip") for table in short], np.int8)
+    in_use = np.array([True, combination], np.int32)
+    return {"rule": rule_records([MinSum(rule.top)]), "tables": in_use.tobytes() + tables.tobytes()}
+
+
+def _decoder_arguments(
+    decoder: BlockDecoder, input_limit: int, kept: int, frames: int, path: Path | None
+) -> dict[str, object]:
+    code, rule = decoder.code, decoder.rule
+    if not isinstance(rule, FixedRule):
+        raise TypeError("this part of the kernel has fixed-point rules only")
+    reach = input_limit + code.largest_bit_degree * rule.limit
+    limit = min(reach, decoder.total_limit or reach)
+    has_whole_layers = isinstance(decoder, LayeredBlockDecoder) and decoder.fold == code.most_circulants == 1
+    # Frames side by side fill every lane, but all wait for the slowest, and large ones outgrow the cache.
+    lane_bits = 8 if max(limit, rule.top) < 128 else 16
+    fits_registers = vector_bytes(path) == 64 and lane_bits == 8 and code.z <= 128 and -code.z % 64 <= code.z / 3
+    gains = code.ones > MOST_EDGES_SIDE_BY_SIDE or (decoder.early_stop and fits_registers)
+    by_layers = has_whole_layers and (frames < FEW_FRAMES or (code.z >= LEAST_Z and gains))
+    return {
+        "vector_bytes": vector_bytes(path),
+        "lane_bits": lane_bits,
+        "columns": code.n,
+        "kept": kept,
+        "total_limit": limit,
+        "iterations": decoder.iterations,
+        "early_stop": decoder.early_stop,
+        **_graph_arguments(replace(decoder, iterations=1), by_layers),
+        **_rule_arguments(rule),
+    }
+
+
+def _whole_blocks(code: BlockCode, columns: int) -> int:
+    return -(-columns // code.z) * code.z
 
 
 def run_frames(
@@ -71,30 +101,51 @@ def run_frames(
     sigma: float,
     seed: np.random.SeedSequence,
     *,
+    channel: Channel | None = None,
     rounds: int = 1,
     record: bool = False,
     path: Path | None = None,
 ) -> Batch:
-    """Encode `rounds` times 64 random frames, add noise, decode, and count the errors in each."""
-    code, rule = decoder.code, decoder.rule
-    if not isinstance(rule, FixedRule):
-        raise TypeError("the kernel has fixed-point rules only")
-    reach = quantiser.limit + code.largest_bit_degree * rule.limit
-    limit = min(reach, decoder.total_limit or reach)
-    sent, values, decided = (np.zeros((size * record, STREAMS), np.int8) for size in (code.n, code.n, code.k))
+    """Encode `rounds` times 64 random frames, send them, decode, and count the errors in each."""
+    code, columns = decoder.code, matching.sent_columns
+    kept = _whole_blocks(code, code.info_columns[-1] + 1)
+    fates = np.full(code.n, PUNCTURED, np.int8)
+    fates[columns], fates[matching.known_columns] = SENT, SHORTENED
+    sent, values, totals = (np.zeros((size * record, STREAMS), np.int8) for size in (code.n, code.n, kept))
     errors = np.zeros(rounds * STREAMS, np.int64)
-    _kernel.run_block(
-        vector_bytes=VECTOR_BYTES[path or paths()[0]],
-        lane_bits=8 if max(limit, rule.top) < 128 else 16,
-        total_limit=limit,
-        iterations=decoder.iterations,
-        early_stop=decoder.early_stop,
-        **_tables(decoder, matching),
-        **_rule_arguments(rule),
-        **channel_arguments(quantiser, sigma, seed),
+    _kernel.try_block(
+        **_decoder_arguments(decoder, quantiser.limit, kept, STREAMS, path) | _encoder_arguments(code),
+        **channel_arguments(quantiser, sigma, seed, channel, path),
+        info_columns=code.info_columns[: matching.data_bits].astype(np.int32),
+        fates=fates,
+        order=(columns[channel.order(len(columns))] if channel else columns).astype(np.int32),
         errors=errors,
         sent=sent,
         values=values,
-        decided=decided,
+        totals=totals,
     )
-    return Batch(errors, (sent.T != 0).view(np.uint8), values.T, (decided.T != 0).view(np.uint8))
+    decided = totals[code.info_columns] if record else totals
+    return Batch(errors, (sent.T != 0).view(np.uint8), values.T, (decided.T < 0).view(np.uint8))
+
+
+def decode_frames(decoder: BlockDecoder, values: Values, limit: int, kept: int, path: Path | None = None) -> Decoded:
+    """[frame, n] values within ±`limit` to at least the first `kept` totals, each clipped to a byte."""
+    kept = _whole_blocks(decoder.code, kept)
+    totals, verdicts = np.empty((len(values), kept), np.int8), np.empty((len(values), 2), np.int32)
+    _kernel.decode_block(
+        **_decoder_arguments(decoder, limit, kept, len(values), path),
+        values=np.ascontiguousarray(values, np.int8),
+        totals=totals,
+        verdicts=verdicts,
+    )
+    return Decoded(totals, verdicts[:, 0].astype(np.int64), verdicts[:, 1] != 0)
+
+
+def encode_frames(code: BlockCode, info: Bits) -> Bits:
+    """[frame, k] to [frame, n]."""
+    coded = np.empty((len(info), code.n), np.uint8)
+    columns = code.info_columns.astype(np.int32)
+    _kernel.encode_block(
+        **_encoder_arguments(code), info_columns=columns, info=np.ascontiguousarray(info, np.uint8), coded=coded
+    )
+    return coded

@@ -1,21 +1,11 @@
-/* A block decoder, on STREAMS frames at once. */
+/* A block decoder of any schedule, on STREAMS frames side by side. */
 
 typedef struct {
-    const block_job *job;
+    const block_decoder *job;
     wide *totals, *messages, *changes;
-    row *sent, *values, *decided;
 } frames;
 
-INLINE int defers(const block_job *job) { return job->together > 1; }
-
-/* Saturated at ±limit, which may be the lanes' own. */
-INLINE vector sum(vector total, vector message, vector limit) {
-#ifdef WHOLE
-    return greatest(least((vector)LANES(adds)((intrinsic)total, (intrinsic)message), limit), -limit);
-#else
-    return greatest(least(total, limit - greatest(message, splat(0))), -limit - least(message, splat(0))) + message;
-#endif
-}
+INLINE int defers(const block_decoder *job) { return job->together > 1; }
 
 /* Checks `first` to `end`, all of one degree. If `deferred`, they leave their changes to the totals for later. */
 INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int degree, const int deferred,
@@ -28,7 +18,7 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
         for (int part = 0; part < PARTS; part++) {
             vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
             UNROLL for (int edge = 0; edge < degree; edge++)
-                incoming[edge] = sum(totals[columns[edge]].part[part], -messages[edge].part[part], limit);
+                incoming[edge] = difference(totals[columns[edge]].part[part], messages[edge].part[part], limit);
             if (by_tables) table_check_node(&f->job->tables, incoming, outgoing, degree);
             else check_node(&rule, incoming, outgoing, degree, 0, 1);
             UNROLL for (int edge = 0; edge < degree; edge++) {
@@ -40,7 +30,7 @@ INLINE void update_checks(const frames *f, int64_t first, int64_t end, const int
 }
 
 PATH static void iterate(const frames *f) {
-    const block_job *job = f->job;
+    const block_decoder *job = f->job;
     const int32_t *starts = job->checks.starts;
     const int64_t longest_run = defers(job) ? job->together : job->checks.count;
     for (int64_t first = 0, end; first < job->checks.count; first = end) {
@@ -78,49 +68,37 @@ PATH static wide failing_checks(const frames *f, const wide *open) {
     return failing;
 }
 
-PATH static void decode_frames(const frames *f) {
-    const block_job *job = f->job;
+static size_t side_by_side_bytes(const block_decoder *job) {
+    return (job->columns + (size_t)job->checks.starts[job->checks.count] * (1 + (job->together > 1))) * sizeof(wide);
+}
+
+PATH static void decode_side_by_side(const block_decoder *job, char *memory, const row *values, row *results,
+                                     verdict *verdicts) {
+    const size_t edges = job->checks.starts[job->checks.count];
+    const frames f = {job, (wide *)memory, (wide *)memory + job->columns, (wide *)memory + job->columns + edges};
     const wide none = {0};
     wide open;
     memset(&open, -1, sizeof open);
-    memset(f->messages, 0, job->checks.starts[job->checks.count] * sizeof(wide));
+    memset(f.messages, 0, edges * sizeof(wide));
     for (int column = 0; column < job->columns; column++)
-        for (int stream = 0; stream < STREAMS; stream++) f->totals[column].stream[stream] = f->values[column].lane[stream];
+        for (int stream = 0; stream < STREAMS; stream++) f.totals[column].stream[stream] = values[column].lane[stream];
     for (int iteration = 1; memcmp(&open, &none, sizeof open); iteration++) {
-        iterate(f);
-        const wide going_on = iteration == job->iterations ? none : job->early_stop ? failing_checks(f, &open) : open;
+        iterate(&f);
+        if (!job->early_stop && iteration < job->iterations) continue;
+        const wide failing = failing_checks(&f, &open), going_on = iteration == job->iterations ? none : failing;
         if (!memcmp(&going_on, &open, sizeof open)) continue;
-        for (int bit = 0; bit < job->info_bits; bit++) {
-            const wide total = f->totals[job->info_columns[bit]];
-            row decided = f->decided[bit];
+        row ending;
+        for (int stream = 0; stream < STREAMS; stream++) {
+            ending.lane[stream] = (int8_t)(open.stream[stream] & ~going_on.stream[stream]);
+            if (ending.lane[stream]) verdicts[stream] = (verdict){iteration, !failing.stream[stream]};
+        }
+        for (int column = 0; column < job->kept; column++) {
+            const wide total = f.totals[column];
+            row result = results[column];
             for (int stream = 0; stream < STREAMS; stream++)
-                decided.lane[stream] = open.stream[stream] ? -(total.stream[stream] < 0) : decided.lane[stream];
-            f->decided[bit] = decided;
+                result.lane[stream] ^= (result.lane[stream] ^ in_a_byte(total.stream[stream])) & ending.lane[stream];
+            results[column] = result;
         }
         open = going_on;
     }
-}
-
-PATH int RUNNER(block)(block_job *job) {
-    const size_t edges = job->checks.starts[job->checks.count], changes = defers(job) ? edges : 0;
-    const size_t wides = job->columns + edges + changes, rows = 2 * (size_t)job->columns + job->info_bits;
-    char *memory = calloc(wides * sizeof(wide) + rows * sizeof(row) + job->encoder_bits * sizeof(uint64_t) + 64, 1);
-    if (!memory) return -1;
-    frames f = {.job = job, .totals = (wide *)(memory + (-(uintptr_t)memory & 63))};
-    f.messages = f.totals + job->columns, f.changes = f.messages + edges;
-    f.sent = (row *)(f.totals + wides), f.values = f.sent + job->columns, f.decided = f.values + job->columns;
-    for (int64_t round = 0; round < job->rounds; round++) {
-        block_source(job, (uint64_t *)(f.sent + rows), f.sent, f.values);
-        decode_frames(&f);
-        int32_t wrong[STREAMS] = {0};
-        for (int bit = 0; bit < job->data_bits; bit++)
-            for (int stream = 0; stream < STREAMS; stream++)
-                wrong[stream] -= (int8_t)(f.decided[bit].lane[stream] ^ f.sent[job->info_columns[bit]].lane[stream]);
-        for (int stream = 0; stream < STREAMS; stream++) job->errors[round * STREAMS + stream] = wrong[stream];
-    }
-    if (job->sent) memcpy(job->sent, f.sent, job->columns * sizeof(row));
-    if (job->values) memcpy(job->values, f.values, job->columns * sizeof(row));
-    if (job->decided) memcpy(job->decided, f.decided, job->info_bits * sizeof(row));
-    free(memory);
-    return 0;
 }

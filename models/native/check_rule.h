@@ -1,5 +1,4 @@
 /* The min-sum check node, on one vector of each edge. It knows nothing of schedules. */
-#include <string.h>
 
 typedef struct {
     vector top, offset, mask, table;
@@ -8,16 +7,18 @@ typedef struct {
 
 INLINE vector_rule widen_rule(const check_rule *rule) {
     vector_rule result = {splat(rule->top), splat(rule->offset), splat(rule->mask), {0}, rule};
-    for (int at = 0; at < VECTOR_BYTES; at += RULE_TABLE_SIZE)
+    for (int at = 0; at + RULE_TABLE_SIZE <= VECTOR_BYTES; at += RULE_TABLE_SIZE)
         memcpy((char *)&result.table + at, rule->table, RULE_TABLE_SIZE);
     return result;
 }
 
 INLINE vector shape(const vector_rule *rule, vector smallest, const int by_table) {
-    if (!by_table) return greatest(smallest - rule->offset, splat(0)) & rule->mask;
+    if (!by_table) return reduced(smallest, rule->offset) & rule->mask;
 #ifdef WHOLE
     /* In a 16-bit lane the high byte looks up entry 0, which is always 0. */
     return (vector)WHOLE(shuffle_epi8)((intrinsic)rule->table, (intrinsic)smallest);
+#elif STREAMS == 1
+    return splat(rule->plain->table[smallest[0]]);
 #else
     vector sum = {0};
     for (int entry = 1; entry <= rule->plain->top; entry++) {
@@ -41,7 +42,7 @@ INLINE void check_node(const vector_rule *rule, const vector *incoming, vector *
     running = rule->top;
     UNROLL for (int edge = degree - 1; edge >= 0; edge--) {
         vector smallest = edge == 0 ? running : edge == degree - 1 ? before[edge] : least(before[edge], running);
-        outgoing[edge] = with_sign(shape(rule, smallest, by_table), (signs ^ incoming[edge]) | (lane)full_range);
+        outgoing[edge] = with_sign(shape(rule, smallest, by_table), (signs ^ incoming[edge]) | (lane)(full_range && VECTOR_BYTES == 32));
         running = least(running, magnitude(incoming[edge]));
     }
 }

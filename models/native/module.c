@@ -1,172 +1,251 @@
-/* The kernel's Python binding. It checks every size, so that no argument can lead outside a buffer. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
-#include <string.h>
+/* The kernel's Python functions. kernel.h says what their arguments are. */
+#include "binding.h"
 
-#include "kernel.h"
+#define MOST_BITS (1 << 26)
 
 static int widest_vector_bytes(void) {
 #if HAS_X86_PATHS
-    if (__builtin_cpu_supports("avx512bw")) return 64;
+    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vbmi")) return 64;
     if (__builtin_cpu_supports("avx2")) return 32;
 #endif
     return 16;
 }
 
-/* A family's runner for `vector_bytes` and `lane_bits`, or NULL if this machine cannot run it. */
-#define BY_LANE(path) (lane_bits == 8 ? path##_8 : path##_16)
 #if HAS_X86_PATHS
-#define BY_VECTOR(family) \
-    (vector_bytes == 64 ? BY_LANE(family##_avx512) : vector_bytes == 32 ? BY_LANE(family##_avx2) : BY_LANE(family##_portable))
+#define BY_VECTOR(bytes, kind) (bytes == 64 ? &avx512_##kind : bytes == 32 ? &avx2_##kind : &portable_##kind)
 #else
-#define BY_VECTOR(family) BY_LANE(family##_portable)
+#define BY_VECTOR(bytes, kind) ((void)bytes, &portable_##kind)
 #endif
-#define PATH_OF(family) (vector_bytes > widest_vector_bytes() ? NULL : BY_VECTOR(family))
 
-static int within(int64_t value, int64_t low, int64_t high) { return low <= value && value <= high; }
-
-static int sized(const Py_buffer *buffer, int64_t bytes) { return buffer->len == bytes; }
-
-static int read_channel(generator *random, noise *channel, const Py_buffer *state, const Py_buffer *cells,
-                        const Py_buffer *thresholds) {
-    if (!sized(state, sizeof *random) || !sized(cells, 1 << NOISE_CELL_BITS) || thresholds->len > 254 * 8) return 0;
-    memcpy(random, state->buf, sizeof *random);
-    *channel = (noise){cells->buf, thresholds->buf, (int)(thresholds->len / 16)};
-    return 1;
+static const fixed_path *read_fixed_path(arguments *a) {
+    const int64_t bytes = number(a, "vector_bytes", 16, widest_vector_bytes());
+    return number(a, "lane_bits", 8, 16) == 8 ? BY_VECTOR(bytes, 8) : BY_VECTOR(bytes, 16);
 }
 
-static PyObject *finish(Py_buffer *buffers, int count, int valid, int status) {
-    for (int index = 0; index < count; index++) PyBuffer_Release(&buffers[index]);
-    if (!valid) return PyErr_Format(PyExc_ValueError, "the kernel's arguments do not fit together");
-    return status ? PyErr_NoMemory() : Py_NewRef(Py_None);
+static const real_path *read_real_path(arguments *a) {
+    const int64_t bytes = number(a, "real_vector_bytes", 16, widest_vector_bytes());
+    return BY_VECTOR(bytes, real);
 }
 
-static PyObject *run_pncc(PyObject *self, PyObject *args, PyObject *kwargs) {
-    enum { PLACES, RULES, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES, DECIDED, BUFFERS };
-    static char *names[] = {"vector_bytes", "lane_bits", "phases", "rho", "edges", "processors", "layered", "rests",
-                            "given", "lead_groups", "data_groups", "tail_groups", "first_counted",
-                            "segment_groups", "places", "rules", "state", "cells", "thresholds", "errors", "sent",
-                            "values", "decided", NULL};
-    Py_buffer b[BUFFERS];
-    pncc_job job = {0};
-    pncc_code *code = &job.code;
-    int vector_bytes, lane_bits, status = 0;
-    (void)self;
-    if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "iiiiiipppLLLLLy*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &code->phases, &code->rho,
-            &code->edges, &job.processors, &job.layered, &job.rests, &job.given,
-            &job.lead_groups, &job.data_groups, &job.tail_groups, &job.first_counted, &job.segment_groups, &b[PLACES],
-            &b[RULES], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT], &b[VALUES], &b[DECIDED]))
-        return NULL;
-    pncc_runner *run = PATH_OF(pncc);
-    job.segments = b[ERRORS].len / (STREAMS * sizeof(int64_t));
-    int valid = run && within(code->phases, 1, 4096) && within(code->rho, 1, 4096) && code->edges % 3 == 0 &&
-                within(code->edges, 6, MAX_DEGREE) && within(job.processors, 1, 4096) &&
-                within(job.first_counted, 0, INT32_MAX) && within(job.segment_groups, 1, 1 << 20) &&
-                within(job.segments, 1, 1 << 20) && (job.layered || !job.rests) &&
-                sized(&b[PLACES], (int64_t)code->phases * code->rho * code->edges * sizeof(int32_t)) &&
-                sized(&b[RULES], job.processors * sizeof(check_rule)) &&
-                read_channel(&job.random, &job.channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]);
-    job.rules = b[RULES].buf;
-    for (int index = 0; valid && index < job.processors; index++) valid = within(job.rules[index].top, 0, 1 << 12);
-    row **records[] = {&job.sent, &job.values, &job.decided};
-    for (int index = 0; valid && index < 3; index++) {
-        int64_t rows = (job.first_counted + job.segments * job.segment_groups) * (code->edges / 3) * code->rho;
-        *records[index] = b[SENT + index].len ? b[SENT + index].buf : NULL;
-        valid = sized(&b[SENT + index], rows * sizeof(row)) || !*records[index];
+/* Gives the bits of a symbol. */
+static int read_channel(arguments *a, generator *random, noise *channel) {
+    copy_in(a, "state", random, sizeof *random);
+    channel->limit = (int)number(a, "limit", 1, INT8_MAX);
+    if (!a->valid || !PyDict_GetItemString(a->given, "modem")) {
+        channel->cells = input(a, "cells", 1, 1 << NOISE_CELL_BITS);
+        channel->thresholds = input(a, "thresholds", sizeof(uint64_t), 2 * channel->limit);
+        return 1;
     }
-    valid = valid && (job.values || !job.given);
-    if (valid) {
-        code->places = b[PLACES].buf;
-        job.errors = b[ERRORS].buf;
-        Py_BEGIN_ALLOW_THREADS status = run(&job);
-        Py_END_ALLOW_THREADS
+    modem *with = &channel->with;
+    copy_in(a, "modem", with, sizeof *with);
+    channel->send = read_real_path(a)->send;
+    if (!require(a, (with->labels == 1 || with->labels == 2) && with->label_bits >= 1 && with->label_bits <= MAX_LABEL_BITS))
+        return 1;
+    for (int label = 0; label < with->labels; label++)
+        for (int bit = 0; bit < with->label_bits; bit++)
+            require(a, with->places[label][bit] >= 0 && with->places[label][bit] < with->labels * with->label_bits);
+    return with->labels * with->label_bits;
+}
+
+static pncc_code read_pncc_code(arguments *a) {
+    pncc_code code = {0};
+    code.phases = (int)number(a, "phases", 1, 4096);
+    code.rho = (int)number(a, "rho", 1, 4096);
+    code.edges = (int)number(a, "edges", 6, MAX_DEGREE);
+    require(a, code.edges % 3 == 0);
+    const int64_t group_bits = code.edges / 3 * code.rho, group_edges = code.rho * code.edges;
+    code.places = indices(a, "places", code.phases * group_edges, -code.phases * group_bits, code.phases * group_bits);
+    for (int64_t at = 0; a->valid && at < code.phases * group_edges; at++)
+        require(a, code.places[at] < (at / group_edges + 1) * group_bits);
+    return code;
+}
+
+static pncc_decoder read_cascade(arguments *a) {
+    pncc_decoder job = {.code = read_pncc_code(a)};
+    job.processors = (int)number(a, "processors", 1, 4096);
+    job.layered = (int)number(a, "layered", 0, 1);
+    job.rests = (int)number(a, "rests", 0, job.layered);
+    job.rules = input(a, "rules", sizeof(check_rule), job.processors);
+    for (int index = 0; a->valid && index < job.processors; index++)
+        require(a, job.rules[index].top >= 0 && job.rules[index].top <= 1 << 12);
+    return job;
+}
+
+static block_encoder read_block_encoder(arguments *a, int columns, int info_below) {
+    block_encoder encoder = {.bits = (int)number(a, "encoder_bits", columns, MOST_BITS)};
+    encoder.info_columns = indices(a, "info_columns", ANY_COUNT, 0, info_below);
+    encoder.info_bits = (int)a->count;
+    require(a, a->count >= 1 && a->count <= columns);
+    encoder.steps = read_lists(a, "step_starts", "steps", 1, INT32_MAX, encoder.bits);
+    return encoder;
+}
+
+static block_decoder read_block_decoder(arguments *a) {
+    block_decoder job = {.columns = (int)number(a, "columns", 1, MOST_BITS)};
+    job.kept = (int)number(a, "kept", 1, job.columns);
+    job.z = (int)number(a, "z", 0, job.columns);
+    const int unit = job.z ? job.z : 1;
+    job.checks = read_lists(a, "check_starts", "checks", 1, MAX_DEGREE, job.columns / unit);
+    job.shifts = indices(a, "shifts", job.z ? a->count : 0, 0, unit);
+    job.together = (int)number(a, "together", 1, INT32_MAX);
+    require(a, job.columns % unit == 0 && job.kept % unit == 0 && job.checks.count % job.together == 0);
+    copy_in(a, "rule", &job.rule, sizeof job.rule);
+    copy_in(a, "tables", &job.tables, sizeof job.tables);
+    for (int at = 0; at < LONG_TABLE_SIZE; at++)
+        require(a, !((job.tables.inward[at] | job.tables.outward[at] | job.tables.corrections[at]) & -LONG_TABLE_SIZE));
+    job.total_limit = (int)number(a, "total_limit", 1, INT16_MAX);
+    job.iterations = (int)number(a, "iterations", 1, 1 << 16);
+    job.early_stop = (int)number(a, "early_stop", 0, 1);
+    return job;
+}
+
+/* A function of keywords alone, whose body has them in `a`. */
+#define FUNCTION(name) \
+    static PyObject *name##_with(arguments *a); \
+    static PyObject *name(PyObject *self, PyObject *positional, PyObject *keywords) { \
+        (void)self; \
+        return name##_with(&(arguments){.given = keywords, .valid = !PyTuple_GET_SIZE(positional)}); \
+    } \
+    static PyObject *name##_with(arguments *a)
+
+FUNCTION(try_pncc) {
+    const fixed_path *path = read_fixed_path(a);
+    const pncc_decoder job = read_cascade(a);
+    const int group_bits = job.code.edges / 3 * job.code.rho;
+    pncc_trial trial = {.span = 1};
+    const int symbol_bits = read_channel(a, &trial.random, &trial.channel);
+    while (trial.span * group_bits % symbol_bits) trial.span++;
+    trial.lead_groups = number(a, "lead_groups", 0, INT32_MAX);
+    trial.data_groups = number(a, "data_groups", 0, INT64_MAX / 2);
+    trial.tail_groups = number(a, "tail_groups", 0, INT32_MAX);
+    trial.first_counted = number(a, "first_counted", 0, INT32_MAX);
+    trial.segment_groups = number(a, "segment_groups", 1, 1 << 20);
+    trial.errors = output(a, "errors", STREAMS * sizeof(int64_t), ANY_COUNT);
+    trial.segments = require(a, a->count >= 1 && a->count <= 1 << 20) ? a->count : 1;
+    const int64_t rows = (trial.first_counted + trial.segments * trial.segment_groups) * group_bits;
+    trial.sent = record(a, "sent", rows), trial.values = record(a, "values", rows), trial.decided = record(a, "decided", rows);
+    int status = 0;
+    RUN(a, status, path->try_pncc(&job, &trial));
+    return finish(a, status, NULL);
+}
+
+/* With an empty state it only gives the size that the state must have. */
+FUNCTION(decode_pncc) {
+    const fixed_path *side_by_side = read_fixed_path(a);
+    const pncc_decoder job = read_cascade(a);
+    pncc_piece piece = {.streams = number(a, "streams", 1, STREAMS)};
+    const fixed_path *path = piece.streams == 1 ? &one_stream : side_by_side;
+    int status = a->valid ? path->decode_pncc(&job, &piece) : 0;
+    piece.state = output(a, "state", 1, ANY_COUNT);
+    if (a->count && require(a, (size_t)a->count == piece.state_bytes)) {
+        const size_t group_bytes = piece.streams * (job.code.edges / 3) * job.code.rho;
+        piece.first_group = number(a, "first_group", 0, INT64_MAX / 2);
+        piece.values = input(a, "values", group_bytes, ANY_COUNT);
+        piece.decided = output(a, "decided", group_bytes, piece.groups = a->count);
+        require(a, piece.first_group % job.code.phases == 0 && piece.groups % job.code.phases == 0);
+        RUN(a, status, path->decode_pncc(&job, &piece));
     }
-    return finish(b, BUFFERS, valid, status);
+    return finish(a, status, PyLong_FromSize_t(piece.state_bytes));
 }
 
-static int all_below(const int32_t *items, int64_t count, int64_t bound) {
-    for (int64_t index = 0; index < count; index++)
-        if (!within(items[index], 0, bound - 1)) return 0;
-    return 1;
+FUNCTION(encode_pncc) {
+    const pncc_code code = read_pncc_code(a);
+    const int64_t groups = number(a, "groups", 1, INT32_MAX), frame_bits = groups * (code.edges / 3) * code.rho;
+    int8_t *bits = output(a, "bits", frame_bits, ANY_COUNT);
+    Py_BEGIN_ALLOW_THREADS
+    for (int64_t frame = 0; frame < a->count; frame++) encode_pncc_frame(&code, groups, bits + frame * frame_bits);
+    Py_END_ALLOW_THREADS
+    return finish(a, 0, NULL);
 }
 
-static int read_lists(lists *read, const Py_buffer *starts, const Py_buffer *items, int64_t longest, int64_t bound) {
-    *read = (lists){starts->buf, items->buf, starts->len / 4 - 1};
-    if (read->count < 0 || read->starts[0] || !sized(items, 4 * (int64_t)read->starts[read->count])) return 0;
-    for (int64_t index = 0; index < read->count; index++)
-        if (!within((int64_t)read->starts[index + 1] - read->starts[index], 1, longest)) return 0;
-    return all_below(read->items, items->len / 4, bound);
+FUNCTION(try_block) {
+    const fixed_path *path = read_fixed_path(a);
+    const block_decoder job = read_block_decoder(a);
+    block_trial trial = {.encoder = read_block_encoder(a, job.columns, job.kept)};
+    trial.fates = input(a, "fates", 1, job.columns);
+    trial.order = indices(a, "order", ANY_COUNT, 0, job.columns);
+    trial.sent_bits = a->count;
+    require(a, trial.sent_bits % read_channel(a, &trial.random, &trial.channel) == 0);
+    trial.errors = output(a, "errors", STREAMS * sizeof(int64_t), ANY_COUNT);
+    trial.rounds = a->count;
+    trial.sent = record(a, "sent", job.columns), trial.values = record(a, "values", job.columns);
+    trial.totals = record(a, "totals", job.kept);
+    int status = 0;
+    RUN(a, status, path->try_block(&job, &trial));
+    return finish(a, status, NULL);
 }
 
-static PyObject *run_block(PyObject *self, PyObject *args, PyObject *kwargs) {
-    enum { TABLES, INFO, FATES, STEP_STARTS, STEPS, CHECK_STARTS, CHECKS, TABLE, STATE, CELLS, THRESHOLDS, ERRORS, SENT, VALUES,
-           DECIDED, BUFFERS };
-    static char *names[] = {"vector_bytes", "lane_bits", "encoder_bits", "data_bits", "together", "top", "offset", "mask",
-                            "total_limit", "iterations", "early_stop", "combination", "tables", "info_columns", "fates",
-                            "step_starts", "steps", "check_starts", "checks", "table", "state", "cells", "thresholds",
-                            "errors", "sent", "values", "decided", NULL};
-    Py_buffer b[BUFFERS];
-    block_job job = {0};
-    int vector_bytes, lane_bits, status = 0;
-    (void)self;
-    if (!PyArg_ParseTupleAndKeywords(
-            args, kwargs, "iiiiiiiiiipiy*y*y*y*y*y*y*y*y*y*y*w*w*w*w*", names, &vector_bytes, &lane_bits, &job.encoder_bits,
-            &job.data_bits, &job.together, &job.rule.top, &job.rule.offset, &job.rule.mask, &job.total_limit,
-            &job.iterations, &job.early_stop, &job.tables.combination, &b[TABLES], &b[INFO], &b[FATES], &b[STEP_STARTS], &b[STEPS],
-            &b[CHECK_STARTS], &b[CHECKS], &b[TABLE], &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[ERRORS], &b[SENT],
-            &b[VALUES], &b[DECIDED]))
-        return NULL;
-    block_runner *run = PATH_OF(block);
-    job.rounds = b[ERRORS].len / (STREAMS * sizeof(int64_t));
-    int valid = run && within(b[FATES].len, 1, 1 << 24) && within(b[INFO].len / 4, 1, b[FATES].len);
-    job.columns = (int)b[FATES].len, job.info_bits = (int)(b[INFO].len / 4);
-    valid = valid && within(job.encoder_bits, job.columns, 1 << 26) && within(job.data_bits, 1, job.info_bits) &&
-            within(job.iterations, 1, 1 << 16) && within(job.rule.top, 0, 1 << 12) &&
-            all_below(b[INFO].buf, job.info_bits, job.columns) &&
-            read_lists(&job.encoder, &b[STEP_STARTS], &b[STEPS], INT32_MAX, job.encoder_bits) &&
-            read_lists(&job.checks, &b[CHECK_STARTS], &b[CHECKS], MAX_DEGREE, job.columns) && job.together >= 1 &&
-            job.checks.count % job.together == 0 && sized(&b[TABLE], RULE_TABLE_SIZE) &&
-            read_channel(&job.random, &job.channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]);
-    row **records[] = {&job.sent, &job.values, &job.decided};
-    for (int index = 0; valid && index < 3; index++) {
-        *records[index] = b[SENT + index].len ? b[SENT + index].buf : NULL;
-        valid = sized(&b[SENT + index], (index < 2 ? job.columns : job.info_bits) * sizeof(row)) || !*records[index];
-    }
-    job.tables.in_use = b[TABLES].len != 0;
-    valid = valid && (!job.tables.in_use || sized(&b[TABLES], 3 * LONG_TABLE_SIZE));
-    for (int at = 0; valid && at < b[TABLES].len; at++) valid = within(((int8_t *)b[TABLES].buf)[at], 0, LONG_TABLE_SIZE - 1);
-    if (valid) {
-        if (job.tables.in_use) {
-            memcpy(job.tables.inward, b[TABLES].buf, LONG_TABLE_SIZE);
-            memcpy(job.tables.outward, (char *)b[TABLES].buf + LONG_TABLE_SIZE, LONG_TABLE_SIZE);
-            memcpy(job.tables.corrections, (char *)b[TABLES].buf + 2 * LONG_TABLE_SIZE, LONG_TABLE_SIZE);
-        }
-        job.info_columns = b[INFO].buf, job.fates = b[FATES].buf, job.errors = b[ERRORS].buf;
-        memcpy(job.rule.table, b[TABLE].buf, RULE_TABLE_SIZE);
-        Py_BEGIN_ALLOW_THREADS status = run(&job);
-        Py_END_ALLOW_THREADS
-    }
-    return finish(b, BUFFERS, valid, status);
+FUNCTION(decode_block) {
+    const fixed_path *path = read_fixed_path(a);
+    const block_decoder job = read_block_decoder(a);
+    block_frames frames = {.values = input(a, "values", job.columns, ANY_COUNT)};
+    frames.count = a->count;
+    frames.totals = output(a, "totals", job.kept, frames.count);
+    frames.verdicts = output(a, "verdicts", sizeof(verdict), frames.count);
+    int status = 0;
+    RUN(a, status, path->decode_block(&job, &frames));
+    return finish(a, status, NULL);
 }
 
-static PyObject *draw(PyObject *self, PyObject *args) {
-    enum { STATE, CELLS, THRESHOLDS, BITS, VALUES, BUFFERS };
-    Py_buffer b[BUFFERS];
+FUNCTION(encode_block) {
+    const int columns = (int)number(a, "columns", 1, MOST_BITS);
+    const block_encoder encoder = read_block_encoder(a, columns, columns);
+    const int8_t *info = input(a, "info", a->valid ? encoder.info_bits : 1, ANY_COUNT);
+    const int64_t frames = a->count;
+    int8_t *coded = output(a, "coded", columns, frames);
+    int status = 0;
+    RUN(a, status, encode_block_frames(&encoder, columns, frames, info, coded));
+    return finish(a, status, NULL);
+}
+
+FUNCTION(decode_reals) {
+    const real_path *path = read_real_path(a);
+    real_decoder job = {.columns = number(a, "columns", 1, INT32_MAX - 1)};
+    job.slots = read_lists(a, "slot_starts", "slots", SLOT_CHECKS, MAX_DEGREE, job.columns + 1);
+    job.step_ends = indices(a, "step_ends", ANY_COUNT, 1, job.slots.count + 1);
+    job.steps = a->count;
+    for (int64_t step = 1; step < job.steps; step++) require(a, job.step_ends[step] > job.step_ends[step - 1]);
+    job.rule = (int)number(a, "rule", RULE_SUM_PRODUCT, RULE_QUARTET);
+    job.iterations = (int)number(a, "iterations", 1, 1 << 16);
+    job.early_stop = (int)number(a, "early_stop", 0, 1);
+    job.scale = (float)real(a, "scale"), job.offset = (float)real(a, "offset");
+    float *totals = output(a, "totals", job.columns * sizeof(float), ANY_COUNT);
+    int status = 0;
+    RUN(a, status, path->decode(&job, a->count, totals));
+    return finish(a, status, NULL);
+}
+
+/* Gives the census. */
+FUNCTION(quantise) {
+    const real_path *path = read_real_path(a);
+    const int are_doubles = (int)number(a, "are_doubles", 0, 1), limit = (int)number(a, "limit", 1, INT8_MAX);
+    const double step = real(a, "step");
+    const void *llrs = input(a, "llrs", are_doubles ? sizeof(double) : sizeof(float), ANY_COUNT);
+    int8_t *lanes = output(a, "lanes", 1, a->count);
+    census seen = {0};
+    RUN(a, seen, path->quantise(llrs, are_doubles, a->count, step, limit, lanes));
+    return finish(a, 0, Py_BuildValue("LLL", (long long)seen.not_numbers, (long long)seen.saturated, (long long)seen.vanished));
+}
+
+/* The channel alone, on rows of bits. */
+FUNCTION(draw) {
     generator random;
-    noise channel;
-    (void)self;
-    if (!PyArg_ParseTuple(args, "y*y*y*y*w*", &b[STATE], &b[CELLS], &b[THRESHOLDS], &b[BITS], &b[VALUES])) return NULL;
-    int valid = read_channel(&random, &channel, &b[STATE], &b[CELLS], &b[THRESHOLDS]) && sized(&b[BITS], b[VALUES].len);
-    if (valid) draw_values(&random, &channel, b[BITS].buf, b[VALUES].buf, b[VALUES].len / sizeof(row));
-    return finish(b, BUFFERS, valid, 0);
+    noise channel = {0};
+    const int symbol_bits = read_channel(a, &random, &channel);
+    const row *bits = input(a, "bits", sizeof(row), ANY_COUNT);
+    row *values = output(a, "values", sizeof(row), a->count);
+    if (require(a, a->count % symbol_bits == 0)) {
+        if (channel.send) channel.send(&channel.with, channel.limit, bits, NULL, values, a->count);
+        else draw_values(&random, &channel, bits, values, a->count);
+    }
+    return finish(a, 0, NULL);
 }
+
+#define METHOD(name) {#name, (PyCFunction)(void (*)(void))name, METH_VARARGS | METH_KEYWORDS, NULL}
 
 static PyMethodDef methods[] = {
-    {"run_pncc", (PyCFunction)(void (*)(void))run_pncc, METH_VARARGS | METH_KEYWORDS, "Simulate one batch of streams."},
-    {"run_block", (PyCFunction)(void (*)(void))run_block, METH_VARARGS | METH_KEYWORDS, "Simulate a batch of frames."},
-    {"draw", draw, METH_VARARGS, "Channel values for rows of bits."},
-    {NULL, NULL, 0, NULL},
+    METHOD(try_pncc),     METHOD(decode_pncc),  METHOD(encode_pncc), METHOD(try_block), METHOD(decode_block),
+    METHOD(encode_block), METHOD(decode_reals), METHOD(quantise),    METHOD(draw),      {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_size = -1, .m_methods = methods};

@@ -3,6 +3,6 @@
 #if HAS_X86_PATHS
 #define VECTOR_BYTES 32
 #define LANE_BITS 16
-#define RUNNER(family) family##_avx2_16
+#define PATH_NAME avx2_16
 #include "runners.h"
 #endif

@@ -1,4 +1,4 @@
 #define VECTOR_BYTES 16
 #define LANE_BITS 8
-#define RUNNER(family) family##_portable_8
+#define PATH_NAME portable_8
 #include "runners.h"

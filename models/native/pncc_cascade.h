@@ -1,17 +1,20 @@
 /* A cascade of processors on a convolutional code, flooding or layered.
 
-   All processors work in one set of rings, each a period behind the one before, and take turns of one period so
+   All processors work in one set of rings, each a period behind the one before, and take turns of a few periods so
    that what they touch stays in the cache. A bit has a total, and a check its last messages. Flooding keeps two
    totals: it reads one and builds the other. */
 
+#ifndef TURN_BYTES
+#define TURN_BYTES (600 << 10)
+#endif
+
 typedef struct {
-    pncc_job *job;
-    int group_bits, certain;
+    const pncc_decoder *job;
+    int group_bits, certain, turn;
     size_t mask;           /* of a bit's place in the rings */
     int64_t message_groups; /* in the ring of messages */
     wide *totals, *channel, *messages;
     wide *awake; /* [group in the ring of messages]: -1 while the group's checks still work */
-    row *sent, *values;
     uint32_t *offsets; /* the code's places, in bytes of `totals` */
 } cascade;
 
@@ -23,12 +26,11 @@ INLINE wide *total_of(const cascade *c, size_t place, int processor, const int l
     return layered ? &c->totals[place & c->mask] : &c->totals[2 * (place & c->mask) + (processor & 1)];
 }
 
-PATH static void enter(cascade *c, int64_t group) {
-    pncc_source(c->job, group, c->sent, c->mask, c->values);
+PATH static void enter(const cascade *c, int64_t group, const row *values) {
     for (int bit = 0; bit < c->group_bits; bit++) {
         size_t place = (size_t)group * c->group_bits + bit;
         wide value;
-        for (int stream = 0; stream < STREAMS; stream++) value.stream[stream] = c->values[bit].lane[stream];
+        for (int stream = 0; stream < STREAMS; stream++) value.stream[stream] = values[bit].lane[stream];
         c->channel[place & c->mask] = *total_of(c, place, 0, c->job->layered) = value;
     }
     memset(messages_of(c, group), 0, c->job->code.rho * c->job->code.edges * sizeof(wide));
@@ -101,62 +103,87 @@ PATH static void process(const cascade *c, int processor, int64_t group) {
     else check_group(c, processor, group, degree, layered, by_table, 0);
 }
 
-PATH static void leave(const cascade *c, int64_t group) {
-    const pncc_job *job = c->job;
+/* Each information bit of a group that the last processor has left: -1 for a one. */
+PATH static void decide(const cascade *c, int64_t group, row *decided) {
+    const pncc_decoder *job = c->job;
     const lane tie_break = job->layered ? 0 : -1; /* a layered processor keeps no channel value */
-    uint16_t wrong[STREAMS] = {0};
     for (int bit = 0; bit < c->group_bits - job->code.rho; bit++) {
         const size_t place = (size_t)group * c->group_bits + bit;
         const wide *total = total_of(c, place, job->processors, job->layered), *channel = &c->channel[place & c->mask];
-        const row *sent = &c->sent[place & c->mask];
         wide one;
         for (int part = 0; part < PARTS; part++)
             one.part[part] = (total->part[part] | ((total->part[part] == 0) & channel->part[part] & tie_break)) < 0;
-        for (int stream = 0; stream < STREAMS; stream++) wrong[stream] += (one.stream[stream] ^ sent->lane[stream]) & 1;
-        if (job->decided)
-            for (int stream = 0; stream < STREAMS; stream++) job->decided[place].lane[stream] = (int8_t)one.stream[stream];
+        for (int stream = 0; stream < STREAMS; stream++) decided[bit].lane[stream] = (int8_t)one.stream[stream];
     }
-    int64_t *errors = job->errors + (group - job->first_counted) / job->segment_groups * STREAMS;
-    for (int stream = 0; stream < STREAMS; stream++) errors[stream] += wrong[stream];
 }
 
-PATH int RUNNER(pncc)(pncc_job *job) {
-    const int phases = job->code.phases, turn = phases;
-    const int64_t end = job->first_counted + job->segments * job->segment_groups;
-    cascade c = {.job = job, .group_bits = job->code.edges / 3 * job->code.rho};
-    c.message_groups = (int64_t)job->processors * phases + turn;
+/* The sizes alone. */
+static cascade planned(const pncc_decoder *job) {
+    const int phases = job->code.phases, group_bits = job->code.edges / 3 * job->code.rho;
+    const size_t period_bytes = (size_t)phases * group_bits * (job->layered ? 4 : 6) * sizeof(wide);
+    const int periods = period_bytes > TURN_BYTES ? 1 : (int)(TURN_BYTES / period_bytes);
+    cascade c = {.job = job, .group_bits = group_bits, .turn = phases * (periods > 8 ? 8 : periods)};
+    c.message_groups = (int64_t)job->processors * phases + c.turn;
     for (const check_rule *rule = job->rules; rule < job->rules + job->processors; rule++) {
         const int largest = rule->table[RULE_TABLE_SIZE - 1] > rule->top ? rule->table[RULE_TABLE_SIZE - 1] : rule->top;
         if (c.certain < 2 * largest) c.certain = 2 * largest;
     }
     size_t ring = 64;
-    while (ring < (size_t)(c.message_groups + 2 * phases) * c.group_bits) ring *= 2;
+    while (ring < (size_t)(c.message_groups + 2 * phases + 2 * MAX_LABEL_BITS) * group_bits) ring *= 2;
     c.mask = ring - 1;
-    const size_t wides = 3 * ring + (size_t)c.message_groups * (1 + job->code.rho * job->code.edges);
-    const size_t rows = ring + 2 * c.group_bits, places = (size_t)phases * job->code.rho * job->code.edges;
-    if (2 * ring * sizeof(wide) > UINT32_MAX) return -1;
-    char *memory = calloc(wides * sizeof(wide) + rows * sizeof(row) + places * sizeof(uint32_t) + 64, 1);
-    if (!memory) return -1;
-    c.totals = (wide *)(memory + (-(uintptr_t)memory & 63)); /* a bit's two totals share a cache line */
-    c.channel = c.totals + 2 * ring;
-    c.awake = c.channel + ring;
-    c.messages = c.awake + c.message_groups;
-    c.sent = (row *)(c.totals + wides);
-    c.values = c.sent + ring;
-    c.offsets = (uint32_t *)(c.sent + rows);
-    for (size_t index = 0; index < places; index++)
-        c.offsets[index] = (uint32_t)job->code.places[index] * (job->layered ? 1 : 2) * sizeof(wide);
+    return c;
+}
 
-    for (int64_t head = 0; head - (int64_t)job->processors * phases < end; head += turn) {
-        int64_t first = head;
-        for (int processor = 0; processor < job->processors; processor++, first -= phases)
-            for (int64_t group = first < 0 ? 0 : first; group < first + turn; group++) {
-                if (processor == 0) enter(&c, group);
-                process(&c, processor, group);
-            }
-        for (int64_t group = first; group < first + turn && group < end; group++)
-            if (group >= job->first_counted) leave(&c, group);
+static int too_large(const cascade *c) { return 2 * (c->mask + 1) * sizeof(wide) > UINT32_MAX; }
+
+static size_t cascade_bytes(const cascade *c) {
+    const size_t group_edges = (size_t)c->job->code.rho * c->job->code.edges;
+    const size_t wides = 3 * (c->mask + 1) + c->message_groups * (1 + group_edges);
+    return wides * sizeof(wide) + c->job->code.phases * group_edges * sizeof(uint32_t) + 128;
+}
+
+static void place_in(cascade *c, char *memory) {
+    const pncc_code code = c->job->code;
+    const size_t places = (size_t)code.phases * code.rho * code.edges;
+    c->offsets = (uint32_t *)aligned(memory);
+    c->totals = (wide *)aligned((char *)(c->offsets + places)); /* a bit's two totals share a cache line */
+    c->channel = c->totals + 2 * (c->mask + 1);
+    c->awake = c->channel + c->mask + 1;
+    c->messages = c->awake + c->message_groups;
+    for (size_t index = 0; index < places; index++)
+        c->offsets[index] = (uint32_t)code.places[index] * (c->job->layered ? 1 : 2) * sizeof(wide);
+}
+
+/* The first processor has done `count` groups from `head` on, and the others catch up. */
+PATH static void follow(const cascade *c, int64_t head, int64_t count) {
+    for (int processor = 1; processor < c->job->processors; processor++) {
+        const int64_t first = head - (int64_t)processor * c->job->code.phases;
+        for (int64_t group = first < 0 ? 0 : first; group < first + count; group++) process(c, processor, group);
     }
-    free(memory);
+}
+
+PATH static int decode_pncc(const pncc_decoder *job, pncc_piece *piece) {
+    cascade c = planned(job);
+    piece->state_bytes = cascade_bytes(&c);
+    if (too_large(&c) || !piece->state) return -too_large(&c);
+    place_in(&c, piece->state);
+    const size_t bits = c.group_bits, stride = piece->groups * bits;
+    row *values = calloc(2 * c.turn * bits, sizeof(row));
+    if (!values) return -1;
+    row *decided = values + c.turn * bits;
+    for (int64_t done = 0; done < piece->groups; done += c.turn) {
+        const int64_t head = piece->first_group + done, tail = head - (int64_t)job->processors * job->code.phases;
+        const int64_t count = piece->groups - done < c.turn ? piece->groups - done : c.turn;
+        transpose(piece->values + done * bits, stride, values, STREAMS, piece->streams, count * bits);
+        for (int64_t index = 0; index < count; index++) {
+            enter(&c, head + index, values + index * bits);
+            process(&c, 0, head + index);
+        }
+        follow(&c, head, count);
+        for (int64_t index = 0; index < count; index++)
+            if (tail + index >= 0) decide(&c, tail + index, decided + index * bits);
+        transpose(decided, STREAMS, piece->decided + done * bits, stride, count * bits, piece->streams);
+    }
+    free(values);
     return 0;
 }

@@ -1,9 +1,10 @@
-/* Every family's runner for one path. The including file defines LANE_BITS, VECTOR_BYTES and RUNNER(family). */
-#include <stdlib.h>
-
+/* The fixed-point decoders of one path. The including file defines LANE_BITS, VECTOR_BYTES and PATH_NAME. */
 #include "vectors.h"
 
 #include "check_rule.h"
 
-#include "block_layers.h"
+#include "block_runner.h"
 #include "pncc_cascade.h"
+#include "pncc_trial.h"
+
+const fixed_path PATH_NAME = {try_pncc, decode_pncc, try_block, decode_block};

@@ -11,7 +11,7 @@ static inline uint64_t next(generator *g) {
     return result;
 }
 
-void draw_bits(generator *random, row *bits, size_t count) {
+static void draw_bits(generator *random, row *bits, size_t count) {
     for (size_t first = 0; first < count; first += 8) {
         uint64_t words[STREAMS / 8];
         for (int word = 0; word < STREAMS / 8; word++) words[word] = next(random);
@@ -23,14 +23,12 @@ void draw_bits(generator *random, row *bits, size_t count) {
     }
 }
 
+/* A search without branches, which could not be foreseen. */
 static int8_t draw_rare(uint64_t uniform, const noise *channel) {
-    int low = 0, high = 2 * channel->limit;
-    while (low < high) {
-        int middle = (low + high) / 2;
-        if (uniform < channel->thresholds[middle]) high = middle;
-        else low = middle + 1;
-    }
-    return (int8_t)(low - channel->limit);
+    int passed = 0;
+    for (int left = 2 * channel->limit; left > 1; left -= left / 2)
+        passed += left / 2 & -(uniform >= channel->thresholds[passed + left / 2]);
+    return (int8_t)(passed + (uniform >= channel->thresholds[passed]) - channel->limit);
 }
 
 void draw_values(generator *random, const noise *channel, const row *bits, row *values, size_t count) {
@@ -53,8 +51,7 @@ void draw_values(generator *random, const noise *channel, const row *bits, row *
     *random = g;
 }
 
-static void pncc_encode(pncc_job *job, int64_t group, row *ring, size_t mask, row *fresh) {
-    const pncc_code *code = &job->code;
+static void pncc_encode(const pncc_code *code, pncc_trial *job, int64_t group, row *ring, size_t mask, row *fresh) {
     const int bits = code->edges / 3 * code->rho, info_bits = bits - code->rho, own_edge = code->edges - 3;
     const int phase = (int)(group % code->phases);
     const size_t period_start = (size_t)(group - phase) * bits, start = (size_t)group * bits;
@@ -74,49 +71,53 @@ static void pncc_encode(pncc_job *job, int64_t group, row *ring, size_t mask, ro
     }
 }
 
-/* One group's channel values. `values` has room for two groups; the second is scratch. */
-void pncc_source(pncc_job *job, int64_t group, row *sent_ring, size_t ring_mask, row *values) {
-    const int bits = job->code.edges / 3 * job->code.rho, info_bits = bits - job->code.rho;
-    const int64_t past_data = group - job->lead_groups - job->data_groups;
-    const int recorded = group < job->first_counted + job->segments * job->segment_groups;
+/* The channel values of a span of groups. `values` has room for two spans; the second is scratch. */
+void pncc_source(const pncc_code *code, pncc_trial *job, int64_t first, row *sent_ring, size_t mask, row *values) {
+    const int bits = code->edges / 3 * code->rho, info_bits = bits - code->rho, count = job->span * bits;
     const size_t size = bits * sizeof(row);
-    row *fresh = values + bits;
-    if (past_data >= job->tail_groups) {
-        memset(values, 0, size);
-    } else if (job->given) {
-        if (recorded) memcpy(values, job->values + group * bits, size);
-        else memset(values, 0, size);
-    } else {
-        pncc_encode(job, group, sent_ring, ring_mask, fresh);
-        draw_values(&job->random, &job->channel, fresh, values, bits);
-        if (group < job->lead_groups) memset(values, job->channel.limit, size);
-        if (past_data >= 0) memset(values, job->channel.limit, info_bits * sizeof(row));
+    noise *channel = &job->channel;
+    row *fresh = values + count;
+    for (int index = 0; index < job->span; index++) pncc_encode(code, job, first + index, sent_ring, mask, fresh + index * bits);
+    if (channel->send) channel->send(&channel->with, channel->limit, fresh, NULL, values, count);
+    else draw_values(&job->random, channel, fresh, values, count);
+    for (int64_t group = first; group < first + job->span; group++, values += bits, fresh += bits) {
+        const int64_t past_data = group - job->lead_groups - job->data_groups;
+        const int recorded = group < job->first_counted + job->segments * job->segment_groups;
+        if (group < job->lead_groups) memset(values, channel->limit, size);
+        if (past_data >= 0) memset(values, channel->limit, info_bits * sizeof(row));
+        if (past_data >= job->tail_groups) memset(values, 0, size);
         if (job->sent && recorded) memcpy(job->sent + group * bits, fresh, size);
         if (job->values && recorded) memcpy(job->values + group * bits, values, size);
     }
 }
 
 /* A frame for every stream. The encoder keeps a bit of all streams in one word. */
-void block_source(block_job *job, uint64_t *words, row *sent, row *values) {
-    const lists steps = job->encoder;
-    memset(words, 0, job->encoder_bits * sizeof *words);
-    for (int bit = 0; bit < job->data_bits; bit++) words[job->info_columns[bit]] = next(&job->random);
+void block_source(block_trial *job, int columns, uint64_t *words, row *sent, row *values) {
+    const lists steps = job->encoder.steps;
+    noise *channel = &job->channel;
+    memset(words, 0, job->encoder.bits * sizeof *words);
+    for (int bit = 0; bit < job->encoder.info_bits; bit++) words[job->encoder.info_columns[bit]] = next(&job->random);
     for (int64_t step = 0; step < steps.count; step++) {
         uint64_t sum = 0;
         for (int32_t at = steps.starts[step] + 1; at < steps.starts[step + 1]; at++) sum ^= words[steps.items[at]];
         words[steps.items[steps.starts[step]]] = sum;
     }
-    for (int column = 0; column < job->columns; column++) {
-        uint64_t masks[STREAMS / 8];
-        for (int bit = 0; bit < 8; bit++) masks[bit] = (words[column] >> bit & 0x0101010101010101) * 255;
-        memcpy(&sent[column], masks, sizeof masks);
-    }
+    typedef int8_t bytes __attribute__((vector_size(16)));
+    typedef uint64_t pair __attribute__((vector_size(16)));
+    const uint64_t every_byte = 0x0101010101010101;
+    for (int column = 0; column < columns; column++)
+        for (int bit = 0; bit < 8; bit += 2) {
+            const pair masks = {every_byte << bit, every_byte << (bit + 1)};
+            const bytes ones = (bytes)(masks & words[column]) == (bytes)masks;
+            memcpy(sent[column].lane + 8 * bit, &ones, sizeof ones);
+        }
     enum { CACHED_ROWS = 160 };
-    for (int first = 0; first < job->columns; first += CACHED_ROWS) {
-        const int left = job->columns - first;
-        draw_values(&job->random, &job->channel, sent + first, values + first, left < CACHED_ROWS ? left : CACHED_ROWS);
+    if (channel->send) channel->send(&channel->with, channel->limit, sent, job->order, values, job->sent_bits);
+    for (int first = 0; !channel->send && first < columns; first += CACHED_ROWS) {
+        const int left = columns - first;
+        draw_values(&job->random, channel, sent + first, values + first, left < CACHED_ROWS ? left : CACHED_ROWS);
     }
-    for (int column = 0; column < job->columns; column++)
+    for (int column = 0; column < columns; column++)
         if (job->fates[column] != BIT_SENT)
-            memset(&values[column], job->fates[column] == BIT_SHORTENED ? job->channel.limit : 0, sizeof(row));
+            memset(&values[column], job->fates[column] == BIT_SHORTENED ? channel->limit : 0, sizeof(row));
 }

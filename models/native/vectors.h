@@ -1,30 +1,11 @@
 /* Vector operations for one path. The including file defines LANE_BITS (8 or 16) and VECTOR_BYTES (16, 32 or 64). */
-#include "kernel.h"
+#include "path.h"
 
 #if LANE_BITS == 8
 typedef int8_t lane;
 #else
 typedef int16_t lane;
 #endif
-
-#if VECTOR_BYTES == 64
-#include <immintrin.h>
-#define PATH __attribute__((target("avx512bw")))
-#define WHOLE(name) _mm512_##name
-#define EVERY_16_BYTES _mm512_broadcast_i32x4
-typedef __m512i intrinsic;
-#elif VECTOR_BYTES == 32
-#include <immintrin.h>
-#define PATH __attribute__((target("avx2")))
-#define WHOLE(name) _mm256_##name
-#define EVERY_16_BYTES _mm256_broadcastsi128_si256
-typedef __m256i intrinsic;
-#else
-#define PATH /* SSE2 and NEON */
-#endif
-
-#define INLINE PATH static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 8")
 
 typedef lane vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
@@ -56,9 +37,58 @@ INLINE vector with_sign(vector a, vector nonzero) {
     return (vector)LANES(sign)((intrinsic)a, (intrinsic)nonzero);
 #endif
 }
+#elif STREAMS == 1
+INLINE vector least(vector a, vector b) { return splat(a[0] < b[0] ? a[0] : b[0]); }
+INLINE vector greatest(vector a, vector b) { return splat(a[0] < b[0] ? b[0] : a[0]); }
+INLINE vector with_sign(vector a, vector sign) { return (a ^ sign >> 15) - (sign >> 15); }
+INLINE vector magnitude(vector a) { return splat(abs(a[0])); }
 #else
 INLINE vector least(vector a, vector b) { return b ^ ((a ^ b) & (a < b)); }
 INLINE vector greatest(vector a, vector b) { return a ^ ((a ^ b) & (a < b)); }
 INLINE vector with_sign(vector a, vector sign) { return (a ^ (sign < 0)) - (sign < 0); }
 INLINE vector magnitude(vector a) { return with_sign(a, a); }
+#endif
+
+INLINE int any_negative(vector a) {
+#if VECTOR_BYTES == 64
+    return TOP_BITS((intrinsic)a) != 0;
+#elif VECTOR_BYTES == 32
+    return _mm256_movemask_epi8((intrinsic)(a < 0)) != 0;
+#else
+    lane all = 0;
+    for (size_t at = 0; at < VECTOR_BYTES / sizeof(lane); at++) all |= a[at];
+    return all < 0;
+#endif
+}
+
+/* Saturated at ±limit, which may be the lanes' own. */
+INLINE vector sum(vector total, vector message, vector limit) {
+#ifdef WHOLE
+    return greatest(least((vector)LANES(adds)((intrinsic)total, (intrinsic)message), limit), -limit);
+#else
+    return greatest(least(total, limit - greatest(message, splat(0))), -limit - least(message, splat(0))) + message;
+#endif
+}
+
+INLINE vector difference(vector total, vector message, vector limit) {
+#ifdef WHOLE
+    return greatest(least((vector)LANES(subs)((intrinsic)total, (intrinsic)message), limit), -limit);
+#else
+    return sum(total, -message, limit);
+#endif
+}
+
+/* Of a magnitude, and not below zero. */
+INLINE vector reduced(vector a, vector by) {
+#if defined(WHOLE) && LANE_BITS == 8
+    return (vector)WHOLE(subs_epu8)((intrinsic)a, (intrinsic)by);
+#else
+    return greatest(a - by, splat(0));
+#endif
+}
+
+#if LANE_BITS == 8
+INLINE int8_t in_a_byte(lane total) { return total; }
+#else
+INLINE int8_t in_a_byte(lane total) { return (int8_t)(total > 127 ? 127 : total < -127 ? -127 : total); }
 #endif

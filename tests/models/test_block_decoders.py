@@ -11,12 +11,12 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MaxQuartet, MinSum, TableRule
-from ldpcgen.models.native.block import run_frames
+from ldpcgen.models.native.block import decode_frames, run_frames
 
 
 @st.composite
 def decoders(draw):
-    rng, z = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.sampled_from([1, 4, 6]))
+    rng, z = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.sampled_from([1, 4, 6, 50, 96, 130]))
     rows, most = draw(st.integers(1, 5)), min(z, draw(st.integers(1, 2)))
     base = [[rng.permutation(z)[: rng.integers(most + 1)].tolist() for _ in range(2 * rows + 8)] for _ in range(rows)]
     base[0][0] = [0]
@@ -39,7 +39,7 @@ def decoders(draw):
     return LayeredBlockDecoder(code, rule, draw(st.integers(1, 6)), draw(st.booleans()), limit, fold, order), quantiser
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(decoders(), st.integers(0, 3), st.floats(0.3, 1.2))
 def test_the_kernel_equals_the_model(case, shorten, sigma):
     decoder, quantiser = case
@@ -57,6 +57,10 @@ def test_the_kernel_equals_the_model(case, shorten, sigma):
         assert np.array_equal(batch.decided, decoder.decode(batch.values).bits[:, code.info_columns])
         assert np.array_equal(batch.errors, (batch.decided[:, : matching.data_bits] != data).sum(axis=1))
         assert 0.3 < data.mean() < 0.7
+        for values in (batch.values[:3], batch.values[:17]):  # few frames are decoded one by one
+            quick, slow = decode_frames(decoder, values, quantiser.limit, code.n, path), decoder.decode(values)
+            assert np.array_equal(quick.totals, np.clip(slow.totals, -127, 127))
+            assert np.array_equal([quick.iterations, quick.checks_hold], [slow.iterations, slow.checks_hold])
 
 
 def test_the_status_is_that_of_the_decisions():

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import chi2
 
-from ldpcgen import code_design
+from ldpcgen import code_design, load_code
 from ldpcgen.models import native
+from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDecoder
 from ldpcgen.models.channel.noise import Quantiser, noise_sigma
-from ldpcgen.models.check_rules import Levels, MinSum
+from ldpcgen.models.check_rules import FloatMaxQuartet, FloatMinSum, Levels, MinSum, SumProduct
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.frames import Frame
 from ldpcgen.models.native import _kernel
-from ldpcgen.models.native.noise import CELL_BITS, ESCAPE, generator_state, noise_tables
-from ldpcgen.models.native.pncc import run_streams
+from ldpcgen.models.native.arguments import channel_arguments
+from ldpcgen.models.native.noise import CELL_BITS, ESCAPE, noise_tables
+from ldpcgen.models.native.pncc import decode_streams, run_streams
+from ldpcgen.models.native.reals import block_totals, quantise, stream_decisions
 from ldpcgen.models.pncc.encoder import encode_frame
 from ldpcgen.models.pncc.flooding import FloodingDecoder, PresetFloodingDecoder
 from ldpcgen.models.pncc.frames import known_tail
@@ -86,10 +90,35 @@ def test_any_values_decode_as_in_the_models(case, groups, full_scale, seed):
     choices = [-limit, *[limit] * 9] if full_scale else range(-limit, limit + 1)
     values = rng.choice(choices, (native.STREAMS, groups, decoder.code.group_bits)).astype(np.int8)
     expected = [decoder.decode(stream) for stream in values[::21]]
+    pieces = np.array_split(values, 3, axis=1)
     for path in native.paths():
-        arguments = {"segments": 1, "segment_groups": groups, "record": True, "given": values, "path": path}
-        batch = run_streams(decoder, quantiser, 1.0, np.random.SeedSequence(0), **arguments)
-        assert np.array_equal(batch.decided[::21], expected)
+        assert np.array_equal(np.hstack(list(decode_streams(decoder, pieces, 64, limit, path)))[::21], expected)
+    alone = decode_streams(decoder, [piece[:1] for piece in pieces], 1, limit)
+    assert np.array_equal(np.hstack(list(alone))[0], expected[0])
+
+
+@pytest.mark.parametrize("rule", [SumProduct(), FloatMinSum(0.8, 0.2), FloatMaxQuartet()])
+@pytest.mark.parametrize("layered", [False, True])
+def test_floating_point_equals_numpy_within_rounding(rule, layered):
+    rng, code = np.random.default_rng(0), load_code("nr-bg2-z9")
+    block = (LayeredBlockDecoder if layered else FloodingBlockDecoder)(code, rule, 4)
+    llrs = rng.normal(1, 1.5, (20, code.n)) * np.geomspace(0.3, 100, 20)[:, None] * (np.arange(code.n) >= 18)
+    cascade = (LayeredDecoder if layered else FloodingDecoder)(load_code("pncc-56-7"), 3, rule)
+    stream = rng.normal(2, 2, (200, 14)).astype(np.float32)
+    totals = [block_totals(block, llrs, path) for path in native.paths()]
+    assert all(np.array_equal(each, totals[0]) for each in totals)
+    assert np.allclose(totals[0], block.decode(llrs).totals, rtol=1e-3, atol=5e-3)
+    assert np.array_equal(stream_decisions(cascade, stream)[20:-40], cascade.decode(stream)[20:-40])
+
+
+def test_the_quantiser_equals_numpys():
+    quantiser, rng = Quantiser(6, 0.3), np.random.default_rng(0)
+    llrs = np.concatenate([rng.normal(0, 6, 3000), 0.15 * np.arange(-70, 70), [np.inf, -np.inf, 1e30]])
+    for path, given in product(native.paths(), (llrs, llrs.astype(np.float32))):
+        lanes, *counts = quantise(quantiser, given, path)
+        assert np.array_equal(lanes, quantiser(given.astype(np.float64)))
+        assert counts == [0, (abs(lanes) == 31).sum(), (lanes == 0).sum()]
+        assert quantise(quantiser, np.append(given, np.nan), path)[1] == 1
 
 
 def test_the_data_is_random():
@@ -120,10 +149,11 @@ def test_the_tables_follow_the_gaussian_beyond_eight_sigma(quantiser, sigma):
 
 def test_drawn_values_follow_the_gaussian_beyond_five_sigma():
     quantiser, sigma, rounds = Quantiser(6, 0.1), 0.75, 50
-    tables, bits = noise_tables(quantiser, sigma), np.tile(np.array([0, -1], np.int8), 2**20)
+    bits = np.tile(np.array([0, -1], np.int8), 2**20)
     values, counts = np.empty_like(bits), np.zeros(63, int)
     for seed in range(rounds):
-        _kernel.draw(generator_state(np.random.SeedSequence(seed)), tables.cells, tables.thresholds, bits, values)
+        channel = channel_arguments(quantiser, sigma, np.random.SeedSequence(seed), None, None)
+        _kernel.draw(**channel, bits=bits, values=values)
         counts += np.bincount(values * (1 + 2 * bits) + 31, minlength=63)
     expected = np.diff([0, *below(quantiser, sigma), 1]) * rounds * len(bits)
     assert 2 < expected[0] < 5  # the first bin lies beyond 5.4 sigma
@@ -133,13 +163,23 @@ def test_drawn_values_follow_the_gaussian_beyond_five_sigma():
 
 def test_buffers_of_the_wrong_size_are_refused():
     with pytest.raises(ValueError, match="do not fit"):
-        _kernel.draw(bytes(32), bytes(4096), bytes(16), bytes(128), bytearray(64))
+        _kernel.draw(
+            state=bytes(32), limit=1, cells=bytes(4096), thresholds=bytes(16), bits=bytes(128), values=bytearray(64)
+        )
 
 
 @pytest.mark.full
 def test_under_the_sanitizers(tmp_path):
     library = tmp_path / "_kernel.so"
-    flags = ["-O1", "-g", "-shared", "-fPIC", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    flags = [
+        "-O1",
+        "-g",
+        "-shared",
+        "-fPIC",
+        "-fsanitize=address,undefined",
+        "-fno-sanitize-recover=all",
+        "-ffp-contract=off",
+    ]
     warnings = ["-Wall", "-Wextra", "-Werror"]
     subprocess.run(["gcc", *flags, *warnings, "-I", sysconfig.get_path("include"), *SOURCES, "-o", library], check=True)
     runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()

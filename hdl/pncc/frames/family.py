@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldpcgen.hdl.frame_family import FrameFamily, Layout, Stimuli
+from ldpcgen.hdl.frame_family import FrameFamily, Layout, Stimuli, WholeFrames
+from ldpcgen.hdl.pncc.frames.arrays import DecoderArrays, EncoderArrays
 from ldpcgen.hdl.pncc.frames.files import StreamLayout
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.block.rate_matching import refuse_rate_matching
@@ -15,6 +16,7 @@ from ldpcgen.models.channel.noise import noise_sigma, transmit
 from ldpcgen.models.frames import Frame
 from ldpcgen.models.pncc.encoder import encode_chunks, encode_frame
 from ldpcgen.models.pncc.frames import mark_last
+from ldpcgen.models.pncc.quickly import decode_chunks
 
 if TYPE_CHECKING:
     from ldpcgen.hdl.pncc.family import PnccCore, PnccDecoderCore, PnccEncoderCore
@@ -48,6 +50,10 @@ class PnccFrames(FrameFamily):
 class EncoderFrames(PnccFrames):
     core: "PnccEncoderCore"
 
+    def whole_frames(self, shorten: int = 0, puncture: int = 0) -> WholeFrames:
+        refuse_rate_matching(shorten, puncture)
+        return EncoderArrays(self.core)
+
     def _random_frame(self, rng: np.random.Generator, groups: int, ended: bool = True) -> Frame:
         return Frame.of(
             rng.integers(0, 2, (-(-groups // self.core.beat_groups), self.core.beat_in.lanes), np.uint8), ended=ended
@@ -73,6 +79,10 @@ class EncoderFrames(PnccFrames):
 @dataclass(frozen=True)
 class DecoderFrames(PnccFrames):
     core: "PnccDecoderCore"
+
+    def whole_frames(self, shorten: int = 0, puncture: int = 0) -> WholeFrames:
+        refuse_rate_matching(shorten, puncture)
+        return DecoderArrays(self.core)
 
     def _received(self, rng: np.random.Generator, groups: int, tail: int, ebn0: float) -> Frame:
         code = self.core.code
@@ -116,7 +126,8 @@ class DecoderFrames(PnccFrames):
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         values = map(self.core.beat_in.clip, map(self.core.cascade_input, self.frames_in_pieces(pieces)))
-        decided = mark_last(self.core.model.decode_chunks(values), self.core.tail_beats + self.core.added_groups)
+        chunks = decode_chunks(self.core.model, values, self.core.quantiser.limit)
+        decided = mark_last(chunks, self.core.tail_beats + self.core.added_groups)
         return (Frame.of(frame.lanes[frame.user == 0]) for frame in decided)
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:

@@ -13,6 +13,8 @@ MOST_ONES_IN_A_TAIL = 0.25  # data has a half, and a tail that is worth decoding
 class StreamLayout(Layout):
     """The whole file is one frame of a convolutional code."""
 
+    is_one_frame = True
+
     def __init__(self, core: Core) -> None:
         self.row_in, self.row_out, self.tail_rows = core.beat_in.lanes, core.beat_out.lanes, core.tail_beats
         self.rate, self._end = float(core.code.rate), np.empty((0, self.row_in), np.int8)

@@ -32,7 +32,7 @@ class QcEnc(BlockEncoderCore):
         """Only hardware needs it, so the model also serves matrices that have no program."""
         store, sizes = Store(), tuple(code.z for code in self.codes)
         routines = tuple(store.add(*encoder_program(code)) for code in self.codes)
-        beats, beat = tuple(size.beats for size in self.beat_in.sizes), self.beat_in
+        beats, beat = tuple(size.beats for size in self.whole.beat_in.sizes), self.beat_in
         intake = Intake(beats, (1,) * len(sizes), beat.lanes, beat.mode_bits, Hold.gated_on(self.target))
         shape = Shape(self.shifter, tuple(sorted(set(sizes))))
         return EncoderPlan(tuple(store.steps), tuple(store.shifts), routines, sizes, intake, shape)

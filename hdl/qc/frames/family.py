@@ -3,16 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ldpcgen.hdl.frame_family import FrameFamily, Layout, Stimuli
+from ldpcgen.hdl.frame_family import FrameFamily, Layout, Stimuli, WholeFrames
+from ldpcgen.hdl.qc.frames.arrays import BlockArrays
 from ldpcgen.hdl.qc.frames.files import BlockLayout
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.limits import shannon_limit
 from ldpcgen.models.channel.noise import noise_sigma, transmit
+from ldpcgen.models.errors import require_range
 from ldpcgen.models.frames import Frame
 
 if TYPE_CHECKING:
@@ -26,6 +28,14 @@ FRAMES_AT_ONCE = 64
 @dataclass(frozen=True)
 class BlockFrames(FrameFamily):
     core: "BlockCore"
+    mode: int | None = None
+
+    def in_mode(self, mode: int | None) -> Self:
+        require_range("--mode", mode or 0, 0, len(self.core.codes) - 1)
+        return replace(self, mode=mode)
+
+    def whole_frames(self, shorten: int = 0, puncture: int = 0) -> WholeFrames:
+        return BlockArrays(self.core, self.mode or 0, shorten, puncture)
 
     @abstractmethod
     def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
@@ -43,17 +53,19 @@ class BlockFrames(FrameFamily):
 
     def respond_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
         """Each piece holds whole frames."""
+        mode = self.mode or 0
         for piece in pieces:
-            inputs = self.core.beat_in.sizes[0].from_beats(piece)
+            inputs = self.core.beat_in.sizes[mode].from_beats(piece)
             for first in range(0, len(inputs), FRAMES_AT_ONCE):
-                yield self.core.respond_to_all(0, inputs[first : first + FRAMES_AT_ONCE], 0, False)
+                yield self.core.respond_to_all(mode, inputs[first : first + FRAMES_AT_ONCE], 0, False, quick=True)
 
     def frames_in_pieces(self, pieces: Iterable[Values]) -> Iterator[Frame]:
-        beats = self.core.beat_in.sizes[0].beats
-        return (Frame.of(piece[first : first + beats]) for piece in pieces for first in range(0, len(piece), beats))
+        beats = self.core.beat_in.sizes[self.mode or 0].beats
+        user = np.full(beats, self.mode or 0, np.int64)
+        return (Frame(piece[first : first + beats], user) for piece in pieces for first in range(0, len(piece), beats))
 
     def traffic(self, rng: np.random.Generator, bits: int, ebn0: float) -> list[Frame]:
-        margin = ebn0 - shannon_limit(float(self.core.code.rate))
+        margin = ebn0 - shannon_limit(self.core.rate)
         return [
             self._frame(self._random_input(rng, 0, margin), 0) for _ in range(min(2, bits // self.core.codes[0].k) + 4)
         ]
@@ -88,12 +100,12 @@ class BlockFrames(FrameFamily):
         return Stimuli(steady, frames, [*extremes, noisy(5)], list(map(noisy, range(len(frames), len(modes)))))
 
     def file_layout(self, shorten: int, puncture: int) -> Layout:
-        return BlockLayout(self.core, shorten, puncture)
+        return BlockLayout(self.core, self.mode, shorten, puncture)
 
 
 class BlockEncoderFrames(BlockFrames):
     def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Bits:
-        return rng.integers(0, 2, self.core.codes[mode].k, np.uint8)
+        return rng.integers(0, 2, self.core.beat_in.sizes[mode].length, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -101,10 +113,11 @@ class BlockDecoderFrames(BlockFrames):
     core: "BlockDecoderCore"
 
     def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
-        code = self.core.codes[mode]
-        sent = encoder_of(code).codewords(rng.integers(0, 2, (1, code.k), np.uint8))[0, code.sent_columns]
-        samples = transmit(sent, noise_sigma(shannon_limit(float(code.rate)) + margin, float(code.rate)), rng)
-        return np.clip(np.rint(samples / self.core.step_at(float(code.rate))), -128, 127).astype(np.int8)
+        matching = self.core.matching(mode)
+        data, rate = matching.with_zeros(rng.integers(0, 2, (1, matching.data_bits), np.uint8)), matching.rate
+        sent = encoder_of(matching.code).codewords(data)[0, matching.sent_columns]
+        samples = transmit(sent, noise_sigma(shannon_limit(rate) + margin, rate), rng)
+        return np.clip(np.rint(samples / self.core.step_at(rate)), -128, 127).astype(np.int8)
 
     def _steady_input(self, rng: np.random.Generator) -> Values:
         """Throughput is stated at the full count of iterations, so these frames should not converge."""

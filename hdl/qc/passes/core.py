@@ -40,7 +40,7 @@ class PassDecoderCore(BlockDecoderCore):
 
     @cached_property
     def passes(self) -> Passes:
-        unfolded, beat = (1,) * len(self.codes), self.beat_in
+        unfolded, beat = (1,) * len(self.codes), self.whole.beat_in
         beats = tuple(size.beats for size in beat.sizes)
         intake = Intake(beats, unfolded, beat.lanes, beat.mode_bits, Hold.gated_on(self.target))
         words = max(len(info_words(code, 1)) for code in self.codes)

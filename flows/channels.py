@@ -1,0 +1,84 @@
+"""The channel that a command's options ask for, and Es/N0."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any, cast, get_args
+
+from ldpcgen.models.block.link import BlockLink
+from ldpcgen.models.channel.constellations import Mapping
+from ldpcgen.models.channel.modem import AnyChannel, Channel
+from ldpcgen.models.codes import Code, is_builtin
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.link import Link
+from ldpcgen.models.pncc.link import PnccLink
+
+CHANNEL_OPTIONS = ("modulation", "fading", "demapper", "mapping")
+
+
+def take_channel(options: dict[str, Any]) -> AnyChannel | None:
+    """From `channel` or from the options of one, which all leave `options`. None is BPSK with Gaussian noise."""
+    given: AnyChannel | None = options.pop("channel", None)
+    chosen = {name: value for name in CHANNEL_OPTIONS if (value := options.pop(name, None)) is not None}
+    if given is not None and chosen:
+        raise InputError(f"Both `channel` and `{next(iter(chosen))}` are given; put all into the channel.")
+    if given is not None and (isinstance(given, type) or not callable(getattr(given, "llrs", None))):
+        raise InputError(
+            "`channel` needs an object with a method llrs(bits, esn0, rng), such as ldpcgen.Channel('qpsk')."
+        )
+    channel = Channel(**chosen) if given is None else given
+    return None if type(channel) is Channel and channel.is_plain else channel
+
+
+def require_one_ratio(ebn0: object, esn0: object, needed: bool = True) -> None:
+    if ebn0 is not None and esn0 is not None:
+        raise InputError("--ebn0 and --esn0 both set the noise; give one.")
+    if needed and ebn0 is None and esn0 is None:
+        raise InputError("The noise is not set; give --ebn0 or --esn0.")
+
+
+def for_code(channel: AnyChannel, code: Code, rate: float, frame_bits: int | None) -> AnyChannel:
+    """With the mapping of the code's standard. An endless stream has no `frame_bits`."""
+    if not isinstance(channel, Channel):
+        return channel
+    family = code.name.partition("-")[0] if is_builtin(code) else ""
+    bound = channel.for_code(cast(Mapping, family) if family in get_args(Mapping) else "plain", rate)
+    if frame_bits is None and bound.mapping not in ("plain", "wifi"):
+        raise InputError(
+            f"--mapping {bound.mapping} interleaves a frame, and {code.name} has none; give plain or wifi."
+        )
+    if frame_bits and (spare := frame_bits % bound.bits_per_symbol):
+        raise InputError(
+            f"A frame of {code.name} sends {frame_bits} bits, which are no whole number of {bound.modulation} symbols;"
+            f" --puncture {spare} more, or give another --modulation."
+        )
+    return bound
+
+
+def with_channel(link: Link, channel: AnyChannel | None, code: Code, llr_step: float | None) -> Link:
+    """`llr_step` is None for a decoder in floating point."""
+    if channel is None:
+        return link
+    if not isinstance(link, BlockLink | PnccLink):
+        raise InputError(f"{type(link).__name__} has a channel of its own; leave out the channel's options.")
+    frame_bits = len(link.matching.sent_columns) if isinstance(link, BlockLink) else None
+    quantiser = replace(link.quantiser, step=llr_step) if link.quantiser and llr_step else link.quantiser
+    return replace(link, channel=for_code(channel, code, link.rate, frame_bits), quantiser=quantiser)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelFacts:
+    """What a report says of a channel."""
+
+    modulation: str | None = "bpsk"
+    fading: str | None = "none"
+    demapper: str | None = None
+    mapping: str | None = None
+    channel: str | None = None
+    """The class of a user's own."""
+
+    @classmethod
+    def of(cls, channel: AnyChannel | None) -> dict[str, Any]:
+        if type(channel) is Channel:
+            return asdict(cls(**{name: getattr(channel, name) for name in CHANNEL_OPTIONS}))
+        return asdict(
+            cls() if channel is None else cls(modulation=None, fading=None, channel=type(channel).__qualname__)
+        )

@@ -1,0 +1,156 @@
+"""A core's model in C, with its wrappers for SystemVerilog and MATLAB. The templates are in reports/templates/c."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ldpcgen.flows.reports.templating import render
+from ldpcgen.hdl.catalog import cores
+from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.pncc.family import PnccEncoderCore
+from ldpcgen.hdl.pncc.layered.core import PnccDecLayered
+from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
+from ldpcgen.hdl.qc.family import BlockCore
+from ldpcgen.models.arrays import Indices, runs_of
+from ldpcgen.models.block.decoders import LayeredBlockDecoder
+from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.channel.noise import full_scale
+from ldpcgen.models.check_rules import CheckRule, MaxQuartet, MinSum, TableRule
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.pncc_fixed import FixedCode
+from ldpcgen.models.pncc.encoder import PnccEncoder
+from ldpcgen.models.version import VERSION
+
+FOLDER = "model"
+PARTS = ("model.h", "model.c", "dpi.c", "model_pkg.sv", "mex.c")
+NEVER_REACHED = 1 << 20
+
+
+def has_c_model(core: Core) -> bool:
+    """A user's subclass may have arithmetic that the templates know nothing of."""
+    if type(core) not in cores() or not core.framed:
+        return False
+    if isinstance(core, PnccEncoderCore):
+        return core.encoder_model is PnccEncoder and core.beat_streams == 1
+    return isinstance(core, BlockCore | PnccDecLayered)
+
+
+def c_model_names(core: Core) -> list[str]:
+    return [f"{FOLDER}/{core.top_name}_{part}" for part in PARTS] if has_c_model(core) else []
+
+
+def c_model_files(core: Core) -> dict[str, str]:
+    if not has_c_model(core):
+        return {}
+    values = {
+        "top": core.top_name,
+        "made_by": _in_a_comment(f"Made by ldpcgen {VERSION}: {core.recipe}"),
+        "mode_count": len(core.modes),
+        "is_block": isinstance(core, BlockCore),
+        "decodes": isinstance(core, Decoder),
+        "verb": "decode" if isinstance(core, Decoder) else "encode",
+        "has_status": isinstance(core, BlockDecoderCore),
+        "soft_output": core.beat_out.soft,
+        "beat_lanes": core.beat_in.lanes,
+    }
+    if isinstance(core, Decoder):
+        values |= {"llr_step": core.llr_step, "input_limit": core.quantiser.limit}
+    if isinstance(core, BlockCore):
+        values |= _block_values(core)
+    elif isinstance(core, PnccEncoderCore | PnccDecLayered):
+        values |= _pncc_values(core)
+    return {name: render(f"c/{part}", **values) for name, part in zip(c_model_names(core), PARTS, strict=True)}
+
+
+def _in_a_comment(text: str) -> str:
+    """A code is named after the user's file. Nothing of that may end a comment, or be a trigraph."""
+    return re.sub(r"[^A-Za-z0-9 _.,:/+='-]", "_", text)
+
+
+def _listed(numbers: Iterable[Any]) -> str:
+    return ", ".join(str(int(each)) for each in numbers)
+
+
+def _runs(columns: Indices) -> str:
+    return _listed([*(each for run in runs_of(columns) for each in (run.start, run.stop - run.start)), 0, 0])
+
+
+def _layer_lines(code: BlockCode, fold: int, order: Iterable[int]) -> list[str]:
+    rows = np.split(code.circulants[:, 1:], np.searchsorted(code.circulants[:, 0], np.arange(1, code.block_rows)))
+    layers = [(layer % fold, rows[layer // fold]) for layer in order]
+    return [_listed([first, len(row), *row.ravel()]) for first, row in layers if len(row)]
+
+
+def _mode_values(core: BlockCore, mode: int) -> dict[str, Any]:
+    code, matching = core.codes[mode], core.matching(mode)
+    fold, order = 1, None
+    if isinstance(core, BlockDecoderCore):
+        if isinstance(model := core.model(mode), LayeredBlockDecoder):
+            fold, order = model.fold, model.order
+        outputs = np.setdiff1d(core.output_columns(code), matching.shortened_columns)
+        columns = matching.sent_columns, outputs, matching.known_columns
+    else:
+        columns = code.info_columns[: matching.data_bits], matching.sent_columns, matching.shortened_columns
+    layers = _layer_lines(code, fold, order or range(code.block_rows * fold))
+    return {
+        "number": mode,
+        "name": _in_a_comment(code.name),
+        "sizes": _listed([code.z, fold, code.block_columns, len(layers)]),
+        "layers": layers,
+        "runs": dict(zip(("input", "output", "known"), map(_runs, columns), strict=True)),
+    }
+
+
+def _rule_values(rule: CheckRule) -> dict[str, Any]:
+    if isinstance(rule, MinSum):
+        return {"kind": "min-sum", "limit": rule.limit, "offset": rule.offset, "dropped": rule.dropped_bits}
+    if isinstance(rule, MaxQuartet):
+        return {"kind": "quartet", "limit": rule.limit, "tables": {"correction": _listed(rule.corrections)}}
+    assert isinstance(rule, TableRule)
+    tables = {"inward": _listed(rule.inward), "outward": _listed(rule.outward)}
+    return {"kind": "tables", "sums": rule.sums, "tables": tables}
+
+
+def _block_values(core: BlockCore) -> dict[str, Any]:
+    values = {"family": "block", "modes": [_mode_values(core, mode) for mode in range(len(core.codes))]}
+    if not isinstance(core, BlockDecoderCore):
+        spare_bits = [
+            _listed([mode, bit, len(terms), *terms])
+            for mode, code in enumerate(core.codes)
+            if code.subcode
+            for bit, terms in encoder_of(code).steps[: len(code.free_columns) - code.k]
+        ]
+        return values | {"spare_bits": spare_bits}
+    model = core.model()
+    layered = isinstance(model, LayeredBlockDecoder)
+    return values | {
+        "rule": _rule_values(model.rule),
+        "most_degree": max(np.bincount(code.circulants[:, 0]).max() for code in core.codes),
+        "layered": layered,
+        "shares_bits": not layered or any(code.most_circulants > 1 for code in core.codes),
+        "iterations": core.iterations,
+        "most_iterations": (1 << core.iterations.bit_length()) - 1,
+        "early_stop": model.early_stop,
+        "total_limit": model.total_limit or NEVER_REACHED,
+        "output_limit": full_scale(core.output_bits),
+    }
+
+
+def _pncc_values(core: PnccEncoderCore | PnccDecLayered) -> dict[str, Any]:
+    code = core.code
+    lanes = {"permutations": code.permutations} if isinstance(code, FixedCode) else {"shifts": code.shifts}
+    values = {
+        "family": "pncc",
+        "code": code,
+        "code_name": _in_a_comment(code.name),
+        "tail_groups": core.tail_beats,
+        "tables": {name: list(map(_listed, rows)) for name, rows in ({"delays": code.delays} | lanes).items()},
+    }
+    if isinstance(core, PnccEncoderCore):
+        return values
+    rules = [each.new.rule for each in core.iterations]
+    certain = max(rule.top for rule in rules)
+    answers = [_listed(rule.shape(np.arange(certain + 1))) for rule in rules]
+    return values | {"certain": certain, "answers": answers, "rests": core.rest}

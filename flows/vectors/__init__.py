@@ -1,0 +1,1 @@
+"""`vectors`: stimulus and expected output for a user's own bench."""
