@@ -36,6 +36,7 @@ NAMES = [
     "library_accuracy",
     "mutation",
     "release",
+    "link_speed",
     "tool_speed",
 ]
 INTRODUCTION = """# Results

@@ -33,10 +33,14 @@ def _measured_in(tree: Path, options: dict[str, Any]) -> Row:
     return json.loads(done.stdout)
 
 
+def unpack_release(folder: Path) -> None:
+    subprocess.run(["git", "archive", "-o", folder / "release.tar", RELEASE], cwd=ROOT, check=True)
+    shutil.unpack_archive(folder / "release.tar", folder, filter="data")
+
+
 def _released(options: dict[str, Any]) -> Row:
     with work_folder() as folder:
-        subprocess.run(["git", "archive", "-o", folder / "release.tar", RELEASE], cwd=ROOT, check=True)
-        shutil.unpack_archive(folder / "release.tar", folder, filter="data")
+        unpack_release(folder)
         return _measured_in(folder, options)
 
 

@@ -14,7 +14,6 @@ from ldpcgen.models import native
 
 ROUNDS = 7
 BER = "ber pncc-dec-v6 --code pncc-288-24 --processors 16 --ebn0 2.5 --frame-errors 1000000"
-BLOCK_BER = "ber qc-dec-layered --code wimax-2304-1/2 --iterations 10 --no-early-stop --ebn0 2 --frame-errors 1000000"
 
 
 def timed_command(command: str) -> tuple[Row, Row]:
@@ -46,12 +45,7 @@ def _ber_rates() -> Row:
     }
 
 
-def _block_rates() -> Row:
-    return {"one": [_run(f"{BLOCK_BER} --max-bits 6e8 --jobs 1")["mbps"] for _ in range(ROUNDS)]}
-
-
 def measure(record: Record) -> None:
-    record.row("block ber", _block_rates)
     record.row("ber", _ber_rates)
     record.row("long ber", _run, f"{BER} --max-bits 5e9")
     record.row("generate", _run, "generate pncc-dec-v6 --code pncc-768-64 --processors 24 -o out")
@@ -61,24 +55,14 @@ def measure(record: Record) -> None:
 def section(record: Record) -> str:
     ber, long, generate, asic = (record.rows[key] for key in ("ber", "long ber", "generate", "asic"))
 
-    def spread(rates: list[float]) -> str:
-        return f"{median(rates):.0f} Mb/s ({min(rates):.0f} to {max(rates):.0f})"
-
     gain = median(two / one for one, two in zip(ber["one"], ber["two"], strict=True))
     lines = [
-        ["`ber` on one core", spread(ber["one"]), "150 Mb/s"],
-        ["`ber` on two cores", f"{spread(ber['two'])}, {gain:.2f} times one", "1.8 times"],
-        ["`ber` of a block code on one core", spread(record.rows["block ber"]["one"]), "138 Mb/s, 3 times AFF3CT"],
-        ["`ber` memory, 8e8 and 5e9 bits", f"{ber['peak_mb']:.0f} and {long['peak_mb']:.0f} MB", "300 MB"],
-        [
-            "`generate`, 768/64, 24 processors",
-            f"{generate['seconds']:.1f} s, {generate['peak_mb']:.0f} MB",
-            "10 s, 1 GB",
-        ],
-        ["`asic`, 288/24, 16 processors", f"{asic['seconds']:.0f} s, {asic['peak_mb']:.0f} MB", "180 s, 4 GB"],
+        ["`ber` on two cores", f"{gain:.2f} times its speed on one, as the median of {ROUNDS} runs"],
+        ["`ber` memory, 8e8 and 5e9 bits", f"{ber['peak_mb']:.0f} and {long['peak_mb']:.0f} MB"],
+        ["`generate`, 768/64, 24 processors", f"{generate['seconds']:.1f} s, {generate['peak_mb']:.0f} MB"],
+        ["`asic`, 288/24, 16 processors", f"{asic['seconds']:.0f} s, {asic['peak_mb']:.0f} MB"],
     ]
-    return f"""On a shared virtual machine ({record.machine}, with the {ber["path"]} path), whose speed drifts by a factor of two.
-`ber` is `pncc-dec-v6`, 288/24, 16 processors, 2.5 dB, or `qc-dec-layered`, `wimax-2304-1/2`, 10 iterations, 2 dB,
-no early stop, in information bits with data, encoding, noise and counting; the median of {ROUNDS} runs, and their range.
+    return f"""On a shared virtual machine ({record.machine}), whose speed drifts by a factor of two. The core is `pncc-dec-v6`, and for
+`ber` it has 288/24 and 16 processors.
 
-{table(["What", "Measured", "Target"], lines)}"""
+{table(["What", "Measured"], lines)}"""

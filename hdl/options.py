@@ -4,6 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -72,7 +73,11 @@ def option(
 
 
 def options_of(core_class: Any) -> list[Option]:
-    fields = dataclasses.fields(core_class)
+    return list(_options(dataclasses.fields(core_class)))
+
+
+@cache
+def _options(fields: tuple[dataclasses.Field[Any], ...]) -> list[Option]:
     return [dataclasses.replace(field.metadata["option"], name=field.name) for field in fields if field.metadata]
 
 

@@ -6,6 +6,7 @@ each group of neighbouring flip-flops gets a gate and a buffer of its own, so th
 
 from typing import Any
 
+from clock_trunk import TrunkBuilder
 from sink_groups import PREFIX, Editor, Sink, groups_of, is_register, load_pf
 
 GATE = f"{PREFIX}dlclkp_1"
@@ -91,5 +92,7 @@ if __name__ == "__main__":
 
     def main(reader: Any) -> None:
         LeafBuilder(odb, reader).rebuild()
+        if not any(cell.isBlock() for cell in reader.block.getInsts()):
+            TrunkBuilder(odb, reader).build()
 
     click.command()(click_odb(main))()

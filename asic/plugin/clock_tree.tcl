@@ -1,4 +1,4 @@
-# The tree from the clock's pin to the leaves that clock_leaves.py has made, and to any macros.
+# The tree from the clock's pin to any macros and to the leaves beside them. Other blocks have that of clock_trunk.py.
 source [file dirname [info script]]/start.tcl
 
 set DELAY_BUFFER sky130_fd_sc_hd__clkbuf_2
@@ -37,29 +37,30 @@ proc level_with_macros {} {
     }
 }
 
-estimate_parasitics -placement
-set_cts_config -skip_nets clock_leaf_*
-clock_tree_synthesis \
-    -root_buf sky130_fd_sc_hd__clkbuf_16 \
-    -buf_list sky130_fd_sc_hd__clkbuf_16 \
-    -sink_clustering_enable \
-    -sink_clustering_size 8 \
-    -sink_clustering_max_diameter 200 \
-    -distance_between_buffers 400 \
-    -apply_ndr none \
-    -no_insertion_delay \
-    -dont_use_dummy_load
-set_propagated_clock [all_clocks]
-estimate_parasitics -placement
-repair_clock_nets -max_wire_length 400
-legalise
-estimate_parasitics -placement
-
 if {[info exists ::env(LDPCGEN_MACRO_LATENCIES)]} {
-    level_with_macros
+    estimate_parasitics -placement
+    set_cts_config -skip_nets clock_leaf_*
+    clock_tree_synthesis \
+        -root_buf sky130_fd_sc_hd__clkbuf_16 \
+        -buf_list sky130_fd_sc_hd__clkbuf_16 \
+        -sink_clustering_enable \
+        -sink_clustering_size 8 \
+        -sink_clustering_max_diameter 200 \
+        -distance_between_buffers 400 \
+        -apply_ndr none \
+        -no_insertion_delay \
+        -dont_use_dummy_load
+    set_propagated_clock [all_clocks]
+    estimate_parasitics -placement
+    repair_clock_nets -max_wire_length 400
     legalise
     estimate_parasitics -placement
+    level_with_macros
+    legalise
 }
+[$::block findNet clk] setSigType CLOCK
+set_propagated_clock [all_clocks]
+estimate_parasitics -placement
 
 set leaves [lmap pin [get_pins clock_buffer_*/X] {arrival_ns $pin}]
 set mean [expr {[tcl::mathop::+ {*}$leaves] / [llength $leaves]}]

@@ -19,12 +19,13 @@ def is_kind(cell: Any, kind: str) -> bool:
 
 
 def comes_early(net: Any, gates: int) -> bool:
-    """From registers, through so many gates at most. Of the ports, only the reset may take part."""
+    """From registers, through so many gates at most, inverters aside. Of the ports, only the reset may take part."""
     if (driver := net.getFirstOutput()) is None:
         return bool(net.getName() == "rst")
     cell = driver.getInst()
     inputs = (pin.getNet() for pin in cell.getITerms() if pin.isInputSignal())
-    return is_register(cell) or (gates > 0 and all(comes_early(each, gates - 1) for each in inputs))
+    left = gates if is_kind(cell, "inv") else gates - 1
+    return is_register(cell) or (left >= 0 and all(comes_early(each, left) for each in inputs))
 
 
 class Copier(Editor):

@@ -28,15 +28,26 @@ def load_pf(sinks: list[Sink]) -> float:
     return sum(sink.pf for sink in sinks) + wire_um * WIRE_PF_PER_UM
 
 
+def middle_of(sinks: list[Sink]) -> Sink:
+    """Of their box."""
+    xs, ys = [sink.x for sink in sinks], [sink.y for sink in sinks]
+    return Sink(None, (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2, 0)
+
+
+def halves_of(sinks: list[Sink], first_share: float = 0.5) -> tuple[list[Sink], list[Sink]]:
+    """Cut across the longer side."""
+    width, height = spans(sinks)
+    ordered = sorted(sinks, key=lambda sink: sink.x if width > height else sink.y)
+    cut = max(1, int(len(sinks) * first_share))
+    return ordered[:cut], ordered[cut:]
+
+
 def groups_of(sinks: list[Sink], most_pf: float, most_pins: float = math.inf) -> list[list[Sink]]:
-    """Cut across the longer side until each part is within both limits."""
+    """Cut until each part is within both limits."""
     parts = math.ceil(max(load_pf(sinks) / most_pf, len(sinks) / most_pins))
     if parts == 1:
         return [sinks]
-    width, height = spans(sinks)
-    ordered = sorted(sinks, key=lambda sink: sink.x if width > height else sink.y)
-    cut = max(1, len(sinks) * (parts // 2) // parts)
-    return groups_of(ordered[:cut], most_pf, most_pins) + groups_of(ordered[cut:], most_pf, most_pins)
+    return [group for half in halves_of(sinks, parts // 2 / parts) for group in groups_of(half, most_pf, most_pins)]
 
 
 def is_register(cell: Any) -> bool:

@@ -94,13 +94,15 @@ def _check_length(frames: WholeFrames, array: Values, what: str) -> None:
         raise InputError(f"{error} It may be transposed.") from None
 
 
-def _kept(core: Core) -> Core:
-    """The first of equal cores, which remembers its plan and its check of decoding."""
-    return _first_of(core, core.code.name) if type(core) in cores() else core
+def _configured(core: CoreLike, options: dict[str, Any]) -> Core:
+    """A link simulation calls again and again, and checking a core takes longer than decoding many frames."""
+    made = configure(core_class(core) if isinstance(core, str) else core, **options)
+    return _first_of(made, made.code.name) if type(made) in cores() else made
 
 
 @lru_cache(maxsize=16)
 def _first_of(core: Core, code_name: str) -> Core:
+    """Of equal cores. It remembers its plan and its check of decoding."""
     return core
 
 
@@ -135,7 +137,7 @@ def encode_bits(
     if isinstance(code, Core):
         (_, shorten, puncture), code = code.unmatched(shorten, puncture), code.code
     loaded = load_code(code, **hints)
-    encoder = _kept(configure(core_class(default_core("encoder", loaded)), code=loaded))
+    encoder = _configured(default_core("encoder", loaded), {"code": loaded})
     frames, given = encoder.family.in_mode(mode).whole_frames(shorten, puncture), as_frames(bits, "bits", "buif")
     _check_length(frames, given, "bits")
 
@@ -179,7 +181,7 @@ def decode_llrs(
 
     One frame may be a flat array.
     """
-    decoder = make_decoder(_kept(configure(core_class(core) if isinstance(core, str) else core, **options)))
+    decoder = make_decoder(_configured(core, options))
     frames, given = decoder.family.in_mode(mode).whole_frames(shorten, puncture), as_frames(llrs, "llrs", "fi")
     _check_length(frames, given, "llrs")
     quantiser = Quantiser(decoder.llr_bits, decoder.llr_step)

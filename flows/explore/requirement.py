@@ -34,7 +34,7 @@ class Requirement:
 
     def __post_init__(self) -> None:
         require_one_ratio(self.ebn0, self.esn0)
-        require_range("--ebn0" if self.esn0 is None else "--esn0", self.ebn0 or self.esn0 or 0, *EBN0_RANGE)
+        require_range(self._noise_flag, self.ebn0 or self.esn0 or 0, *EBN0_RANGE)
         require_range("--ber", self.ber, 1e-15, 0.1)
         for name, value in (("--min-throughput", self.min_throughput_mbps), ("--max-latency", self.max_latency_us)):
             require_range(name, 1 if value is None else value, 1e-6, 1e9)
@@ -48,6 +48,10 @@ class Requirement:
     @property
     def chip(self) -> Device | None:
         return find_device(self.device) if self.device else None
+
+    @property
+    def _noise_flag(self) -> str:
+        return "--ebn0" if self.esn0 is None else "--esn0"
 
     @property
     def point_text(self) -> str:
@@ -78,7 +82,7 @@ class Requirement:
         if self.ebn0_at(rate) < (limit := self.least_ebn0(rate)):
             raise InputError(
                 f"{self.point_text} is beyond the Shannon limit: at rate {rate:.3g} no code reaches BER"
-                f" {self.ber:g} below {limit:.2f} dB of Eb/N0. Give a higher --{'ebn0' if self.esn0 is None else 'esn0'}."
+                f" {self.ber:g} below {limit:.2f} dB of Eb/N0. Give a higher {self._noise_flag}."
             )
 
     def shortfall(self, throughput_mbps: float | None, latency_us: float | None) -> float:

@@ -176,7 +176,7 @@ def vectors(
             for batch in plan.batches:
                 writer.add(batch)
         report = VectorsReport(
-            **subject(core) | {"warnings": [*core.warnings, *doubts]},
+            **dict[str, Any](subject(core), warnings=[*core.warnings, *doubts]),
             **ChannelFacts.of(plan.channel),
             seed=seed,
             frames=plan.frames,

@@ -12,6 +12,7 @@ from ldpcgen.hdl.options import option
 from ldpcgen.hdl.pncc.frames.family import DecoderFrames, EncoderFrames, PnccFrames
 from ldpcgen.hdl.shell import BeatFormat, UserField
 from ldpcgen.models.arrays import Values
+from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
@@ -160,7 +161,7 @@ class PnccDecoderCore(PnccCore, Decoder):
         return 0
 
     def cascade_input(self, frame: Frame) -> Values:
-        return known_tail(self.code, frame, self.quantiser.limit)
+        return known_tail(self.code, frame, full_scale(self.llr_bits))
 
     def respond(self, frame: Frame) -> Frame:
         """Takes at most one run of data and then one of tail."""

@@ -56,7 +56,8 @@ class RateMatching:
         runs = [*runs_of(kept), *runs_of(unsent)]
         z = code.z if all(run.start % code.z == run.stop % code.z == 0 for run in runs) else 1
         matrix = code.matrix[:, kept]
-        plain = BlockCode.from_ones(*matrix.nonzero(), matrix.shape, z)
+        rows, columns = matrix.nonzero()
+        plain = BlockCode.from_ones(rows, columns, matrix.shape, z)
         return replace(plain, punctured=tuple(np.unique(unsent // z).tolist()), name=code.name)
 
     def with_zeros(self, data: Bits) -> Bits:

@@ -7,7 +7,7 @@ typedef struct {
 
 INLINE vector_rule widen_rule(const check_rule *rule) {
     vector_rule result = {splat(rule->top), splat(rule->offset), splat(rule->mask), {0}, rule};
-    for (int at = 0; at + RULE_TABLE_SIZE <= VECTOR_BYTES; at += RULE_TABLE_SIZE)
+    for (int at = 0; at < VECTOR_BYTES; at += RULE_TABLE_SIZE)
         memcpy((char *)&result.table + at, rule->table, RULE_TABLE_SIZE);
     return result;
 }
@@ -17,8 +17,6 @@ INLINE vector shape(const vector_rule *rule, vector smallest, const int by_table
 #ifdef WHOLE
     /* In a 16-bit lane the high byte looks up entry 0, which is always 0. */
     return (vector)WHOLE(shuffle_epi8)((intrinsic)rule->table, (intrinsic)smallest);
-#elif STREAMS == 1
-    return splat(rule->plain->table[smallest[0]]);
 #else
     vector sum = {0};
     for (int entry = 1; entry <= rule->plain->top; entry++) {

@@ -4,8 +4,6 @@
 #define LANE_BITS 16
 #include "vectors.h"
 
-#include "check_rule.h"
-
 #include "pncc_cascade.h"
 
 const fixed_path one_stream = {.decode_pncc = decode_pncc};

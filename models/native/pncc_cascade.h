@@ -4,9 +4,7 @@
    that what they touch stays in the cache. A bit has a total, and a check its last messages. Flooding keeps two
    totals: it reads one and builds the other. */
 
-#ifndef TURN_BYTES
 #define TURN_BYTES (600 << 10)
-#endif
 
 typedef struct {
     const pncc_decoder *job;
@@ -44,6 +42,16 @@ PATH static void make_past_certain(const cascade *c, int processor) {
             total_of(c, -back, processor, c->job->layered)->part[part] = splat(c->certain);
 }
 
+/* Flooding builds the next totals of a group that enters a processor from its channel values. */
+INLINE void start_totals(const cascade *c, int processor, int64_t group) {
+    for (size_t place = (size_t)group * c->group_bits, end = place + c->group_bits; place < end; place++)
+        for (int part = 0; part < PARTS; part++)
+            total_of(c, place, processor + 1, 0)->part[part] = c->channel[place & c->mask].part[part];
+}
+
+#if STREAMS == 1
+#include "pncc_one_stream.h"
+#else
 INLINE void check_group(const cascade *state, int processor, int64_t group, const int degree, const int layered,
                         const int by_table, const int rests) {
     const cascade c = *state;
@@ -57,10 +65,7 @@ INLINE void check_group(const cascade *state, int processor, int64_t group, cons
     char *const next_totals = (char *)total_of(&c, 0, processor + 1, layered);
     wide *messages = messages_of(&c, group);
     wide *const awake = &c.awake[group % c.message_groups], failing = {0};
-    if (!layered)
-        for (size_t place = (size_t)group * c.group_bits, end = place + c.group_bits; place < end; place++)
-            for (int part = 0; part < PARTS; part++)
-                total_of(&c, place, processor + 1, 0)->part[part] = c.channel[place & c.mask].part[part];
+    if (!layered) start_totals(&c, processor, group);
     for (int check = 0; check < code.rho; check++, offsets += degree, messages += degree) {
         uint32_t at[MAX_DEGREE];
         UNROLL for (int edge = 0; edge < degree; edge++) at[edge] = (period_start + offsets[edge]) & mask;
@@ -102,6 +107,7 @@ PATH static void process(const cascade *c, int processor, int64_t group) {
     else if (degree == 6) check_group(c, processor, group, 6, layered, 0, 0);
     else check_group(c, processor, group, degree, layered, by_table, 0);
 }
+#endif
 
 /* Each information bit of a group that the last processor has left: -1 for a one. */
 PATH static void decide(const cascade *c, int64_t group, row *decided) {

@@ -7,15 +7,15 @@ enum { SLOT_PARTS = SLOT_CHECKS / REALS };
 
 /* With t = exp(-|x|) for each edge, the product of all (1 + t) has terms of an even count of factors t, and terms of
    an odd count. The answer is the logarithm of their ratio. Nothing is subtracted, so strong messages stay exact. */
-INLINE void sum_product(reals *sizes, int degree) {
+INLINE void sum_product(reals *sizes, const int degree) {
     reals even_before[MAX_DEGREE], odd_before[MAX_DEGREE], even = all(1), odd = all(0);
-    for (int edge = 0; edge < degree; edge++) {
+    UNROLL for (int edge = 0; edge < degree; edge++) {
         const reals t = sizes[edge] = exponential(-sizes[edge]);
         even_before[edge] = even, odd_before[edge] = odd;
         even += odd * t, odd += even_before[edge] * t;
     }
     even = all(1), odd = all(0);
-    for (int edge = degree - 1; edge >= 0; edge--) {
+    UNROLL for (int edge = degree - 1; edge >= 0; edge--) {
         const reals t = sizes[edge], even_after = even;
         const reals all_even = even_before[edge] * even + odd_before[edge] * odd;
         const reals all_odd = even_before[edge] * odd + odd_before[edge] * even;
@@ -31,21 +31,21 @@ INLINE reals combine(reals a, reals b, const int rule) {
     return greater(lesser(a, b) + quartet_correction(a + b) - quartet_correction(size_of(a - b)), all(0));
 }
 
-INLINE void combine_others(reals *sizes, int degree, const int rule) {
+INLINE void combine_others(reals *sizes, const int degree, const int rule) {
     reals before[MAX_DEGREE], running = all(CERTAIN);
-    for (int edge = 0; edge < degree; edge++) before[edge] = running, running = combine(running, sizes[edge], rule);
+    UNROLL for (int edge = 0; edge < degree; edge++) before[edge] = running, running = combine(running, sizes[edge], rule);
     running = all(CERTAIN);
-    for (int edge = degree - 1; edge >= 0; edge--) {
+    UNROLL for (int edge = degree - 1; edge >= 0; edge--) {
         const reals others = combine(before[edge], running, rule);
         running = combine(running, sizes[edge], rule), sizes[edge] = others;
     }
 }
 
 /* `changes` holds the edges' totals, and gets what must be added to them. Both arrays are [edge][part]. */
-INLINE void update_slot(const real_decoder *job, reals *messages, reals *changes, int degree) {
+INLINE void update_slot(const real_decoder *job, reals *messages, reals *changes, const int degree) {
     reals sizes[MAX_DEGREE];
     integers negative[MAX_DEGREE], odd = {0};
-    for (int edge = 0; edge < degree; edge++) {
+    UNROLL for (int edge = 0; edge < degree; edge++) {
         const reals incoming = changes[edge * SLOT_PARTS] - messages[edge * SLOT_PARTS];
         odd ^= negative[edge] = incoming < 0;
         sizes[edge] = lesser(size_of(incoming), all(job->rule == RULE_MIN_SUM ? CERTAIN : FLOAT_LIMIT));
@@ -53,7 +53,7 @@ INLINE void update_slot(const real_decoder *job, reals *messages, reals *changes
     if (job->rule == RULE_SUM_PRODUCT) sum_product(sizes, degree);
     else if (job->rule == RULE_MIN_SUM) combine_others(sizes, degree, RULE_MIN_SUM);
     else combine_others(sizes, degree, RULE_QUARTET);
-    for (int edge = 0; edge < degree; edge++) {
+    UNROLL for (int edge = 0; edge < degree; edge++) {
         const reals size = lesser(greater(sizes[edge] * job->scale - job->offset, all(0)), all(FLOAT_LIMIT));
         const reals outgoing = flipped(size, odd ^ negative[edge]);
         changes[edge * SLOT_PARTS] = outgoing - messages[edge * SLOT_PARTS];
@@ -82,9 +82,14 @@ PATH static void iterate(const real_decoder *job, float *totals, float *messages
         const int32_t first = starts[slot], count = starts[job->step_ends[step]] - first;
         gather(changes, totals, job->slots.items + first, count);
         for (; slot < job->step_ends[step]; slot++)
-            for (int part = 0; part < SLOT_PARTS; part++)
-                update_slot(job, (reals *)(messages + starts[slot]) + part, (reals *)(changes + starts[slot] - first) + part,
-                            (starts[slot + 1] - starts[slot]) / SLOT_CHECKS);
+            for (int part = 0; part < SLOT_PARTS; part++) {
+                reals *own = (reals *)(messages + starts[slot]) + part, *own_totals = (reals *)(changes + starts[slot] - first) + part;
+                const int degree = (starts[slot + 1] - starts[slot]) / SLOT_CHECKS;
+                /* Constant arguments give the common cases code of their own. */
+                if (degree == 6) update_slot(job, own, own_totals, 6);
+                else if (degree == 7) update_slot(job, own, own_totals, 7);
+                else update_slot(job, own, own_totals, degree);
+            }
         scatter(totals, changes, job->slots.items + first, count);
     }
 }

@@ -37,11 +37,6 @@ INLINE vector with_sign(vector a, vector nonzero) {
     return (vector)LANES(sign)((intrinsic)a, (intrinsic)nonzero);
 #endif
 }
-#elif STREAMS == 1
-INLINE vector least(vector a, vector b) { return splat(a[0] < b[0] ? a[0] : b[0]); }
-INLINE vector greatest(vector a, vector b) { return splat(a[0] < b[0] ? b[0] : a[0]); }
-INLINE vector with_sign(vector a, vector sign) { return (a ^ sign >> 15) - (sign >> 15); }
-INLINE vector magnitude(vector a) { return splat(abs(a[0])); }
 #else
 INLINE vector least(vector a, vector b) { return b ^ ((a ^ b) & (a < b)); }
 INLINE vector greatest(vector a, vector b) { return a ^ ((a ^ b) & (a < b)); }

@@ -14,7 +14,7 @@ from ldpcgen.models.pncc.flooding import FloodingDecoder, PresetFloodingDecoder
 from ldpcgen.models.pncc.frames import Cascade
 from ldpcgen.models.pncc.layered import LayeredDecoder
 
-FEW_FRAMES = 6  # each by itself is then quicker than all side by side
+FEW_FRAMES = 8  # each by itself is then quicker than all side by side
 
 
 def kernel_serves(decoder: Cascade, fixed_point: bool) -> bool:

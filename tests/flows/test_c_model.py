@@ -91,7 +91,7 @@ module bench;
       mode = frame % 2;
       in_user = {2'(frame / 2), 1'(mode)};
       lanes.delete();
-      repeat (35 + 7 * mode) lanes.push_back(quantise((real'($urandom % 200) - 25.0 - real'(frame)) / 16.0));
+      repeat (35 + 7 * mode) lanes.push_back(quantise((real'($urandom % 200) - 70.0 + real'(frame)) / 16.0));
       decode(mode, lanes, bits, frame / 2 % 4, iterations, checks_hold);
       for (int beat = 0; beat < lanes.size() / 7; beat++) begin
         for (int lane = 0; lane < 7; lane++) in_data = {lanes[7 * beat + lane], in_data[55:8]};

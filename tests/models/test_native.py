@@ -114,11 +114,11 @@ def test_floating_point_equals_numpy_within_rounding(rule, layered):
 def test_the_quantiser_equals_numpys():
     quantiser, rng = Quantiser(6, 0.3), np.random.default_rng(0)
     llrs = np.concatenate([rng.normal(0, 6, 3000), 0.15 * np.arange(-70, 70), [np.inf, -np.inf, 1e30]])
-    for path, given in product(native.paths(), (llrs, llrs.astype(np.float32))):
-        lanes, *counts = quantise(quantiser, given, path)
-        assert np.array_equal(lanes, quantiser(given.astype(np.float64)))
+    for path, typed in product(native.paths(), (llrs, llrs.astype(np.float32))):
+        lanes, *counts = quantise(quantiser, typed, path)
+        assert np.array_equal(lanes, quantiser(typed.astype(np.float64)))
         assert counts == [0, (abs(lanes) == 31).sum(), (lanes == 0).sum()]
-        assert quantise(quantiser, np.append(given, np.nan), path)[1] == 1
+        assert quantise(quantiser, np.append(typed, np.nan), path)[1] == 1
 
 
 def test_the_data_is_random():

@@ -63,8 +63,8 @@ class DecoderArrays(EncoderArrays):
         lanes, tail = self.core.code.group_bits, self.core.tail_beats
         if length % lanes or length <= tail * lanes:
             raise InputError(
-                f"{what} has {length} values a frame. One of {self.core.code.name} is groups of {lanes}, and ends with a"
-                f" tail of {tail} groups; give all that the encoder gave."
+                f"{what} has {length} values a frame. One of {self.core.code.name} is groups of {lanes}, and ends"
+                f" with a tail of {tail} groups; give all that the encoder gave."
             )
 
     def answer(self, inputs: Values) -> Answers:

@@ -40,6 +40,11 @@ class Layered:
         return self.code.memory + self.depth if self.totals == "queues" else self.code.phases
 
     @property
+    def flag_lead(self) -> int:
+        """Steps by which `in_use` reaches the next processor early. A layout can then copy it to the lanes."""
+        return int(self.late and self.hold is Hold.CLOCK_GATE)
+
+    @property
     def check_lag(self) -> int:
         """Steps from a group's entering to the start of its check."""
         return int(self.totals == "banks")

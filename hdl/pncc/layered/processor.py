@@ -9,7 +9,7 @@ from ldpcgen.hdl.blocks.gates import drive, ignored, of_phase
 from ldpcgen.hdl.blocks.registers import delayed_flag, flag_history, phase_ring, registered
 from ldpcgen.hdl.blocks.sequencers import phase_counter
 from ldpcgen.hdl.convert import Logic, Role, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, named, split, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, named, part, split, tied
 from ldpcgen.hdl.pncc.layered.datapath import check_pipeline, message_memory, recall_messages
 from ldpcgen.hdl.pncc.layered.plan import Iteration, Layered
 from ldpcgen.hdl.pncc.layered.resting import Activity, Demand, next_demand
@@ -24,7 +24,7 @@ class Group:
     """What passes between processors."""
 
     in_use: Net | None
-    """The group belongs to a frame, and is no filler."""
+    """The group belongs to a frame, and is no filler. It may come a step early."""
     totals: list[Net]
     """One stream's posteriors. After the last processor, only the signs of the information."""
     messages: Net | None = None
@@ -104,11 +104,15 @@ def processor(
         logic.append(phase_counter(clk, rst, step, phase, code.phases, first=first_phase))
 
     assert entering.in_use is not None
-    was_in_use = bits(plan.latency)
-    logic += [flag_history(clk, rst, step, entering.in_use, was_in_use), ignored(was_in_use)]
+    lead = 0 if iteration.first else plan.flag_lead
+    was_in_use = bits(plan.latency + lead)
+    # No step follows a reset at once, so one that must reach all those copies may take a cycle.
+    clear = named("clear", registered(clk, tied(True), rst)) if plan.flag_lead else rst
+    logic += [flag_history(clk, clear, step, entering.in_use, was_in_use), ignored(was_in_use)]
     if leaving.in_use is not None:
-        logic.append(drive(leaving.in_use, bit(was_in_use, plan.latency - 1)))
-    present = [_present(join([entering.in_use, was_in_use]), phase, delays, plan) for delays in code.delays]
+        logic.append(drive(leaving.in_use, bit(was_in_use, plan.latency - 1 + lead - plan.flag_lead)))
+    history = part(join([entering.in_use, was_in_use]), lead, plan.latency + 1)
+    present = [_present(history, phase, delays, plan) for delays in code.delays]
 
     to_check, from_check = ([bits(code.rho * iteration.total_bits) for _ in range(code.edges)] for _ in range(2))
     timing = Timing(clk, None if plan.totals == "banks" else rst, step, phase)
