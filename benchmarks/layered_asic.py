@@ -12,8 +12,12 @@ BASELINE = "`pncc-dec-v6`, 384/32, 14 processors"
 DESIGNS: dict[str, dict[str, Any]] = {
     BASELINE: {"core": "pncc-dec-v6", "code": "pncc-384-32", "processors": 14},
     "`pncc-dec-layered`": {"core": "pncc-dec-layered"},
-    "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy"},
+    **{
+        f"`pncc-dec-layered --preset {preset}`": {"core": "pncc-dec-layered", "preset": preset}
+        for preset in ("low-energy", "dense", "frugal")
+    },
 }
+QUIET, QUIET_EBN0 = "`frugal` on a good channel", 4.0
 
 
 def ber_row(core: str, **options: Any) -> Row:
@@ -28,6 +32,7 @@ def _design(**options: Any) -> Row:
 def measure(record: Record) -> None:
     for name, options in DESIGNS.items():
         record.row(name, _design, **options)
+    record.row(QUIET, asic_row, "pncc-dec-layered", preset="frugal", energy=True, ebn0=QUIET_EBN0)
 
 
 def section(record: Record) -> str:
@@ -43,6 +48,7 @@ def section(record: Record) -> str:
             f"{row['energy_pj_per_bit']:.0f} ({row['energy_pj_per_bit'] / base['energy_pj_per_bit']:.0%})",
         ]
         for name, row in record.rows.items()
+        if name in DESIGNS
     ]
     header = [
         "Whole decoder, with framing",
@@ -57,4 +63,6 @@ def section(record: Record) -> str:
 {method(base)}
 Brandon's best at this point is 1.05 Gb/s per mm², on IBM's 130 nm with worst-case libraries.
 
-{table(header, lines)}"""
+{table(header, lines)}
+
+At {QUIET_EBN0:g} dB more of `frugal`'s processors rest, and it takes {record.rows[QUIET]["energy_pj_per_bit"]:.0f} pJ a bit."""

@@ -5,7 +5,7 @@ from typing import Any, cast, get_args
 
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.channel.constellations import Mapping
-from ldpcgen.models.channel.modem import AnyChannel, Channel
+from ldpcgen.models.channel.modem import AnyChannel, Channel, symbol_bits
 from ldpcgen.models.codes import Code, is_builtin
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
@@ -37,6 +37,12 @@ def require_one_ratio(ebn0: object, esn0: object, needed: bool = True) -> None:
 
 def for_code(channel: AnyChannel, code: Code, rate: float, frame_bits: int | None) -> AnyChannel:
     """With the mapping of the code's standard. An endless stream has no `frame_bits`."""
+    size = symbol_bits(channel)
+    if frame_bits and size.is_integer() and (spare := frame_bits % int(size)):
+        raise InputError(
+            f"A frame of {code.name} sends {frame_bits} bits, which are no whole number of symbols of {size:g};"
+            f" give another --modulation, or take this code alone and --puncture {spare} more, as `code export` can."
+        )
     if not isinstance(channel, Channel):
         return channel
     family = code.name.partition("-")[0] if is_builtin(code) else ""
@@ -44,11 +50,6 @@ def for_code(channel: AnyChannel, code: Code, rate: float, frame_bits: int | Non
     if frame_bits is None and bound.mapping not in ("plain", "wifi"):
         raise InputError(
             f"--mapping {bound.mapping} interleaves a frame, and {code.name} has none; give plain or wifi."
-        )
-    if frame_bits and (spare := frame_bits % bound.bits_per_symbol):
-        raise InputError(
-            f"A frame of {code.name} sends {frame_bits} bits, which are no whole number of {bound.modulation} symbols;"
-            f" --puncture {spare} more, or give another --modulation."
         )
     return bound
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from sink_groups import PREFIX, Editor, Sink, groups_of, is_register
 
-MOST_LOADS = 48  # of one copy
+MOST_LOADS = 24  # of one copy
 LEAST_COPIES = 3
 MOST_GATES_BEFORE = 2
 

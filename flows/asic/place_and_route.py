@@ -25,7 +25,8 @@ from ldpcgen.flows.tools.running import available_cores, tool_threads
 # At the first, the finished core is about 90% full.
 DENSITIES = (
     0.78,
-    0.74,
+    0.75,
+    0.72,
     0.7,
     0.65,
     0.6,
@@ -48,7 +49,7 @@ DENSITIES = (
     0.06,
 )
 MOST_WIRE_PER_UM = 2.8  # µm of placed wire in a µm² of core. Global route would spend long failing on more
-AIM_SLOWDOWN, AIM_NS_PER_MM = 1.1, 0.6  # on the period of synthesis, and for the side of a block's cells
+AIM_SLOWDOWN, AIM_NS_PER_MM = 1.1, 0.3  # on the period of synthesis, and for the side of a block's cells
 STEPS_FOR_DETAILED_ROUTING = 2  # below the densest that global route takes, where it can run for hours and fail
 QUICK_CELLS = 20_000  # a smaller block is tried denser until it fails; for a larger one the first that routes will do
 

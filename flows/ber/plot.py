@@ -13,13 +13,17 @@ from ldpcgen.models.channel.modem import esn0_offset
 from ldpcgen.models.channel.modem_limits import limit_of, uncoded_ber
 
 
+def _settings(report: BerReport) -> dict[str, object]:
+    return report.options | {"mapping": report.mapping}
+
+
 def _distinctions(report: BerReport, reports: Sequence[BerReport]) -> list[str]:
     """The options that tell a run from others with the same label."""
     alike = [other for other in reports if other.label == report.label]
     return [
         f"{name} {value}"
-        for name, value in report.options.items()
-        if any(other.options.get(name) != value for other in alike)
+        for name, value in _settings(report).items()
+        if any(_settings(other).get(name) != value for other in alike)
     ]
 
 

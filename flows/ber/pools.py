@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pickle import PicklingError
 
 from ldpcgen.flows.tools.running import available_cores, package_version
 from ldpcgen.models import native
@@ -32,6 +33,16 @@ def open_pool(jobs: int | None, scheduler: str | None) -> Iterator[Pool]:
     else:
         with _cluster(scheduler) as pool:
             yield pool
+
+
+def require_sendable(link: object) -> None:
+    package_version("distributed", extra="dask")
+    import cloudpickle
+
+    try:
+        cloudpickle.dumps(link)
+    except (PicklingError, TypeError) as error:
+        raise InputError(f"A cluster cannot be sent this link: {error}. Leave that out of your class.") from None
 
 
 def _installation() -> str:

@@ -50,7 +50,9 @@ def points_in_ebn0(ebn0: Ebn0Like | None, esn0: Ebn0Like | None, offset: float) 
     """Whichever is given. `offset` is Es/N0 less Eb/N0."""
     require_one_ratio(ebn0, esn0, needed=False)
     if esn0 is not None:
-        return ebn0_values([value - offset for value in ebn0_values(esn0, "--esn0")], "Eb/N0 at this --esn0")
+        return ebn0_values(
+            [round(value - offset, EBN0_DIGITS) for value in ebn0_values(esn0, "--esn0")], "Eb/N0 at this --esn0"
+        )
     return None if ebn0 is None else ebn0_values(ebn0)
 
 

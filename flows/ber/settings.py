@@ -1,19 +1,21 @@
 """All that decides a run's counts, which a checkpoint stores so that it is never extended with others."""
 
 import hashlib
-import pickle
-import secrets
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from ldpcgen.flows.ber.checkpoint import FORMAT_VERSION
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.flows.channels import ChannelFacts
 from ldpcgen.hdl.core import Decoder
-from ldpcgen.models.channel.modem import AnyChannel, Channel
+from ldpcgen.models.block.link import BlockLink
+from ldpcgen.models.channel.modem import AnyChannel, Channel, symbol_bits, through_channel
 from ldpcgen.models.codes import fingerprint
-from ldpcgen.models.errors import warn
+from ldpcgen.models.errors import InputError, warn
 from ldpcgen.models.files.storage import read_json
 from ldpcgen.models.link import Link, source_of
 
@@ -22,16 +24,37 @@ Simulated: TypeAlias = Decoder | Reference
 _NOT_IN_EVERY_FILE = ("step", "class")
 
 
+PROBE_ESN0, PROBE_BITS = (0.0, 15.0), 1024
+
+
 def _channel_settings(channel: AnyChannel | None) -> dict[str, Any]:
-    if channel is None:
-        return {}
     if type(channel) is Channel:
         return ChannelFacts.of(channel) | {"channel_rate": channel.rate}
-    try:
-        state = hashlib.sha256(pickle.dumps(getattr(channel, "__dict__", channel))).hexdigest()[:16]
-    except (pickle.PicklingError, AttributeError, TypeError):
-        state = f"unknown, {secrets.token_hex(4)}"  # no later run can be shown to have the same
-    return ChannelFacts.of(channel) | {"channel_state": state}
+    return {} if channel is None else ChannelFacts.of(channel)
+
+
+def probed(link: Link) -> dict[str, str]:
+    """A user's channel is known by what it does to a few frames, since its code and its state could be anything."""
+    channel = getattr(link, "channel", None)
+    if channel is None or type(channel) is Channel:
+        return {}
+    length = (
+        len(link.matching.sent_columns) if isinstance(link, BlockLink) else PROBE_BITS * math.ceil(symbol_bits(channel))
+    )
+
+    def answers() -> str:
+        rng = np.random.default_rng(0)
+        bits = rng.integers(0, 2, (8, length), np.uint8)
+        llrs = np.array([through_channel(channel, bits, esn0, rng) for esn0 in PROBE_ESN0], np.float16)
+        return hashlib.sha256(llrs.tobytes()).hexdigest()[:16]
+
+    with np.errstate(over="ignore"):
+        if (first := answers()) != answers():
+            raise InputError(
+                f"{type(channel).__name__}.llrs gives other values for the same `rng`, so its run cannot be resumed;"
+                " draw only from `rng`, or leave out the checkpoint."
+            )
+    return {"the channel's answer": first}
 
 
 def settings_of(decoder: Simulated, link: Link, matching: dict[str, int], seed: int) -> dict[str, Any]:

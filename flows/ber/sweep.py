@@ -11,12 +11,12 @@ import numpy as np
 
 from ldpcgen.flows.ber.checkpoint import Checkpoint
 from ldpcgen.flows.ber.outputs import Outputs
-from ldpcgen.flows.ber.pools import open_pool
+from ldpcgen.flows.ber.pools import open_pool, require_sendable
 from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values, points_in_ebn0
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
 from ldpcgen.flows.ber.search import least_that
-from ldpcgen.flows.ber.settings import Simulated, as_begun, settings_of
+from ldpcgen.flows.ber.settings import Simulated, as_begun, probed, settings_of
 from ldpcgen.flows.ber.simulation import Limits, Simulation
 from ldpcgen.flows.channels import ChannelFacts, take_channel, with_channel
 from ldpcgen.flows.reports.report import silent, subject
@@ -84,7 +84,7 @@ def ber(
 
     settings = settings_of(decoder, link_of(decoder), matching, seed)
     if checkpoint is not None:
-        decoder, settings = as_begun(Path(checkpoint), decoder, settings)
+        decoder, settings = as_begun(Path(checkpoint), decoder, settings | probed(link_of(decoder)))
     link = link_of(decoder)
     channel = getattr(link, "channel", None)
     values = points_in_ebn0(ebn0, esn0, esn0_offset(channel, link.rate))
@@ -98,6 +98,8 @@ def ber(
     require_range("--max-bits", max_bits, 1, 1e18)
     require_range("--frame-errors", frame_errors, 1, 1e18)
     check_seed(seed)
+    if scheduler is not None:
+        require_sendable(link)
     limits = Limits(int(max_bits), int(frame_errors))
 
     defaults = {each.name: each.default for each in options_of(decoder) if each.always_listed}

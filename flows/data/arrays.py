@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from ldpcgen.hdl.options import configure
 from ldpcgen.models import native
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.noise import Quantiser
+from ldpcgen.models.channel.reception import MOST_WRONG_IF_TRUE, NEARLY_ALL
 from ldpcgen.models.codes import CodeLike, load_code
 from ldpcgen.models.errors import InputError, require_range, warn
 
@@ -26,8 +27,6 @@ Result = TypeVar("Result")
 
 TASK_VALUES = 1 << 19
 MOST_TASK_VALUES = 1 << 24
-NEARLY_ALL = 0.9
-MOST_WRONG_IF_TRUE = 2e-3  # of values that nearly all saturate: true ones so strong are almost never wrong
 SAMPLED_FRAMES = 16
 
 
@@ -52,7 +51,9 @@ class Census:
 
 
 def lanes_of(llrs: Values, quantiser: Quantiser, what: str, first_frame: int = 0) -> tuple[NDArray[np.int8], Census]:
-    """[frame, value] in double precision, whatever their own type."""
+    """[frame, value] in double precision, whatever their own type. Those of int8 are lanes already."""
+    if llrs.dtype == np.int8:
+        quantiser = replace(quantiser, step=1.0)
     if native.paths():
         from ldpcgen.models.native.reals import quantise
 
@@ -163,7 +164,9 @@ def doubt_about_llrs(decoder: Decoder, frames: WholeFrames, llrs: Values, census
         wrong = np.mean((frames.encode(bits[:SAMPLED_FRAMES]) == 1) != (some < 0), where=some != 0)
         if wrong > MOST_WRONG_IF_TRUE or np.mean(np.isfinite(some) & (np.abs(some) > CEILINGS["llr"])) > 0.5:
             top = step * decoder.quantiser.limit
-            return f"{census.saturated:.0%} of the LLRs saturate, at ±{top:.3g}, and so all count as certain. {cure}"
+            return (
+                f"{census.saturated:.0%} of the LLRs saturate, at ±{top:.3g}, which is right only without noise. {cure}"
+            )
     return None
 
 
@@ -179,7 +182,7 @@ def decode_llrs(
 ) -> DecodedFrames:
     """[frame, sent] log-likelihood ratios, with positive for bit 0, to just what the core's Verilog would give.
 
-    One frame may be a flat array.
+    One frame may be a flat array. An array of int8 holds the core's own lanes.
     """
     decoder = make_decoder(_configured(core, options))
     frames, given = decoder.family.in_mode(mode).whole_frames(shorten, puncture), as_frames(llrs, "llrs", "fi")

@@ -80,9 +80,10 @@ class Requirement:
 
     def require_possible(self, rate: float) -> None:
         if self.ebn0_at(rate) < (limit := self.least_ebn0(rate)):
+            limit += 0 if self.esn0 is None else esn0_offset(self.channel, rate)
             raise InputError(
                 f"{self.point_text} is beyond the Shannon limit: at rate {rate:.3g} no code reaches BER"
-                f" {self.ber:g} below {limit:.2f} dB of Eb/N0. Give a higher {self._noise_flag}."
+                f" {self.ber:g} below {limit:.2f} dB. Give a higher {self._noise_flag}."
             )
 
     def shortfall(self, throughput_mbps: float | None, latency_us: float | None) -> float:

@@ -14,7 +14,8 @@ from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.files.bits import in_rows
-from ldpcgen.models.files.soft_values import SoftFormat, read_soft
+from ldpcgen.models.files.soft_values import SoftFormat, read_soft, soft_format
+from ldpcgen.models.files.storage import npy_header
 
 BATCH_VALUES = 1 << 19
 
@@ -50,8 +51,12 @@ def random_batches(
 
 
 def rows_of_file(path: Path, kind: SoftFormat | None, length: int | None) -> tuple[int, int, Iterator[Values]]:
-    """The count of frames, their length, and they themselves. Without a length the file is one frame."""
+    """The count of frames, their length, and the frames: an array's rows, or so many values, or the whole file."""
     total = sum(map(len, read_soft(path, kind)))
+    if soft_format(path, kind) == "npy":
+        with path.open("rb") as file:
+            shape = npy_header(file)[0]
+        length = shape[-1] if len(shape) > 1 and shape[-1] > 1 else length
     length = length or total
     if not total or total % length:
         raise InputError(f"{path} has {total} values, which are no whole number of frames of {length}; give all of it.")

@@ -147,6 +147,8 @@ def vectors(
     check_seed(seed)
     require_range("--frames", 1 if frames is None else frames, 1, MOST_LANES)
     require_range("--groups", 1 if groups is None else groups, 1, MOST_FRAME_LANES)
+    if format and llrs is None:
+        raise InputError("--format is that of --llrs; leave it out. Both hex and .npy are always written.")
     if groups and is_block:
         raise InputError(f"A frame of {core.code.name} has one length; leave out --groups.")
     if has_noise and not isinstance(core, Decoder):

@@ -1,4 +1,4 @@
-"""The files of `vectors`, written a batch at a time. docs/formats.md describes them."""
+"""The files of `vectors`, written a batch at a time. docs/links.md describes them."""
 
 import csv
 from contextlib import ExitStack

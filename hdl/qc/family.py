@@ -76,6 +76,14 @@ class BlockCore(Core):
         return replace(self, shorten=0, puncture=0) if self.shorten or self.puncture else self
 
     def unmatched(self, shorten: int = 0, puncture: int = 0) -> tuple[Self, int, int]:
+        if self.whole is not self and (shorten or self.shorten, puncture or self.puncture) != (
+            self.shorten,
+            self.puncture,
+        ):
+            raise InputError(
+                f"This core was made with --shorten {self.shorten} --puncture {self.puncture}, which are part of its"
+                " hardware; give no others, or make it again."
+            )
         return self.whole, shorten or self.shorten, puncture or self.puncture
 
     @cached_property
@@ -87,7 +95,7 @@ class BlockCore(Core):
     def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
         if self.whole is self:
             return self.datapath(clk, rst, source, sink, *control)
-        return self.routes.round(self.whole.datapath, clk, rst, source, sink, Hold.gated_on(self.target))
+        return self.routes.surround(self.whole.datapath, clk, rst, source, sink, Hold.gated_on(self.target))
 
     @property
     def all_stages(self) -> list[str]:

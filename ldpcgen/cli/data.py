@@ -150,7 +150,7 @@ def vectors(as_json: bool, output: Path, **options: Any) -> None:
     if as_json:
         print_json(report.as_json())
     else:
-        click.echo(f"Wrote {report.frames:,} frames for {report.core} to {output}")
+        click.echo(f"Wrote the vectors of {report.core} to {output}. Frames: {report.frames:,}")
 
 
 COMMANDS = [encode, channel, decode, vectors]

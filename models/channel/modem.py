@@ -1,11 +1,13 @@
 """A channel as an object: coded bits in, log-likelihood ratios out."""
 
 import math
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, Protocol, Self, get_args
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.channel.constellations import SYMBOL_BITS, Constellation, Mapping, constellation
@@ -70,16 +72,18 @@ class Channel:
         return self.modulation.upper() + " with Rayleigh fading" * self.fades
 
     def for_code(self, mapping: Mapping, rate: float) -> Self:
-        return replace(self, mapping=self.mapping or mapping, rate=self.rate or rate)
+        bound = copy(self)  # a subclass may have more than these fields
+        vars(bound).update(mapping=self.mapping or mapping, rate=self.rate or rate)
+        return bound
+
+    def _require_whole_symbols(self, length: int) -> None:
+        if spare := length % self.bits_per_symbol:
+            raise InputError(f"{length} bits are no whole number of {self.modulation} symbols; give {spare} fewer.")
 
     def order(self, length: int) -> Indices:
         """Of a frame's bits in its symbols."""
         size, places = self.bits_per_symbol, np.arange(length)
-        if length % size:
-            raise InputError(
-                f"{length} bits are no whole number of {self.modulation} symbols of {size} bits;"
-                f" give {length % size} fewer."
-            )
+        self._require_whole_symbols(length)
         if self.mapping == "nr" or (self.mapping == "dvb" and size > 2):
             # TS 38.212, 5.4.2.2, and EN 302 307-1, 5.3.3: each bit of a symbol comes from its own part of the frame.
             is_reversed = (self.mapping, size, round(self.rate or 0, 2)) == ("dvb", 3, 0.6)
@@ -93,9 +97,13 @@ class Channel:
             return np.argsort(read - read % axis_bits + (read - row) % axis_bits)
         return places
 
-    def symbols(self, bits: Bits) -> NDArray[np.complex128]:
+    def symbols(self, bits: ArrayLike) -> NDArray[np.complex128]:
         """[..., bit] in the order of sending to [..., symbol]."""
-        shape, grouped = self.constellation, bits.reshape(*bits.shape[:-1], -1, self.bits_per_symbol)
+        given = np.atleast_1d(bits)
+        if ((given != 0) & (given != 1)).any():
+            raise InputError("Symbols are made from bits; give only 0 and 1.")
+        self._require_whole_symbols(given.shape[-1])
+        shape, grouped = self.constellation, (given == 1).reshape(*given.shape[:-1], -1, self.bits_per_symbol)
         weights = 1 << np.arange(shape.label_bits)[::-1]
         parts = [shape.points[grouped[..., places] @ weights] for places in shape.places]
         return parts[0] + 1j * parts[1] if len(parts) > 1 else parts[0]
@@ -128,7 +136,10 @@ class Channel:
 
 
 def symbol_bits(channel: AnyChannel | None) -> float:
-    return float(getattr(channel, "bits_per_symbol", 1))
+    bits = getattr(channel, "bits_per_symbol", 1)
+    if not isinstance(bits, Real) or not 0 < float(bits) < 1000:
+        raise InputError(f"The channel's bits_per_symbol is {bits!r:.40}; give a number above 0, or leave it out.")
+    return float(bits)
 
 
 def esn0_offset(channel: AnyChannel | None, rate: float) -> float:

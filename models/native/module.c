@@ -141,7 +141,8 @@ FUNCTION(decode_pncc) {
         const size_t group_bytes = piece.streams * (job.code.edges / 3) * job.code.rho;
         piece.first_group = number(a, "first_group", 0, INT64_MAX / 2);
         piece.values = input(a, "values", group_bytes, ANY_COUNT);
-        piece.decided = output(a, "decided", group_bytes, piece.groups = a->count);
+        piece.groups = a->count;
+        piece.decided = output(a, "decided", group_bytes, piece.groups);
         require(a, piece.first_group % job.code.phases == 0 && piece.groups % job.code.phases == 0);
         RUN(a, status, path->decode_pncc(&job, &piece));
     }

@@ -94,7 +94,7 @@ def test_a_channel_of_the_users_own(options, tmp_path):
     assert run(0.1, checkpoint=tmp_path / "kept.json", plot=tmp_path / "plot.svg").points[0].ber == 0
     assert run(0.6).points[0].ber > 0.1
     assert "Erasures" in run(0.1, checkpoint=tmp_path / "kept.json").label
-    with pytest.raises(InputError, match="channel_state"):
+    with pytest.raises(InputError, match="channel's answer"):
         run(0.2, checkpoint=tmp_path / "kept.json")
 
 
@@ -106,6 +106,17 @@ def test_a_faulty_channel_is_named(answer, words):
     faulty = type("Mine", (), {"llrs": lambda self, bits, esn0, rng: answer(bits)})()
     with pytest.raises(InputError, match=f"Mine.llrs.*{words}"):
         ldpcgen.ber(BLOCK, **WIFI, channel=faulty, ebn0=1)
+
+
+@pytest.mark.parametrize(("scale", "words"), [(1e-3, "vanish"), (1e3, "saturate"), (-1, "positive for a 1")])
+def test_a_subclass_keeps_its_attributes_and_its_scale_is_checked(scale, words):
+    class Scaled(Channel):
+        def llrs(self, *given):
+            return self.scale * super().llrs(*given)
+
+    (channel := Scaled("qpsk")).scale = scale
+    with pytest.warns(LdpcgenWarning, match=words):
+        ldpcgen.ber(BLOCK, **WIFI, channel=channel, ebn0=2, max_bits=1e4)
 
 
 def test_bad_channel_options(cli):
@@ -260,6 +271,11 @@ def test_vectors_of_the_users_llrs(cli):
     command = f"vectors {BLOCK} --code wifi-648-1/2 -o out"
     assert cli(f"{command} --llrs mine.csv --json").json == json.loads(Path("out/vectors.json").read_text())
     assert np.array_equal(np.load("out/expected.npy"), decode_llrs(BLOCK, llrs, **WIFI).bits)
+    np.save("lanes.npy", lanes := np.load("out/input.npy"))
+    cli(f"{command} --llrs lanes.npy")
+    assert np.array_equal(np.load("out/input.npy"), lanes)
+    np.save("turned.npy", llrs.T.copy())
+    cli(f"{command} --llrs turned.npy").refused("5 values a frame")
     cli(f"{command} --llrs mine.csv --shorten 1").refused("frames of 647")
     cli(f"{command} --llrs mine.csv --ebn0 2").refused("leave out")
     cli(f"{command} --mode 1").refused("--mode")
@@ -308,4 +324,4 @@ def test_shortening_on_a_board(cli):
     model = ldpcgen.ber(BLOCK, preset="small", shorten=3, puncture=2, ebn0=3, frame_errors=2000)
     assert (run["rate"], run["frame_bits"]) == (model.rate, 11)
     assert run["points"][0]["fer"] == pytest.approx(model.points[0].fer, rel=0.3)
-    cli("board proto --simulate --shorten 4").refused("ldpcgen prototype", "--shorten 4")
+    cli("board proto --simulate --shorten 4").refused("--shorten 3", "make it again")

@@ -40,7 +40,7 @@ class Routes:
         """Of a frame, in the slower one."""
         return max((len(each.steps) for each in (self.entry, self.exit) if each), default=0)
 
-    def round(
+    def surround(
         self, datapath: Callable[..., Logic], clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold
     ) -> Logic:
         def like(stream: Stream) -> Stream:
