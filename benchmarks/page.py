@@ -17,6 +17,7 @@ NAMES = [
     "layered_asic",
     "layered_fpga",
     "layered_curves",
+    "layered_floors",
     "layered_levers",
     "prototypes",
     "block_cycles",

@@ -102,7 +102,8 @@ def test_any_values_decode_as_in_the_models(case, groups, full_scale, seed):
 def test_floating_point_equals_numpy_within_rounding(rule, layered):
     rng, code = np.random.default_rng(0), load_code("nr-bg2-z9")
     block = (LayeredBlockDecoder if layered else FloodingBlockDecoder)(code, rule, 4)
-    llrs = rng.normal(1, 1.5, (20, code.n)) * np.geomspace(0.3, 100, 20)[:, None] * (np.arange(code.n) >= 18)
+    means = np.geomspace(0.3, 100, 20)[:, None]
+    llrs = rng.normal(means, np.sqrt(2 * means), (20, code.n)) * (np.arange(code.n) >= 18)
     cascade = (LayeredDecoder if layered else FloodingDecoder)(load_code("pncc-56-7"), 3, rule)
     stream = rng.normal(2, 2, (200, 14)).astype(np.float32)
     totals = [block_totals(block, llrs, path) for path in native.paths()]
