@@ -33,7 +33,7 @@ def section(record: Record) -> str:
         ]
         for each in report["designs"]
     ]
-    return f"""`ldpcgen {COMMAND}` took {cost["seconds"]:.0f} s from an empty cache ({record.machine}); the target is 600 s.
+    return f"""`ldpcgen {COMMAND}` took {cost["seconds"]:.0f} s from an empty cache ({record.machine}).
 That leaves out the [first start of Yosys](commands.md#cache) after its installation.
 It screened {report["candidates"]} candidates and synthesised {len(report["designs"]) + len(report["dominated"])}, with `{report["designs"][0]["library"]}`.
 

@@ -104,7 +104,7 @@ def _first_tables(core: PnccDecLayered) -> list[Levels]:
 
     tables = [as_levels(each.new.rule) for each in core.iterations]
     if any(map(fault_of, tables)):
-        raise InputError("These messages are too wide for a table; give 4 or fewer --llr-bits, or start from --tables.")
+        raise InputError("These messages are too wide for a table; give fewer --llr-bits, or start from --tables.")
     return tables
 
 

@@ -11,6 +11,7 @@ from ldpcgen.models.errors import InputError
 
 CAUSES = {
     "total_bits": "Its totals saturate",
+    "tables": "Its tables do not suit it",
     "input_step": "The input's step does not suit it",
     "offset": "The offset takes too much from the messages",
     "message_bits": "Its messages are too short",

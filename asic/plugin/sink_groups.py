@@ -59,7 +59,8 @@ class Editor:
         self._odb, self._db, self._block, self._per_um = odb, reader.db, reader.block, reader.dbunits
 
     def _sink(self, pin: Any, pf: float) -> Sink:
-        x, y = pin.getInst().getLocation()
+        cell = pin.getInst()
+        x, y = pin.getAvgXY()[1:] if cell.isBlock() else cell.getLocation()
         return Sink(pin, x / self._per_um, y / self._per_um, pf)
 
     def _loads(self, net: Any, pf: float) -> list[Sink]:

@@ -1,5 +1,6 @@
 """The designs that are worth a look, and rough estimates of them. Estimates order the search, and are never shown."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,12 +13,15 @@ from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.options import configure
 from ldpcgen.models.code_families import family_of
 from ldpcgen.models.codes import Code, load_code
+from ldpcgen.models.codes.pncc import PnccCode
+from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.errors import InputError
 
 # Fitted by eye to the benchmark `comparison`. Work is the message bits that the checks take in a cycle.
 UM2_A_STORED_BIT, UM2_OF_WORK, LUTS_OF_WORK, LUTS_OF_CONTROL = 32, 160, 20, 1500
 FPGA_SLOWDOWN, BLOCK_RAM_BITS = 3.0, 18_000
 MOST_ITERATIONS = 32
+MOST_DENSE_ROTATED_LANES = 16
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,6 @@ class Line:
     """A quasi-cyclic code's z over the lanes."""
     mhz: float = 170
     pj_a_message_bit: float = 0.6
-    spread: float = 1
-    """How many times larger its long wires make it on a chip."""
     targets: tuple[str, ...] = ("asic", "fpga")
 
 
@@ -49,8 +51,8 @@ LINES: dict[str, list[Line]] = {
         Line(("pncc-512-64-fixed",), {"preset": ("dense",)}, mhz=450, pj_a_message_bit=0.7, targets=("asic",)),
         Line(("pncc-512-64-fixed",), {"preset": ("frugal",)}, mhz=150, pj_a_message_bit=0.3, targets=("asic",)),
         Line(("pncc-1512-18-fixed",), {"preset": ("ecp5-fast",)}, mhz=330, targets=("fpga",)),
-        Line(("pncc-512-64-d3",), _NARROW, mhz=450, pj_a_message_bit=0.8, spread=2),
-        Line(("pncc-960-160-d1",), {"storage": ("ring",)}, mhz=140, pj_a_message_bit=0.4, spread=3),
+        Line(("pncc-512-64-d3",), _NARROW, mhz=450, pj_a_message_bit=0.8),
+        Line(("pncc-960-160-d1",), {"storage": ("ring",)}, mhz=140, pj_a_message_bit=0.4),
         Line(("pncc-56-7", "pncc-192-16", "pncc-288-24", "pncc-1152-9-fpga", *_HIGH_RATES), _NARROW, (1,), 330, 0.8),
     ],
     "serial-dec": [Line(choices={"llr_bits": (5,)}, mhz=250, pj_a_message_bit=5)],
@@ -111,9 +113,16 @@ class Candidate:
                 mhz / FPGA_SLOWDOWN,
             )
         else:
-            area = self.line.spread * (UM2_A_STORED_BIT * core.storage_bits + UM2_OF_WORK * work) / 1e6
+            area = _spread(core.code) * (UM2_A_STORED_BIT * core.storage_bits + UM2_OF_WORK * work) / 1e6
             costs = area, message_bits * self.line.pj_a_message_bit
         return Estimate(*costs, mhz * core.info_bits_per_cycle, core.latency_cycles / mhz)
+
+
+def _spread(code: Code) -> float:
+    """How many times larger a convolutional code's rotations make a chip, by their long wires."""
+    if isinstance(code, FixedCode) or not isinstance(code, PnccCode):
+        return 1
+    return max(1, math.sqrt(code.rho / MOST_DENSE_ROTATED_LANES))
 
 
 def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:

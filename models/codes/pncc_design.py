@@ -9,7 +9,6 @@ from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.pncc import (
     BIT_DEGREE,
     MAX_INFO_STREAMS,
-    MAX_PERIOD,
     MAX_PHASES,
     MAX_RHO,
     PnccCode,
@@ -17,11 +16,11 @@ from ldpcgen.models.codes.pncc import (
     count_phases,
 )
 from ldpcgen.models.codes.pncc_cycles import closed_walks
-from ldpcgen.models.codes.pncc_fixed import FixedCode
+from ldpcgen.models.codes.pncc_fixed import FixedCode, longest_delay
 from ldpcgen.models.codes.pncc_permutations import choose_permutations
 from ldpcgen.models.codes.pncc_shifts import choose_shifts
 from ldpcgen.models.codes.trapping_sets import harm, trapping_sets
-from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.errors import InputError, require_range, warn
 from ldpcgen.models.seeds import check_seed
 
 SWAP_SWEEPS = 60
@@ -77,11 +76,10 @@ def design_fixed(
     """
     info_streams = _info_streams(rate)
     require_range("--rho", rho, 2, MAX_RHO)
-    require_range("--spacing", spacing, 1, MAX_PHASES // 2 - 1)
+    longest = longest_delay(rho)
+    require_range(f"--spacing, with --rho {rho},", spacing, 1, (longest - 1) // 2)
     memory, rows = 2 * spacing + 1 if memory is None else memory, min(GRID_ROWS, rho) if rows is None else rows
-    require_range(
-        f"--memory, with --spacing {spacing},", memory, 2 * spacing + 1, min(MAX_PHASES, MAX_PERIOD // rho) - 1
-    )
+    require_range(f"--memory, with --spacing {spacing},", memory, 2 * spacing + 1, longest)
     require_range("--rows", rows, 1, rho)
     require_range("--hop", 1 if hop is None else hop, 1, rho)
     require_range("--draws", draws, 1, 100)
@@ -93,7 +91,14 @@ def design_fixed(
         permutations = choose_permutations(constant_delays(delays, memory + 1), rho, rows, hop, rng)
         return FixedCode.of(delays, as_table(permutations), rho, rows, f"fixed-{rho}-seed{seed}")
 
-    return draw() if draws == 1 else min((draw() for _ in range(draws)), key=lambda code: harm(trapping_sets(code)))
+    found = {code: trapping_sets(code) for code in (draw() for _ in range(draws))}
+    best = min(found, key=lambda code: harm(found[code]))
+    if weights := [bits for bits, odd_checks in found[best] if not odd_checks]:
+        warn(
+            f"This code has codewords of {min(weights)} bits, and so a high error floor;"
+            " give a larger --rho, --memory or --hop."
+        )
+    return best
 
 
 def _distinct_delays(streams: int, spacing: int, memory: int, rng: np.random.Generator) -> list[int]:

@@ -7,8 +7,21 @@ from typing import Self
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.codes.pncc import BIT_DEGREE, MAX_PHASES, MAX_RHO, MIN_PHASES, PnccCode, Table, lane_distances
+from ldpcgen.models.codes.pncc import (
+    BIT_DEGREE,
+    MAX_PERIOD,
+    MAX_PHASES,
+    MAX_RHO,
+    MIN_PHASES,
+    PnccCode,
+    Table,
+    lane_distances,
+)
 from ldpcgen.models.errors import InputError, require_range
+
+
+def longest_delay(rho: int) -> int:
+    return min(MAX_PHASES, MAX_PERIOD // rho) - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +37,8 @@ class FixedCode(PnccCode):
         """The period is the shortest that holds the delays. It only sets a tail's length and where frames start."""
         require_range("rho", rho, 2, MAX_RHO)
         for delay in delays:
-            if type(delay) is not int or not 0 <= delay < MAX_PHASES:
-                raise InputError(f"A delay is {delay!r:.20}; give a whole number from 0 to {MAX_PHASES - 1}.")
+            if type(delay) is not int or not 0 <= delay <= longest_delay(rho):
+                raise InputError(f"A delay is {delay!r:.20}; give a whole number from 0 to {longest_delay(rho)}.")
         phases = max(MIN_PHASES, max(delays) + 1)
         tables = tuple((delay,) * phases for delay in delays), ((0,) * phases,) * len(delays)
         return cls(phases * rho, rho, *tables, name, permutations=permutations, rows=rows)

@@ -102,6 +102,19 @@ def test_impossible_options_are_refused(options, words):
         make_core(NAME, **options)
 
 
+def test_rest_warns_of_its_floor_with_few_lanes():
+    assert not make_core(NAME, preset="frugal").warnings
+    with pytest.warns(UserWarning, match="error floor"):
+        make_core(NAME, preset="frugal", code="pncc-192-16-fixed")
+
+
+def test_tables_keep_their_scale_with_more_llr_bits():
+    four, five = (
+        ber(NAME, preset="dense", llr_bits=bits, ebn0=2.2, max_bits=1e7, frame_errors=10**6) for bits in (4, 5)
+    )
+    assert 0 < five.points[0].ber < 2 * four.points[0].ber
+
+
 def test_the_model_equals_the_schedule_written_out():
     core = make_core(NAME, code=tight(2, rate="2/3"), processors=3)
     code, values = core.code, np.random.default_rng(0).integers(-7, 8, (25, 9))

@@ -89,3 +89,8 @@ def test_a_damaged_file_gets_its_cause(cli, change, words):
 def test_the_flooding_decoders_refuse_them():
     with pytest.raises(InputError, match="pncc-dec-layered"):
         make_core("pncc-dec-v6", code="pncc-512-64-fixed")
+
+
+def test_a_design_with_short_codewords_warns():
+    with pytest.warns(UserWarning, match="codewords of 6 bits"):
+        code_design("fixed", rho=16, rows=1, hop=1, draws=1)

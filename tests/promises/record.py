@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-import ldpcgen
+import ldpcgen.api
 from ldpcgen.cli import cli, run
 from ldpcgen.models.frames import Frame
 

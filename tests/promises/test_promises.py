@@ -40,7 +40,9 @@ def keys_of(document, prefix=""):
 def test_names_options_and_defaults_stay(released):
     now = RECORD["names"]()
     for name, parts in stored("names.json").items():
-        assert {key: now[name].get(key) for key in parts} == parts, name
+        assert parts.keys() <= now[name].keys(), name
+        defaults = {key: value for key, value in parts.items() if value}  # what had none may gain one
+        assert {key: now[name][key] for key in defaults} == defaults, name
 
 
 @pytest.mark.parametrize(
@@ -79,7 +81,9 @@ def test_code_files_open(released):
 
 def test_runs_and_reports_open_and_keep_their_keys(released, cli):
     for file, run in (("run.json", stored("run.json")), ("build/report.json", stored("build/report.json")["ber"])):
-        assert run.items() <= json.loads(json.dumps(ldpcgen.read_run(file).as_json())).items()
+        read = json.loads(json.dumps(ldpcgen.read_run(file).as_json()))
+        for then, now in [*zip(run.pop("points"), read["points"], strict=True), (run, read)]:
+            assert then.items() <= now.items()
     before = stored("build/report.json")
     again = cli("build pncc-enc-v2 --preset small --flows none --max-bits 1e4 -o build --json").json
     assert keys_of(before) <= keys_of(again)

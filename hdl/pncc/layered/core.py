@@ -25,7 +25,9 @@ from ldpcgen.models.pncc.layered import LayeredDecoder
 from ldpcgen.models.pncc.tables import read_tables
 
 STEPS = {3: 0.36, 4: 0.22, 5: 0.15, 6: 0.16, 7: 0.16, 8: 0.16}  # from the benchmark quantiser_steps
+TABLE_STEP = STEPS[4]  # a table counts in steps, so more --llr-bits only widen the range
 LONGEST_SHIFT_MEMORY = 11
+LEAST_LANES_TO_REST = 64
 DENSE_TABLES = "/".join(["2:2", "2,4:2,4", *["2,4,6:2,4,6"] * 4, "2,4,7:2,4,8"])
 FAST_TABLES = "2:2/2,4:2,4/2,4,6:2,4,6"
 
@@ -73,16 +75,18 @@ class PnccDecLayered(PnccDecoderCore):
         super().check()
         plan, code = self.plan, self.code
         if self.tables is not None and (self.message_bits, self.offset) != (None, None):
-            raise InputError("--tables says what the messages are; leave out --message-bits and --offset.")
-        if self.rest and (plan.depth, plan.totals, plan.storage) != (1, "queues", "ring"):
             raise InputError(
-                "--rest needs a code whose delays never change, and works only with --depth 1, --totals queues and"
-                " --storage ring; leave those out."
+                "--tables, or the preset's tables, say what the messages are; leave out --message-bits and --offset."
             )
+        if self.rest and not code.has_constant_delays:
+            raise InputError(f"--rest needs a code whose delays never change, unlike {code.name}; give another code.")
+        if self.rest and (plan.depth, plan.totals, plan.storage) != (1, "queues", "ring"):
+            raise InputError("--rest works only with --depth 1, --totals queues and --storage ring; leave those out.")
         if self.total_bits and self.total_bits < (exact := self._bits_for(BIT_DEGREE, self._messages)):
+            narrower = "smaller values in --tables" if self.tables else "fewer --llr-bits and --message-bits"
             raise InputError(
                 f"--total-bits {self.total_bits} would saturate, and a saturated total makes the decoder collapse;"
-                f" give {exact} or more, or fewer --llr-bits and --message-bits."
+                f" give {exact} or more, or {narrower}."
             )
         if plan.totals == "queues" and not code.has_constant_delays:
             raise InputError(
@@ -97,6 +101,14 @@ class PnccDecLayered(PnccDecoderCore):
             raise InputError("An FPGA has no latches; give another --storage.")
         if self._rule.offset > (most := self.quantiser.limit - (1 << self._rule.dropped_bits)):
             raise InputError(f"--offset {self.offset} would silence every check; give {most} or less.")
+
+    @property
+    def warnings(self) -> list[str]:
+        floor = (
+            f"With {self.code.rho} lanes, groups of checks that rest too early can raise the error floor a hundredfold;"
+            f" compare the BER with that of --no-rest, or give a code of {LEAST_LANES_TO_REST} lanes or more."
+        )
+        return [*super().warnings, *[floor] * (self.rest and self.code.rho < LEAST_LANES_TO_REST)]
 
     @property
     def _message_bits(self) -> int:
@@ -171,7 +183,7 @@ class PnccDecLayered(PnccDecoderCore):
     def default_step(self) -> float:
         """It keeps the lowest bit of a message at the same amplitude, however many bits messages lack."""
         finer = max(0, self._rule.dropped_bits - 1)
-        return STEPS[self.llr_bits - finer] / (1 << finer)
+        return TABLE_STEP if self.tables else STEPS[self.llr_bits - finer] / (1 << finer)
 
     @property
     def model(self) -> LayeredDecoder:
@@ -180,7 +192,9 @@ class PnccDecLayered(PnccDecoderCore):
 
     @property
     def lane_grid(self) -> tuple[int, int] | None:
-        return (self.code.columns, self.code.rows) if isinstance(self.code, FixedCode) else None
+        """Messages that are not packed pass between processors edge by edge, and not lane by lane."""
+        by_lane = all(self.plan.packs(each) for each in self._messages)
+        return (self.code.columns, self.code.rows) if isinstance(self.code, FixedCode) and by_lane else None
 
     def shortened(self, processors: int) -> Self:
         """Processors with tables of their own, or that rest, cannot stand for each other."""
