@@ -41,7 +41,7 @@ def test_a_row_is_proven_and_its_command_makes_it(cli, monkeypatch):
 
     built = cli(*map(Path, shlex.split(row["command"])[1:]), "--json --ebn0 6 --max-bits 3e6").json
     assert built["passed"]
-    assert built["options"].items() >= row["options"].items()
+    assert built["options"] == ldpcgen.make_core(row["core"], code="my code.json", **row["options"]).options
     assert (built["asic"]["area_mm2"], built["asic"]["throughput_mbps"]) == (row["area_mm2"], row["throughput_mbps"])
     assert built["ber"]["points"][0]["ber_low"] <= 1e-3
 

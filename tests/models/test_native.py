@@ -49,7 +49,11 @@ def decoders(draw):
     rho, llr_bits = draw(st.integers(1, 9)), draw(st.integers(3, 8))
     code = code_design("pncc", period=rho * draw(st.integers(4, 9)), rho=rho, seed=draw(st.integers(0, 99)), rate=rate)
     if rho > 1 and draw(st.booleans()):
-        code = code_design("fixed", rho=rho, spacing=1, memory=code.memory, rate=rate, draws=1)
+        lanes = [tuple(draw(st.permutations(range(rho)))) for _ in code.delays]
+        lanes[code.first_parity_edge] = tuple(range(rho))
+        middles = draw(st.lists(st.integers(1, code.memory - 1), min_size=code.streams, max_size=code.streams))
+        delays = [each for middle in middles for each in (0, middle, code.memory)]
+        code = FixedCode.of(delays, tuple(lanes), rho, rows=1, name="random")
     quantiser = Quantiser(llr_bits, draw(st.floats(0.5, 3)) / 2 ** (llr_bits - 1))
     rule = MinSum(2 ** draw(st.integers(2, llr_bits - 1)) - 1, draw(st.integers(0, 2)), draw(st.integers(0, 1)))
     kind = draw(st.sampled_from([FloodingDecoder, LayeredDecoder, PresetFloodingDecoder]))
