@@ -230,7 +230,7 @@ class Job:
         if start == estimated and len(attempt(DENSITIES[start]).unit.cells) < QUICK_CELLS:
             while start and not self._refusal(attempt(DENSITIES[start - 1])):
                 start -= 1
-        if start and self.stage == "routed":
+        if self.stage == "routed":
             start = min(loosest, start + STEPS_FOR_DETAILED_ROUTING)
         return list(DENSITIES[start:])
 
