@@ -1,22 +1,26 @@
 """What the layout benchmarks share. They need the tools of docs/layout.md, and keep their runs in the cache."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import ldpcgen
 from benchmarks import verilog
 from benchmarks.record import Row
-from ldpcgen.asic.cascade import find_cascade
+from ldpcgen.asic.cascade import Cascade, find_cascade
 from ldpcgen.asic.estimate import column_like
 from ldpcgen.asic.layout import OVERFLOW, read_areas
-from ldpcgen.asic.liberty import read_liberty
+from ldpcgen.asic.liberty import Library, read_liberty
 from ldpcgen.asic.pdk import find_liberty
 from ldpcgen.flows.asic.command import runs_folder, synthesise
+from ldpcgen.flows.asic.energy_run import layout_energy
+from ldpcgen.flows.asic.layout_run import final_library, final_netlist
 from ldpcgen.flows.asic.layout_tools import find_launcher
-from ldpcgen.flows.asic.place_and_route import Job, aim_ns
+from ldpcgen.flows.asic.mapping import block_name
+from ldpcgen.flows.asic.place_and_route import Job, LaidOut, aim_ns
 from ldpcgen.flows.reports.tables import tools_text
+from ldpcgen.hdl.core import Core
 
-EBN0 = 2.5
+EBN0, QUIET_EBN0 = 2.5, 4.0
 
 
 def layout_row(core: str, stage: str = "global-route", **options: Any) -> Row:
@@ -24,6 +28,16 @@ def layout_row(core: str, stage: str = "global-route", **options: Any) -> Row:
     layout = {key: value for key, value in report["layout"].items() if key not in ("gds", "picture", "run")}
     kept = ["stage", "library_sha256", "tools", "area_mm2", "synthesis_fmax_mhz", "throughput_mbps"]
     return {key: report[key] for key in kept} | layout | verilog.of_core(core, **options)
+
+
+def _scaled_energy(core: Core, cascade: Cascade, middle: LaidOut, library: Library, ebn0: float) -> float:
+    """In pJ a bit: that of synthesis, times the factor by which the middle processor's has grown in its layout."""
+    top, name, clock_mhz = cascade.top, cascade.middle.name, 1000 / middle.clock_ns
+    mixed = replace(top, children={**top.children, name: final_netlist(middle)})
+    before = layout_energy(core, top, library, ebn0, clock_mhz, seed=0)
+    after = layout_energy(core, mixed, final_library(mixed, library.corner), ebn0, clock_mhz, seed=0)
+    block = block_name(core.design, name)
+    return before.pj_per_bit * after.pj_per_bit_by_block[block] / before.pj_per_bit_by_block[block]
 
 
 def processor_row(core: str, density: float, clock_mhz: float | None = None, **options: Any) -> Row:
@@ -49,6 +63,8 @@ def processor_row(core: str, density: float, clock_mhz: float | None = None, **o
         "overflow": block.metrics[OVERFLOW],
         "fmax_mhz": fmax[library.corner],
         "fmax_mhz_by_corner": fmax,
+        "energy_pj_per_bit": _scaled_energy(made, cascade, block, library, EBN0),
+        "quiet_energy_pj_per_bit": _scaled_energy(made, cascade, block, library, QUIET_EBN0),
     } | verilog.of_core(core, **options)
 
 

@@ -60,10 +60,11 @@ for _ in range(calls):
     ldpcgen.decode_llrs(core, llrs, jobs=1)
 print(calls * data.size / (time.process_time() - start) / 1e6)
 """
-AFF3CT_FRAMES = 50_000
+AFF3CT_FRAMES = 150_000
 AFF3CT = (
-    "-C LDPC -m 2 -M 2 -t 1 -p 8 --src-type AZCW --chn-implem FAST --dec-type BP_HORIZONTAL_LAYERED --dec-implem MS"
-    f" --dec-simd INTER -i 10 --dec-no-synd --ter-freq 0 -e {AFF3CT_FRAMES} -n {AFF3CT_FRAMES} --sim-crit-nostop"
+    "-C LDPC -m 2 -M 2 -t 1 -p 16 --src-type AZCW --chn-implem FAST --mdm-implem FAST --qnt-implem FAST"
+    " --dec-type BP_HORIZONTAL_LAYERED --dec-implem MS --dec-simd INTER -i 10 --dec-no-synd"
+    f" --ter-freq 0 -e {AFF3CT_FRAMES} -n {AFF3CT_FRAMES} --sim-crit-nostop"
 )
 
 
@@ -129,5 +130,8 @@ def section(record: Record) -> str:
     return f"""Information bits for each second of one core's time, on a shared virtual machine ({record.machine}, with the
 {next(iter(record.rows.values()))["path"]} path) whose speed drifts by a factor of two. Each row is the median of {ROUNDS} runs, in turns with its peer. `ber` includes data,
 encoding, noise and counting; `decode_llrs` starts from double precision.
+
+AFF3CT 3.0.2 sends the all-zero word through its vectorised layered min-sum at 16 bits, the narrowest that it takes. Its
+decoder and noise were compiled by Clang 16; with GCC 12 they ran at a third of the speed.
 
 {table(["What", "Beside", "Mb/s", "Ratio (range)"], lines)}"""

@@ -7,7 +7,7 @@ from pathlib import Path
 from ldpcgen.asic import librelane
 from ldpcgen.asic.final_netlist import read_final_netlist
 from ldpcgen.asic.layout import Layout, read_areas, read_checks
-from ldpcgen.asic.liberty import read_liberty
+from ldpcgen.asic.liberty import Library, read_liberty
 from ldpcgen.asic.netlist import Unit
 from ldpcgen.asic.pdk import layout_corners
 from ldpcgen.flows.asic.energy_run import Energy, NetlistDiffers, layout_energy
@@ -34,17 +34,20 @@ def picture_name(top: str) -> str:
     return f"{top}.png"
 
 
-def _final_netlist(block: LaidOut) -> Unit:
+def final_netlist(block: LaidOut) -> Unit:
     wires = block.state["spef"]["nom_*"]
-    macros = {name: _final_netlist(macro) for name, macro in block.macros.items()}
+    macros = {name: final_netlist(macro) for name, macro in block.macros.items()}
     return read_final_netlist(block.unit, Path(block.state["nl"]).read_text(), Path(wires).read_text(), macros)
 
 
+def final_library(netlist: Unit, corner: str) -> Library:
+    """With the cells that the layout has added, and no allowance for wires, since the netlist has its own."""
+    return read_liberty(layout_corners(corner)[corner], wire_pf=0, more_cells=netlist.all_cell_counts)
+
+
 def _simulate(core: Core, block: LaidOut, job: Job, ebn0: float, seed: int) -> Energy | None:
-    netlist = _final_netlist(block)
-    library = read_liberty(
-        layout_corners(job.library.corner)[job.library.corner], wire_pf=0, more_cells=netlist.all_cell_counts
-    )
+    netlist = final_netlist(block)
+    library = final_library(netlist, job.library.corner)
     job.progress(f"Simulating the final netlist at {ebn0:g} dB")
     try:
         return layout_energy(core, netlist, library, ebn0, 1000 / block.clock_ns, seed)
