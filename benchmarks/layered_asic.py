@@ -4,10 +4,10 @@ from typing import Any
 
 import ldpcgen
 from benchmarks.asic_rows import asic_row, method
+from benchmarks.layout_rows import EBN0, QUIET_EBN0
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 
-EBN0 = 2.5
 BASELINE = "`pncc-dec-v6`, 384/32, 14 processors"
 DESIGNS: dict[str, dict[str, Any]] = {
     BASELINE: {"core": "pncc-dec-v6", "code": "pncc-384-32", "processors": 14},
@@ -17,7 +17,7 @@ DESIGNS: dict[str, dict[str, Any]] = {
         for preset in ("low-energy", "dense", "frugal")
     },
 }
-QUIET, QUIET_EBN0 = "`frugal` on a good channel", 4.0
+QUIET = "`frugal` on a good channel"
 
 
 def ber_row(core: str, **options: Any) -> Row:

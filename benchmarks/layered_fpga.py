@@ -2,7 +2,8 @@
 
 import ldpcgen
 from benchmarks import verilog
-from benchmarks.layered_asic import EBN0, ber_row
+from benchmarks.layered_asic import ber_row
+from benchmarks.layout_rows import EBN0
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.reports.tables import tools_text

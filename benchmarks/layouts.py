@@ -3,7 +3,7 @@
 from typing import Any
 
 import ldpcgen
-from benchmarks.layout_rows import EBN0, layout_row, processor_row, tools_of
+from benchmarks.layout_rows import EBN0, QUIET_EBN0, layout_row, processor_row, tools_of
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.asic.pdk import SLOW
@@ -29,6 +29,7 @@ WHOLE: dict[str, dict[str, Any]] = {
 }
 # Each search starts at the density given here, since a try takes up to an hour.
 SCALED: dict[str, dict[str, Any]] = {
+    "`pncc-dec-layered --preset frugal`": {"core": "pncc-dec-layered", "preset": "frugal", "density": 0.65},
     "`pncc-dec-layered`": {"core": "pncc-dec-layered", "density": 0.14},
     "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.06},
     "`pncc-dec-v6`, 384/32, 14 processors": {
@@ -100,6 +101,7 @@ def section(record: Record) -> str:
             f"{row['area_mm2']:.3g}",
             f"{row['core_area_mm2']:.3g}",
             *_speed(row),
+            f"{row['energy_pj_per_bit']:.3g} ({row['quiet_energy_pj_per_bit']:.3g})" if "energy_pj_per_bit" in row else "",
         ]
         for name, row in rows.items()
         if name in SCALED
@@ -113,12 +115,13 @@ Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{S
 chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow
 never calls, and with one setting in place of nine in the router's search on stubborn tiles. For want of FLUTE's table of
 Steiner trees, it finds trees of the same, least length by Dreyfus and Wagner's method, so its wires can take other ways than
-those of LibreLane's own build.
+those of LibreLane's own build. Its OpenSTA has another hash for one table, which changes only its speed.
 
 {table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}
 
 **Scaled from one processor.** A middle processor went through global route as a macro, with its pins and its share of
 the period at each port. The core is the column that the flow makes of such macros, and the clock is that processor's.
-The paths of the whole column, such as its enable, are not timed here, and can only lower the clock.
+The paths of the whole column, such as its enable, are not timed here, and can only lower the clock. The energy is that
+of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
 
-{table(["Decoder", "Processor's core, mm² (filled)", "Cells after synthesis, mm²", "Core, mm²", *speed], scaled)}{_beside_the_thesis(rows[THESIS]) if THESIS in rows else ""}"""
+{table(["Decoder", "Processor's core, mm² (filled)", "Cells after synthesis, mm²", "Core, mm²", *speed, f"pJ a bit (at {QUIET_EBN0:g} dB)"], scaled)}{_beside_the_thesis(rows[THESIS]) if THESIS in rows else ""}"""

@@ -100,9 +100,10 @@ def measure(record: Record) -> None:
 
     with work_folder() as folder:
         unpack_release(folder)
-        subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=folder, check=True)
+        release = folder / "installed"
+        subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", release, folder], check=True)
         for name, options in BESIDE_THE_RELEASE.items():
-            row(name, RELEASE, partial(_mbps, BER, options), partial(_mbps, BER, options, folder))
+            row(name, RELEASE, partial(_mbps, BER, options), partial(_mbps, BER, options, release))
         if shutil.which("aff3ct") or any("AFF3CT" in key for key in record.rows):
             ldpcgen.code_export("wimax-2304-1/2", matrix := folder / "wimax.alist")
             row(next(iter(BESIDE_THE_RELEASE)), "AFF3CT", partial(_mbps, BER, FULL), partial(_aff3ct_mbps, matrix))
