@@ -74,8 +74,8 @@ def _decoder_arguments(
     has_whole_layers = isinstance(decoder, LayeredBlockDecoder) and decoder.fold == code.most_circulants == 1
     # Frames side by side fill every lane, but all wait for the slowest, and large ones outgrow the cache.
     lane_bits = 8 if max(limit, rule.top) < 128 else 16
-    fits_registers = vector_bytes(path) == 64 and lane_bits == 8 and code.z <= 128 and -code.z % 64 <= code.z / 3
-    gains = code.ones > MOST_EDGES_SIDE_BY_SIDE or (decoder.early_stop and fits_registers)
+    spare_lanes = -code.z % (8 * vector_bytes(path) // lane_bits)
+    gains = code.ones > MOST_EDGES_SIDE_BY_SIDE or (decoder.early_stop and spare_lanes <= code.z / 3)
     by_layers = has_whole_layers and (frames < FEW_FRAMES or (code.z >= LEAST_Z and gains))
     return {
         "vector_bytes": vector_bytes(path),

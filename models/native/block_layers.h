@@ -72,6 +72,14 @@ static size_t side_by_side_bytes(const block_decoder *job) {
     return (job->columns + (size_t)job->checks.starts[job->checks.count] * (1 + (job->together > 1))) * sizeof(wide);
 }
 
+INLINE void keep_totals(const wide *restrict totals, row *restrict results, int columns, const row ending) {
+    for (int column = 0; column < columns; column++)
+        for (int stream = 0; stream < STREAMS; stream++) {
+            int8_t *result = &results[column].lane[stream];
+            *result ^= (*result ^ in_a_byte(totals[column].stream[stream])) & ending.lane[stream];
+        }
+}
+
 PATH static void decode_side_by_side(const block_decoder *job, char *memory, const row *values, row *results,
                                      verdict *verdicts) {
     const size_t edges = job->checks.starts[job->checks.count];
@@ -92,13 +100,7 @@ PATH static void decode_side_by_side(const block_decoder *job, char *memory, con
             ending.lane[stream] = (int8_t)(open.stream[stream] & ~going_on.stream[stream]);
             if (ending.lane[stream]) verdicts[stream] = (verdict){iteration, !failing.stream[stream]};
         }
-        for (int column = 0; column < job->kept; column++) {
-            const wide total = f.totals[column];
-            row result = results[column];
-            for (int stream = 0; stream < STREAMS; stream++)
-                result.lane[stream] ^= (result.lane[stream] ^ in_a_byte(total.stream[stream])) & ending.lane[stream];
-            results[column] = result;
-        }
+        keep_totals(f.totals, results, job->kept, ending);
         open = going_on;
     }
 }
