@@ -114,8 +114,7 @@ def run_nextpnr(
 
 
 def _in_harness(design: Design, device: Device) -> Synthesis:
-    repeated = [tile.name for tile in design.tiles if design.instance_counts[tile.name] > 1]
-    return synthesise(in_harness(design), device, [design.top.name, *repeated])
+    return synthesise(in_harness(design), device, [design.top.name, *design.kept_whole])
 
 
 def _place(

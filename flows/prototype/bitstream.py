@@ -89,8 +89,7 @@ def _refuse(pair: Pair, board: Board, synthesis: Synthesis, lacking: dict[str, i
 
 
 def synthesised(pair: Pair, board: Board, design: Design) -> Synthesis:
-    repeated = [tile.name for tile in pair.decoder.design.tiles if design.instance_counts[tile.name] > 1]
-    return synthesise(design, board.chip, [pair.decoder.top_name, *repeated])
+    return synthesise(design, board.chip, [pair.decoder.top_name, *pair.decoder.design.kept_whole])
 
 
 def place_and_route(pair: Pair, board: Board, top: Clocked, seed: int, progress: Progress) -> Routed:

@@ -131,6 +131,12 @@ class Design:
         """The module that a cascade repeats most."""
         return max(self.processors, key=lambda module: self.instance_counts[module.name], default=None)
 
+    @property
+    def kept_whole(self) -> list[str]:
+        """For an FPGA: what repeats, and every processor, whose copies of a flag synthesis would merge into one."""
+        repeated = [tile for tile in self.tiles if self.instance_counts[tile.name] > 1]
+        return list(dict.fromkeys(module.name for module in [*repeated, *self.processors]))
+
     def below(self, top: VerilogModule) -> "Design":
         """The design that has one of these modules as its top."""
         counts = Design(self.modules[: self.modules.index(top) + 1]).instance_counts
