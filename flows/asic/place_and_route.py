@@ -51,6 +51,7 @@ DENSITIES = (
 MOST_WIRE_PER_UM = 2.8  # µm of placed wire in a µm² of core. Global route would spend long failing on more
 AIM_SLOWDOWN, AIM_NS_PER_MM = 1.1, 0.3  # on the period of synthesis, and for the side of a block's cells
 STEPS_FOR_DETAILED_ROUTING = 2  # below the densest that global route takes, where it can run for hours and fail
+DENSEST_FOR_DETAILED_ROUTING = 0.6
 QUICK_CELLS = 20_000  # a smaller block is tried denser until it fails; for a larger one the first that routes will do
 
 
@@ -231,7 +232,7 @@ class Job:
             while start and not self._refusal(attempt(DENSITIES[start - 1])):
                 start -= 1
         if self.stage == "routed":
-            start = min(loosest, start + STEPS_FOR_DETAILED_ROUTING)
+            start = min(loosest, max(start + STEPS_FOR_DETAILED_ROUTING, DENSITIES.index(DENSEST_FOR_DETAILED_ROUTING)))
         return list(DENSITIES[start:])
 
     def _refusal(self, attempt: Attempt) -> NoRoom | None:
