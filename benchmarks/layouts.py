@@ -101,7 +101,9 @@ def section(record: Record) -> str:
             f"{row['area_mm2']:.3g}",
             f"{row['core_area_mm2']:.3g}",
             *_speed(row),
-            f"{row['energy_pj_per_bit']:.3g} ({row['quiet_energy_pj_per_bit']:.3g})" if "energy_pj_per_bit" in row else "",
+            f"{row['energy_pj_per_bit']:.3g} ({row['quiet_energy_pj_per_bit']:.3g})"
+            if "energy_pj_per_bit" in row
+            else "",
         ]
         for name, row in rows.items()
         if name in SCALED

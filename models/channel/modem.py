@@ -106,7 +106,7 @@ class Channel:
         shape, grouped = self.constellation, (given == 1).reshape(*given.shape[:-1], -1, self.bits_per_symbol)
         weights = 1 << np.arange(shape.label_bits)[::-1]
         parts = [shape.points[grouped[..., places] @ weights] for places in shape.places]
-        return parts[0] + 1j * parts[1] if len(parts) > 1 else parts[0]
+        return np.asarray(parts[0] + 1j * parts[1] if len(parts) > 1 else parts[0])
 
     def demap(self, received: Values, noise: Values | float) -> NDArray[np.float64]:
         """[..., symbol] to [..., bit]. A faded symbol must be divided by its gain, and its N0 by the gain's power."""

@@ -45,7 +45,9 @@ def replay(words):
     flow, run = json.loads(Path("config.json").read_text())["meta"]["flow"], Path("runs/run").absolute()
     first, last = (flow.index(words[words.index(flag) + 1]) for flag in ("--from", "--to"))
     for number, step in list(enumerate(flow, 1))[first : last + 1]:
-        folder, kept = run / f"{number:02}-{slug(step)}", real["steps"][slug(step)]
+        # A step that the real run did not have leaves what the one before it left.
+        latest = next(slug(each) for each in reversed(flow[:number]) if slug(each) in real["steps"])
+        folder, kept = run / f"{number:02}-{slug(step)}", real["steps"][latest]
         folder.mkdir(parents=True)
         if step == wishes.get("fail_at"):
             (folder / "step.log").write_text(wishes["log"])
