@@ -148,9 +148,12 @@ class Core(Configured, StreamBlock):
     def modes(self) -> list[Code]:
         return [self.code]
 
+    def sent_and_information_bits(self, mode: int) -> tuple[int, int]:
+        """At the ports."""
+        return self.modes[mode].sent_and_information_bits
+
     def mode_details(self, mode: int) -> ModeDetails:
-        code = self.modes[mode]
-        return ModeDetails(code.name, *code.sent_and_information_bits)
+        return ModeDetails(self.modes[mode].name, *self.sent_and_information_bits(mode))
 
     @property
     def info_share(self) -> float:

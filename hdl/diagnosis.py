@@ -24,7 +24,7 @@ AMPLE_HEADROOM_BITS = 5
 def _changes(core: Kind) -> Iterator[tuple[str, Any]]:
     known = {each.name: each for each in options_of(core)}
     for name in (name for name in CAUSES if name in known):
-        if core.options[name] != known[name].default:
+        if getattr(core, name) != known[name].default:
             yield name, known[name].default
         elif name == "total_bits":
             yield name, min(core.options["llr_bits"] + AMPLE_HEADROOM_BITS, int(max(known[name].limits or (0,))))

@@ -13,7 +13,7 @@ from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
-from ldpcgen.hdl.core import Core, ModeDetails
+from ldpcgen.hdl.core import Core
 from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.frames.family import BlockEncoderFrames
@@ -110,9 +110,9 @@ class BlockCore(Core):
     def rate(self) -> float:
         return super().rate if self.whole is self else self.matching(0).rate
 
-    def mode_details(self, mode: int) -> ModeDetails:
+    def sent_and_information_bits(self, mode: int) -> tuple[int, int]:
         code = self.codes[mode]
-        return ModeDetails(code.name, self.sent_bits(code), code.k - self.shorten)
+        return self.sent_bits(code), code.k - self.shorten
 
     def sent_bits(self, code: BlockCode) -> int:
         return code.sent_bits if self.whole is self else len(self.matching(0).sent_columns)

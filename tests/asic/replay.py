@@ -57,14 +57,16 @@ def replay(words):
             Path(wishes["pid_file"]).write_text(str(os.getpid()))
             time.sleep(60)
         text = json.dumps(kept["state"])
-        views = {name: real["contents"].get(f"RUN/{name}", name) for name in re.findall(r'"RUN/([^"]+)"', text)}
+        views = {
+            f"views/{name}": real["contents"].get(f"RUN/{name}", name) for name in re.findall(r'"RUN/([^"]+)"', text)
+        }
         for path, content in [
             *((run / n, c) for n, c in views.items()),
             *((folder / n, c) for n, c in kept["files"].items()),
         ]:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(content.replace(*wishes.get("replace", ("", ""))))
-        state = json.loads(text.replace("RUN/", f"{run}/"))
+        state = json.loads(text.replace("RUN/", f"{run}/views/"))
         state["metrics"] |= wishes.get("metrics", {})
         if float(re.search(r"density-([\d.]+)", Path.cwd().name)[1]) > wishes.get("densest", 1):
             state["metrics"]["ldpcgen__overflow"] = 12

@@ -38,7 +38,7 @@ def test_every_command_is_a_function_of_the_api():
     groups = {"code", "pdk"}
     names = [name for name in commands.commands if name not in groups]
     names += [f"{group}_{name}" for group in groups for name in commands.commands[group].commands]
-    assert all(callable(getattr(ldpcgen, name)) for name in names)
+    assert all(callable(getattr(ldpcgen, name.replace("-", "_"))) for name in names)
 
 
 def test_the_api_takes_numpy_numbers_and_the_flags_names():

@@ -88,7 +88,8 @@ def test_outputs(cli):
     assert "< 2.6e-05" in outcome.out
     saved = json.loads(Path("run.json").read_text())
     rows = list(csv.DictReader(Path("run.csv").read_text().splitlines()))
-    assert [{key: float(value) for key, value in row.items()} for row in rows] == saved["points"]
+    without_esn0 = [{key: value for key, value in point.items() if key != "esn0"} for point in saved["points"]]
+    assert [{key: float(value) for key, value in row.items()} for row in rows] == without_esn0
     cli("ber reference --code pncc-56-7 --processors 2 --ebn0 3 --max-bits 1e4 --plot both.svg --overlay run.json")
     for words in ("reference, pncc-56-7, 2 iterations", "pncc-dec-v6", "Shannon", "Uncoded"):
         assert words in Path("both.svg").read_text()

@@ -81,7 +81,7 @@ def test_bad_input_leaves_the_old_output(cli, coded):
     cli("code export pncc-56-7 -o code.json")
     cli("decode good.f32 -o code.json --code code.json").refused("is an input")
     cli("encode words.txt -o out.bin").refused("line 2", "--input-format")
-    cli("channel coded.bin -o out.bin --ebn0 nan").refused("Eb/N0")
+    cli("channel coded.bin -o out.bin --ebn0 nan").refused("--ebn0", "-50 to 50")
     assert Path("out.bin").read_text() == "old"
     assert not list(Path().glob(".*"))
 

@@ -119,7 +119,7 @@ def test_a_subclass_gets_its_own_error_rate(stock, part):
             return replace(link, decoder=with_own(part, link.decoder), quantiser=quantiser)
 
     report = ldpcgen.ber(configure(Own, "small"), ebn0=6, max_bits=1e4)
-    assert report.engine == "numpy"
+    assert report.engine == ("native" if part == "quantiser" else "numpy")  # the kernel decodes what NumPy quantised
     assert report.points[0].ber > 0.01
 
 

@@ -38,6 +38,8 @@ def convolutional_codes(draw):
 
 
 def values_of(option):
+    if option.name == "tables":
+        return st.sampled_from(["2:2", "2:2/2,4:2,4", "1,3,5:1,3,6/2,4,7:2,4,8"])
     if option.choices or option.kind is bool:
         return st.sampled_from(option.choices or (False, True))
     return st.integers(option.limits[0], LARGEST.get(option.name, option.limits[1]))

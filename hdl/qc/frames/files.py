@@ -18,7 +18,7 @@ class BlockLayout(Layout):
     """Frame after frame. Shortening and puncturing are done round the core, as a user's own logic would."""
 
     def __init__(self, core: "BlockCore", mode: int | None, shorten: int, puncture: int) -> None:
-        if mode is None and len(core.codes) > 1:
+        if mode is None and len(core.code.modes) > 1:
             raise InputError(
                 f"A file has one code, and {core.code.name} has many; give one, such as {core.codes[0].name},"
                 " or a --mode."
