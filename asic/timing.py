@@ -9,7 +9,7 @@ from ldpcgen.asic.synthesis import LIBERTY
 from ldpcgen.hdl.convert import VerilogModule
 from ldpcgen.models.errors import ToolError
 
-MAX_ROUNDS = 30
+MAX_ROUNDS = 200  # a path that has a tenth of the period closes a tenth of its gap a round
 
 
 @dataclass(frozen=True)

@@ -30,17 +30,17 @@ WHOLE: dict[str, dict[str, Any]] = {
 # Each search starts at the density given here, since a try takes up to an hour.
 SCALED: dict[str, dict[str, Any]] = {
     "`pncc-dec-layered --preset frugal`": {"core": "pncc-dec-layered", "preset": "frugal", "density": 0.65},
-    "`pncc-dec-layered`": {"core": "pncc-dec-layered", "density": 0.14},
-    "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.06},
+    "`pncc-dec-layered`": {"core": "pncc-dec-layered", "density": 0.24},
+    "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.08},
     "`pncc-dec-v6`, 384/32, 14 processors": {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
         "processors": 14,
-        "density": 0.06,
+        "density": 0.45,
     },
 }
 THESIS = "v6 processor, 192/16"
-THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.4}
+THESIS_OPTIONS = {"core": "pncc-dec-v6", "code": "pncc-192-16", "processors": 3, "framing": False, "density": 0.7}
 
 
 def measure(record: Record) -> None:
@@ -122,7 +122,8 @@ those of LibreLane's own build. Its OpenSTA has another hash for one table, whic
 {table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}
 
 **Scaled from one processor.** A middle processor went through global route as a macro, with its pins and its share of
-the period at each port. The core is the column that the flow makes of such macros, and the clock is that processor's.
+the period at each port. The core is the column that the flow makes of such macros. The clock is that processor's, with each
+input arriving when the output that it continues does.
 The paths of the whole column, such as its enable, are not timed here, and can only lower the clock. The energy is that
 of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
 

@@ -42,7 +42,11 @@ for {set round 0} {$round < $ROUNDS} {incr round} {
 unset_dont_touch_objects
 
 lassign [split $::env(DIODE_CELL) /] diode
-repair_antennas $diode -iterations $::env(GRT_ANTENNA_REPAIR_ITERS) -ratio_margin $::env(GRT_ANTENNA_REPAIR_MARGIN)
+grt::set_congestion_iterations $MENDING_ITERATIONS
+repair_antennas $diode -allow_congestion \
+    -iterations $::env(GRT_ANTENNA_REPAIR_ITERS) -ratio_margin $::env(GRT_ANTENNA_REPAIR_MARGIN)
+# This keeps the diodes and loses the jumpers. Detailed routing mends the antennas that are left.
+if {[has_overflow]} route_all_nets
 
 estimate_parasitics -global_routing -spef_file $::env(STEP_DIR)/wires.spef
 set ::env(OPENROAD_LEF_BLOAT_OCCUPIED_LAYERS) 1
