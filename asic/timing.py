@@ -9,7 +9,8 @@ from ldpcgen.asic.synthesis import LIBERTY
 from ldpcgen.hdl.convert import VerilogModule
 from ldpcgen.models.errors import ToolError
 
-MAX_ROUNDS = 200  # a path that has a tenth of the period closes a tenth of its gap a round
+MAX_ROUNDS = 60
+LEAST_SHARE = 0.05  # of the period, that any path has
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,17 @@ def period_search(clock: str) -> str:
     """Tcl, whose output `read_timing` reads. `clock` constrains the design to a period of `$shortest`.
 
     The ports' share grows with the period, so the period is raised from below until no slack is negative.
+    The slack gains ever less from a longer period, so a step at the last gain cannot go too far.
     """
     return f"""set shortest 0.5
 for {{set round 0}} {{$round < {MAX_ROUNDS}}} {{incr round}} {{
 {clock}
 set slack [worst_slack -max]
 if {{$slack >= 0}} {{puts "PERIOD $shortest"; break}}
-set shortest [expr {{$shortest - $slack + 0.002}}]
+set gain [expr {{$round ? min(1.0, max({LEAST_SHARE}, ($slack - $earlier_slack) / $step)) : 1.0}}]
+set earlier_slack $slack
+set step [expr {{0.002 - $slack / $gain}}]
+set shortest [expr {{$shortest + $step}}]
 }}
 puts "UNCONSTRAINED"
 check_setup -verbose -no_clock -no_input_delay -no_output_delay -loops

@@ -11,7 +11,7 @@ from ldpcgen.asic.cascade import Cascade, find_cascade
 from ldpcgen.asic.estimate import column_like
 from ldpcgen.asic.layout import OVERFLOW, read_areas
 from ldpcgen.asic.liberty import Library, read_liberty
-from ldpcgen.asic.pdk import find_liberty, layout_corners
+from ldpcgen.asic.pdk import SLOW, find_liberty
 from ldpcgen.flows.asic.command import runs_folder, synthesise
 from ldpcgen.flows.asic.energy_run import layout_energy
 from ldpcgen.flows.asic.layout_run import final_library, final_netlist
@@ -50,8 +50,10 @@ def processor_row(core: str, density: float, clock_mhz: float | None = None, **o
     job = Job("global-route", runs_folder(None), launcher, library, aim, None, density, True, print)
     block = job.middle_processor(cascade)
     column = column_like(block.outline, block.density, cascade, library)
-    corners = layout_corners(library.corner)
-    fmax = {corner: round(1000 / chained_period(cascade, block, path), 2) for corner, path in corners.items()}
+    fmax = {
+        corner: round(1000 / chained_period(cascade, block, find_liberty(corner=corner)), 2)
+        for corner in (library.corner, SLOW)
+    }
     return {
         "stage": "one processor",
         "library_sha256": library.sha256,

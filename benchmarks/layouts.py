@@ -10,7 +10,7 @@ from ldpcgen.asic.pdk import SLOW
 
 DENSE = "`pncc-dec-layered --preset dense`"
 WHOLE: dict[str, dict[str, Any]] = {
-    DENSE: {"core": "pncc-dec-layered", "preset": "dense", "density": 0.7},
+    DENSE: {"core": "pncc-dec-layered", "preset": "dense", "density": 0.65},
     "`pncc-enc-v4`, 192/16": {"core": "pncc-enc-v4", "code": "pncc-192-16", "stage": "routed"},
     "`pncc-dec-layered`, 56/7, 2 processors": {
         "core": "pncc-dec-layered",
