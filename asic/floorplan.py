@@ -19,6 +19,7 @@ HALO = 2 * ROW  # round a processor, free of cells
 LEAST_STRIP = 40.0
 STRIP_SHARE = 0.04  # of a processor's height
 LOOSE_DENSITY = 0.35  # of the logic outside the processors
+BAND_SHARES = (1.1, 0.25)  # of that logic's room, at the input and at the output. Most of it holds the soft values
 
 
 @dataclass(frozen=True)
@@ -97,8 +98,10 @@ def column(processors: list[Outline], other_area: float, pins: int) -> tuple[Out
     strip = max(LEAST_STRIP, STRIP_SHARE * max(each.height for each in processors)) + HALO
     *heights, top = accumulate((each.height + GAP_ROWS * ROW for each in processors), initial=0.0)
     width, stack = strip + processors[0].width, top - GAP_ROWS * ROW
-    band = ROW * math.ceil((other_area / LOOSE_DENSITY / 2 / width + HALO) / ROW + 2)
-    outline = _with_room_for_pins(width + SITE, stack + 2 * band, pins)
+    below, above = (
+        ROW * math.ceil((share * other_area / LOOSE_DENSITY / width + HALO) / ROW + 2) for share in BAND_SHARES
+    )
+    outline = _with_room_for_pins(width + SITE, below + stack + above, pins)
     left, bottom, *_ = outline.core
     x = round(left + SITE * math.ceil(strip / SITE), 3)
-    return outline, [(x, round(bottom + band + height, 3)) for height in heights]
+    return outline, [(x, round(bottom + below + height, 3)) for height in heights]
