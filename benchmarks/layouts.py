@@ -79,6 +79,14 @@ def _beside_the_thesis(ours: Row) -> str:
 {table(["Design", "Process and corner", "Cells, mm²", "Core, mm²", "MHz"], thesis)}"""
 
 
+def _left_in_dense(row: Row) -> str:
+    return f"""
+
+`dense` is not ready for sign-off: at its worst corners it has {row["slew_errors"]} slew, {row["capacitance_errors"]} capacitance and \
+{row["antenna_errors"]} antenna violations, and a hold slack of {row["worst_hold_slack_ns"]:.3f} ns.
+Its clock is set by the frame control and the input register, whose signals cross the column's width, and not by its processors."""
+
+
 def section(record: Record) -> str:
     rows = record.rows
     speed = ["MHz, synthesis", "MHz (slow)", "Gb/s per mm² of core (slow)"]
@@ -113,18 +121,18 @@ def section(record: Record) -> str:
 Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{SLOW}`. No row has overflow.
 {lacking and f"Not measured: {lacking}."}
 
-**Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The decoders' densities were
+**Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
 chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow
 never calls, and with one setting in place of nine in the router's search on stubborn tiles. For want of FLUTE's table of
 Steiner trees, it finds trees of the same, least length by Dreyfus and Wagner's method, so its wires can take other ways than
 those of LibreLane's own build. Its OpenSTA has another hash for one table, which changes only its speed.
 
-{table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}
+{table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}{_left_in_dense(rows[DENSE]) if DENSE in rows else ""}
 
 **Scaled from one processor.** A middle processor went through global route as a macro, with its pins and its share of
 the period at each port. The core is the column that the flow makes of such macros. The clock is that processor's, with each
 input arriving when the output that it continues does.
-The paths of the whole column, such as its enable, are not timed here, and can only lower the clock. The energy is that
+The paths of the whole column, such as its frame control, are not timed here, and can lower the clock by a third or more. The energy is that
 of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
 
 {table(["Decoder", "Processor's core, mm² (filled)", "Cells after synthesis, mm²", "Core, mm²", *speed, f"pJ a bit (at {QUIET_EBN0:g} dB)"], scaled)}{_beside_the_thesis(rows[THESIS]) if THESIS in rows else ""}"""
