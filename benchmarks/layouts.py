@@ -134,5 +134,6 @@ the period at each port. The core is the column that the flow makes of such macr
 input arriving when the output that it continues does.
 The paths of the whole column, such as its frame control, are not timed here, and can lower the clock by a third or more. The energy is that
 of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
+A stale row was also laid out without [buffer trees built on the placement](layout.md), so it is no fair baseline for the others.
 
 {table(["Decoder", "Processor's core, mm² (filled)", "Cells after synthesis, mm²", "Core, mm²", *speed, f"pJ a bit (at {QUIET_EBN0:g} dB)"], scaled)}{_beside_the_thesis(rows[THESIS]) if THESIS in rows else ""}"""
