@@ -119,6 +119,7 @@ def section(record: Record) -> str:
     lacking = "; ".join(name for name in (*WHOLE, *SCALED, THESIS) if name not in rows)
     return f"""By [this method](layout.md), with {tools_of(next(iter(rows.values())))}.
 Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{SLOW}`. No row has overflow.
+A stale row was also laid out without [buffer trees built on the placement](layout.md), so it is no fair baseline for the others.
 {lacking and f"Not measured: {lacking}."}
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
@@ -134,6 +135,5 @@ the period at each port. The core is the column that the flow makes of such macr
 input arriving when the output that it continues does.
 The paths of the whole column, such as its frame control, are not timed here, and can lower the clock by a third or more. The energy is that
 of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
-A stale row was also laid out without [buffer trees built on the placement](layout.md), so it is no fair baseline for the others.
 
 {table(["Decoder", "Processor's core, mm² (filled)", "Cells after synthesis, mm²", "Core, mm²", *speed, f"pJ a bit (at {QUIET_EBN0:g} dB)"], scaled)}{_beside_the_thesis(rows[THESIS]) if THESIS in rows else ""}"""
