@@ -60,9 +60,14 @@ class LayoutConstraints:
     output_shares: Mapping[str, float] = field(default_factory=dict)
     """For ports that have their own, by a pattern of their names."""
 
+    @property
+    def neighbour(self) -> str:
+        """The options that time a port's delay from the reference pin."""
+        return f"-clock clk -reference_pin [get_pins {self.reference_pin}]"
+
     def clock(self, period: str) -> str:
         """All that depends on the period."""
-        neighbour = f"-clock clk -reference_pin [get_pins {self.reference_pin}]"
+        neighbour = self.neighbour
         own_shares = "".join(
             f"set_{side}_delay {neighbour} -max [expr {{{share} * $period}}] [get_ports {{{ports}}}]\n"
             for side, shares in (("input", self.input_shares), ("output", self.output_shares))

@@ -21,13 +21,14 @@ def _looped_clock(cascade: Cascade, block: LaidOut) -> str:
         for (giver, given), (taker, taken) in cascade.links.items()
         if given < len(outputs.get(giver, ())) and taken < len(inputs.get(taker, ()))
     )
-    neighbour = f"-clock clk -reference_pin [get_pins {block.limits.reference_pin}] -max"
+    neighbour = f"{block.limits.neighbour} -max"
     return f"""{block.limits.clock("$shortest")}
 set links {{{links}}}
 set_output_delay {neighbour} 0 [all_outputs]
 set arrivals {{}}
 foreach {{output input}} $links {{
     set slack [get_property [get_ports $output] slack_max]
+    # A constant output has no path, and so an endless slack.
     if {{abs($slack) < 1000}} {{lappend arrivals $input [expr {{$period - {CLOCK_UNCERTAINTY_NS} - $slack}}]}}
 }}
 foreach {{input arrival}} $arrivals {{set_input_delay {neighbour} $arrival [get_ports $input]}}"""
