@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from ldpcgen.asic.constraints import MAX_SLEW_NS
+from ldpcgen.asic.constraints import MAX_LOAD_PF, MAX_SLEW_NS
 from ldpcgen.asic.floorplan import HALO, Outline
 from ldpcgen.asic.netlist import CLOCK
 
@@ -109,6 +109,7 @@ def variables(
         "DESIGN_REPAIR_MAX_SLEW_PCT": 25,
         "DESIGN_REPAIR_MAX_CAP_PCT": 25,
         "LDPCGEN_SLEW_TO_MEND": round(0.96 * MAX_SLEW_NS, 3),
+        "LDPCGEN_MOST_LOAD": MAX_LOAD_PF,
         "PL_RESIZER_SETUP_MAX_UTIL_PCT": 92,
         # The share of each layer that global route leaves free, from li1 up. The lowest metals must also reach pins.
         "GRT_LAYER_ADJUSTMENTS": [0.99, 0.5, 0.3, 0.15, 0.15, 0.15],

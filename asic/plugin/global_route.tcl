@@ -17,7 +17,9 @@ proc route_all_nets {} {
 
 proc has_overflow {} {
     global_route -start_incremental
-    return [catch {global_route -end_incremental}]
+    set failed [catch {global_route -end_incremental} why]
+    if {$failed && $why ni {GRT-0116 GRT-0232}} {error $why}
+    return $failed
 }
 
 route_all_nets

@@ -137,6 +137,7 @@ class StrengthenDrivers(OpenROAD.ResizerStep):
     config_vars: ClassVar = [
         *OpenROAD.RepairDesignPostGPL.config_vars,
         Variable("LDPCGEN_SLEW_TO_MEND", Decimal, "A little under the limit.", units="ns"),
+        Variable("LDPCGEN_MOST_LOAD", Decimal, "The limit.", units="pF"),
     ]
 
     def get_script_path(self) -> str:

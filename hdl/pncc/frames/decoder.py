@@ -37,7 +37,7 @@ class Framing:
     hold: Hold
     resets_storage: bool = False
     late: int = 0
-    """1 if the cascade acts on each order a cycle later."""
+    """1 if the cascade acts on each order a cycle later, and registers its input for that."""
     least_fillers: int = 0
     """Between frames. If there are any, the cascade is told of every real group, and not of a frame's start."""
     zero_tail: bool = True
@@ -47,16 +47,23 @@ class Framing:
 class _Feed:
     """What the frame control makes for the cascade and the output queue."""
 
-    values: Net
+    channel: Net
+    """The group that the cascade is to take."""
     restart: Net
     mark: Net
     last: list[Net]
     logic: Logic
 
 
+def _input_register(clk: Sig, room: Sig, value: Net, plan: Framing) -> Net:
+    """A late cascade is one too wide for an enable to cross it in a cycle. No step follows a cycle without room."""
+    return registered(clk, tied(True) if plan.late else room, value, plan.hold)
+
+
 def _endless_feed(clk: Sig, rst: Sig, source: Stream, room: Sig, steps: Steps, plan: Framing) -> _Feed:
     control = endless_control(clk, rst, source.tvalid, source.tready, room=room, steps=steps, delay=plan.delay)
-    return _Feed(source.tdata, rst, tied(True) if plan.least_fillers else steps.start, [], control)
+    channel = _input_register(clk, room, source.tdata, plan)
+    return _Feed(channel, rst, tied(True) if plan.least_fillers else steps.start, [], control)
 
 
 def _with_known_tail(values: Net, tail: Net, code: PnccCode) -> Net:
@@ -65,6 +72,17 @@ def _with_known_tail(values: Net, tail: Net, code: PnccCode) -> Net:
     known_zeros = for_every(code.info_bits, constant(llr_bits, full_scale(llr_bits)))
     info = named("information_half", mux(tail, known_zeros, low(values, len(known_zeros))))
     return join([info, part(values, len(info), len(values) - len(info))])
+
+
+def _framed_channel(clk: Sig, room: Sig, data: Net, tail: Net, filler: Net, plan: Framing) -> Net:
+    """A late cascade has a register of its own, so the choice can follow ours, and its flags get a whole cycle."""
+    if plan.late:
+        data = named("received", _input_register(clk, room, data, plan))
+        filler = named("received_is_filler", _input_register(clk, room, filler, plan))
+        tail = named("received_is_tail", _input_register(clk, room, tail, plan))
+    values = _with_known_tail(data, tail, plan.code) if plan.zero_tail else data
+    chosen = mux(filler, constant(len(values)), values)
+    return chosen if plan.late else _input_register(clk, room, chosen, plan)
 
 
 def _framed_feed(clk: Sig, rst: Sig, source: Stream, room: Sig, steps: Steps, plan: Framing) -> _Feed:
@@ -97,12 +115,11 @@ def _framed_feed(clk: Sig, rst: Sig, source: Stream, room: Sig, steps: Steps, pl
         delay=plan.delay,
     )
     is_data = data_marks(clk, rst, group, steps, last=last, delay=plan.delay)
-    values = _with_known_tail(source.tdata, tail, plan.code) if plan.zero_tail else source.tdata
-    next_values = mux(group.is_filler, constant(len(values)), values)
+    channel = _framed_channel(clk, room, source.tdata, tail, group.is_filler, plan)
     queued_last = named("queued_last", flag()) if plan.late else last
     logic = [between_frames, tracker, is_data, ignored(drained)]
     logic += [delayed_flag(clk, rst, last, queued_last)] if plan.late else []
-    return _Feed(next_values, restart, mark, [queued_last], logic)
+    return _Feed(channel, restart, mark, [queued_last], logic)
 
 
 @module
@@ -114,7 +131,7 @@ def decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, cascade: Processor
     """
     room, steps = flag(), Steps(flag(), flag(), flag())
     feed = (_endless_feed if source.tlast is None else _framed_feed)(clk, rst, source, room, steps, plan)
-    channel, decisions = registered(clk, room, feed.values, plan.hold), bits(len(sink.tdata))
+    channel, decisions = feed.channel, bits(len(sink.tdata))
     processors = cascade(clk, feed.restart, steps.advance, feed.mark, channel, decisions)
     beat = join([decisions, *feed.last])
     output_queue = credit_queue(clk, rst, room, commit=steps.push, beat=beat, sink=sink, hold=plan.hold, late=plan.late)
