@@ -3,7 +3,7 @@
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.hdl.qc.layered.core import QcDecLayered
-from ldpcgen.hdl.qc.layered.plan import CUTS
+from ldpcgen.hdl.qc.layered.lane_plan import CUTS
 
 SHOWN = "wimax-2304-5/6"
 

@@ -3,7 +3,7 @@
 import re
 import shlex
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -174,6 +174,14 @@ class Core(Configured, StreamBlock):
         return self.datapath(clk, rst, source, sink, *control)
 
     @property
+    def gears_itself(self) -> bool:
+        """Its `geared_datapath` takes and gives the ports' own beats, so the top has no gearbox."""
+        return False
+
+    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        raise NotImplementedError
+
+    @property
     def top_name(self) -> str:
         return self.name.replace("-", "_") if self.top is None else self.top
 
@@ -236,10 +244,11 @@ class Core(Configured, StreamBlock):
     def design(self) -> Design:
         """The Verilog."""
         self.check_size()
-        formats = self.beat_in, self.beat_out, self.port_in, self.port_out
-        shell = Shell(
-            self.matched_datapath, *formats, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
-        )
+        datapath: Callable[..., Logic] = self.matched_datapath
+        beats, ports = (self.beat_in, self.beat_out), (self.port_in, self.port_out)
+        if self.gears_itself:
+            datapath, beats = self.geared_datapath, (beats[0].geared_to(self.lanes_in), beats[1].geared_to(self.lanes_out))
+        shell = Shell(datapath, *beats, *ports, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside)
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)
         stages = [f"  {number}. {_in_one_line(stage)}" for number, stage in enumerate(self.all_stages, 1)]

@@ -9,6 +9,7 @@ import numpy as np
 from ldpcgen.models.arrays import Values
 
 LONGEST_TABLE = 64
+CORRECTIONS = 8  # of A-min*; a difference of more steps counts as large
 FLOAT_LIMIT = 60.0  # as a log-likelihood ratio: certain, and still finite in single precision
 
 
@@ -118,9 +119,9 @@ class TableRule:
     sums: bool
 
     @classmethod
-    def normalised(cls, top: int) -> "TableRule":
-        """Min-sum, times three quarters and rounded."""
-        return cls(tuple(range(top + 1)), tuple((3 * least + 2) // 4 for least in range(top + 1)), sums=False)
+    def normalised(cls, top: int, scale: float = 0.75, up_from: float = 0.5) -> "TableRule":
+        """Min-sum, times `scale`. A fraction of `up_from` or more is rounded up."""
+        return cls(tuple(range(top + 1)), tuple(int(scale * least + 1 - up_from) for least in range(top + 1)), sums=False)
 
     @classmethod
     def sum_product(cls, top: int, step: float, log_step: float) -> "TableRule":
@@ -194,6 +195,45 @@ class FloatMaxQuartet:
         return _with_signs(_quartet(_quartet_correction, np.abs(incoming), FLOAT_LIMIT), incoming)
 
 
-FixedRule: TypeAlias = MinSum | TableRule | MaxQuartet
+@dataclass(frozen=True)
+class AMinStar:
+    """Jones, Vallés, Smith and Villasenor's A-min* (2003), in fixed point, on log-likelihood ratios with this `step`.
+
+    The weakest edge gets the box-plus of all others, and every other edge that of all. Rounding makes the order of the
+    edges matter, and of equally weak ones the first counts.
+    """
+
+    limit: int
+    step: float
+
+    @property
+    def top(self) -> int:
+        return self.limit
+
+    @property
+    def corrections(self) -> tuple[int, ...]:
+        """log(1 + exp(−x)) in steps, up to its last entry of zero."""
+        exact = np.log1p(np.exp(-self.step * np.arange(CORRECTIONS))) / self.step
+        return (*np.rint(exact).astype(int).tolist(), 0)
+
+    def __call__(self, incoming: Values) -> Values:
+        table, magnitudes = np.array(self.corrections, incoming.dtype), np.minimum(np.abs(incoming), self.limit)
+
+        def box_plus(first: Values, second: Values) -> Values:
+            change = table.take(first + second, mode="clip") - table.take(np.abs(first - second), mode="clip")
+            result: Values = np.maximum(np.minimum(first, second) + change, 0)
+            return result
+
+        least = of_all = magnitudes[0]
+        of_others = np.full_like(least, self.limit)
+        for magnitude in magnitudes[1:]:
+            of_others = np.where(magnitude < least, of_all, box_plus(of_others, magnitude))
+            of_all, least = box_plus(of_all, magnitude), np.minimum(least, magnitude)
+        outgoing = np.repeat(of_all[None], len(incoming), axis=0)
+        np.put_along_axis(outgoing, magnitudes.argmin(axis=0)[None], of_others[None], axis=0)
+        return _with_signs(outgoing, incoming)
+
+
+FixedRule: TypeAlias = MinSum | TableRule | MaxQuartet | AMinStar
 FloatRule: TypeAlias = FloatMinSum | FloatMaxQuartet | SumProduct
 CheckRule: TypeAlias = FixedRule | Levels | FloatRule

@@ -14,10 +14,10 @@ from ldpcgen.hdl.pncc.layered.core import PnccDecLayered
 from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.hdl.qc.family import BlockCore
 from ldpcgen.models.arrays import Indices, runs_of
-from ldpcgen.models.block.decoders import LayeredBlockDecoder
+from ldpcgen.models.block.decoders import LayeredBlockDecoder, block_layers
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.noise import full_scale
-from ldpcgen.models.check_rules import CheckRule, MaxQuartet, MinSum, TableRule
+from ldpcgen.models.check_rules import AMinStar, CheckRule, MaxQuartet, MinSum, TableRule
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.pncc.encoder import PnccEncoder
@@ -77,27 +77,25 @@ def _runs(columns: Indices) -> str:
     return _listed([*(each for run in runs_of(columns) for each in (run.start, run.stop - run.start)), 0, 0])
 
 
-def _layer_lines(code: BlockCode, fold: int, order: Iterable[int]) -> list[str]:
-    rows = np.split(code.circulants[:, 1:], np.searchsorted(code.circulants[:, 0], np.arange(1, code.block_rows)))
-    layers = [(layer % fold, rows[layer // fold]) for layer in order]
-    return [_listed([first, len(row), *row.ravel()]) for first, row in layers if len(row)]
+def _layer_lines(code: BlockCode, layers: list[Indices]) -> list[str]:
+    """A block row's first check has each circulant's shift as its lane."""
+    return [_listed([len(layer), *np.column_stack(np.divmod(layer[:, 0], code.z)).ravel()]) for layer in layers]
 
 
 def _mode_values(core: BlockCore, mode: int) -> dict[str, Any]:
     code, matching = core.codes[mode], core.matching(mode)
-    fold, order = 1, None
+    in_order = block_layers(code)
     if isinstance(core, BlockDecoderCore):
-        if isinstance(model := core.model(mode), LayeredBlockDecoder):
-            fold, order = model.fold, model.order
+        in_order = core.model(mode).layers
         outputs = np.setdiff1d(core.output_columns(code), matching.shortened_columns)
         columns = matching.sent_columns, outputs, matching.known_columns
     else:
         columns = code.info_columns[: matching.data_bits], matching.sent_columns, matching.shortened_columns
-    layers = _layer_lines(code, fold, order or range(code.block_rows * fold))
+    layers = _layer_lines(code, in_order)
     return {
         "number": mode,
         "name": _in_a_comment(code.name),
-        "sizes": _listed([code.z, fold, code.block_columns, len(layers)]),
+        "sizes": _listed([code.z, code.block_columns, len(layers)]),
         "layers": layers,
         "runs": dict(zip(("input", "output", "known"), map(_runs, columns), strict=True)),
     }
@@ -108,6 +106,8 @@ def _rule_values(rule: CheckRule) -> dict[str, Any]:
         return {"kind": "min-sum", "limit": rule.limit, "offset": rule.offset, "dropped": rule.dropped_bits}
     if isinstance(rule, MaxQuartet):
         return {"kind": "quartet", "limit": rule.limit, "tables": {"correction": _listed(rule.corrections)}}
+    if isinstance(rule, AMinStar):
+        return {"kind": "a-min", "limit": rule.limit, "tables": {"correction": _listed(rule.corrections)}}
     assert isinstance(rule, TableRule)
     tables = {"inward": _listed(rule.inward), "outward": _listed(rule.outward)}
     return {"kind": "tables", "sums": rule.sums, "tables": tables}

@@ -4,8 +4,9 @@ A result that no variable names, and that is used once, appears in the Verilog a
 """
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
-from ldpcgen.hdl.convert.statements import Assign, LaneWiring
+from ldpcgen.hdl.convert.statements import Assign, LaneWiring, Unused
 from ldpcgen.hdl.convert.wires import (
     Net,
     Node,
@@ -20,6 +21,7 @@ from ldpcgen.hdl.convert.wires import (
     same_width,
     split,
     tied,
+    widened,
     wires,
 )
 
@@ -77,6 +79,28 @@ def plus(first: Net, second: Net) -> Sig:
 
 def minus(first: Net, second: Net) -> Sig:
     return _computed(bits(same_width(first, second)), "{} - {}", first, second)
+
+
+def times(first: Net, second: Net) -> Sig:
+    """The whole product."""
+    width = len(first) + len(second)
+    return _computed(bits(width), "{} * {}", widened(first, width), widened(second, width))
+
+
+def scaled(value: Net, factor: int, width: int) -> Net:
+    """The low bits of its product with a constant, by adders, so that no tool spends a multiplier on it."""
+    places = [place for place in range(factor.bit_length()) if factor >> place & 1]
+    terms = [fitted(join([constant(place), value]), width) for place in places]
+    return reduce(plus, terms[1:], terms[0])
+
+
+def fitted(value: Net, width: int) -> Net:
+    """With zeros on top, or without top bits that the caller knows to be zero."""
+    if width >= len(value):
+        return widened(value, width)
+    result = bits(width)
+    result.driver = Assign.copy(low(value, width), result), Unused(wires(value))
+    return result
 
 
 def xor(*words: Net) -> Sig:

@@ -36,6 +36,8 @@ class Gearing:
     most_in: int
     most_out: int
     varies_out: bool
+    varies_within_frame: bool = False
+    """A short output beat can then leave more than an input beat behind."""
 
     @classmethod
     def of(cls, unit_bits: int, units_in: list[int], units_out: list[int]) -> "Gearing":
@@ -209,14 +211,15 @@ def repacker(
     left: Net = part(held, width_out, capacity - width_out)
     if gearing.varies_out:  # less than an input beat is ever left, so the shifter narrows with each row
         left = held
-        for stage in reversed(range(gearing.most_out.bit_length()) if width_in > unit else []):
-            step, width = unit << stage, min(capacity, width_in - 2 * unit + (unit << stage))
+        most_left = (capacity if gearing.varies_within_frame else width_in) - unit
+        for stage in reversed(range(gearing.most_out.bit_length()) if most_left else []):
+            step, width = unit << stage, min(capacity, most_left - unit + (unit << stage))
             padded = widened(left, max(len(left), step + width))
             logic.append(ignored(left))
             left = named(
                 f"down_by_{1 << stage}", mux(bit(units_out, stage), part(padded, step, width), low(padded, width))
             )
-        left = part(left, 0, width_in - unit)
+        left = part(left, 0, most_left)
     buffer = gearbox_buffer(clk, rst, take, out_last, widened(left, capacity), widened(arriving, capacity), held)
     return logic, buffer, alias(part(held, 0, width_out), sink.tdata)
 

@@ -299,3 +299,28 @@ def two_banks(clk: Sig, rst: Sig, swap: Sig, first: Sig, second: Sig, words: int
             second.next = first
 
     return exchange
+
+
+@module(role=Role.RAM)
+def unclocked_ram(
+    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read_address: Sig, read_data: Sig, depth: int
+) -> Logic:
+    """A few short words that are read without a clock, as an FPGA's LUT RAM is.
+
+    write: Store `write_data` at this edge.
+    write_address, write_data: With `write`.
+    read_address: To read.
+    read_data: The word there, in the same cycle.
+    """
+    words = [bits(len(write_data)) for _ in range(depth)]
+
+    @always(clk.posedge)
+    def store() -> None:
+        if write:
+            words[write_address].next = write_data
+
+    @always_comb
+    def fetch() -> None:
+        read_data.next = words[read_address]
+
+    return store, fetch

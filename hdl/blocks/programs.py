@@ -8,7 +8,7 @@ from myhdl import always
 
 from ldpcgen.hdl.blocks.tables import fixed, looked_up, lookup, rom, table, tables
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, counter, flag
+from ldpcgen.hdl.convert.wires import Sig, bits, counter, flag
 
 __all__ = ["Routine", "Store", "Walk", "fixed", "lookup", "rom", "table", "tables", "walker"]
 
@@ -36,20 +36,12 @@ class Routine:
     length: int
 
 
-@module
-def walker(
-    clk: Sig, stop: Sig, advance: Sig, start: Sig, choice: Sig, walk: Walk, routines: tuple[Routine, ...]
+@module(inline=True)
+def step_counter(
+    clk: Sig, stop: Sig, advance: Sig, start: Sig, first_address: Sig, first_shift_address: Sig, steps_after_first: Sig, walk: Walk
 ) -> Logic:
-    """Steps through the chosen routine. The next may start as this one is ending.
-
-    stop: End the routine now.
-    start: Begin a routine in the next cycle.
-    choice: With `start`: which routine.
-    """
-    left = counter(max(each.length for each in routines) - 1)
-    first_address = looked_up(choice, [each.address for each in routines], len(walk.address))
-    first_shift_address = looked_up(choice, [each.shift_address for each in routines], len(walk.shift_address))
-    steps_after_first = looked_up(choice, [each.length - 1 for each in routines], len(left))
+    """Steps through a routine. The next may start as this one is ending."""
+    left = bits(len(steps_after_first))
 
     @always(clk.posedge)
     def count() -> None:
@@ -75,6 +67,23 @@ def walker(
             walk.ending.next = not walk.ending and left == 1
 
     return count, run
+
+
+@module
+def walker(
+    clk: Sig, stop: Sig, advance: Sig, start: Sig, choice: Sig, walk: Walk, routines: tuple[Routine, ...]
+) -> Logic:
+    """Steps through the chosen routine. The next may start as this one is ending.
+
+    stop: End the routine now.
+    start: Begin a routine in the next cycle.
+    choice: With `start`: which routine.
+    """
+    lengths = [each.length - 1 for each in routines]
+    first_address = looked_up(choice, [each.address for each in routines], len(walk.address))
+    first_shift_address = looked_up(choice, [each.shift_address for each in routines], len(walk.shift_address))
+    steps_after_first = looked_up(choice, lengths, len(counter(max(lengths))))
+    return step_counter(clk, stop, advance, start, first_address, first_shift_address, steps_after_first, walk)
 
 
 @dataclass

@@ -94,9 +94,9 @@ class BlockDecoderCore(BlockCore, Decoder):
         largest = self.largest_step / amplitude_of_an_llr(float(min(code.rate for code in self.codes)))
         return float(f"{min(self.wanted_llr_step, largest):.3g}")
 
-    def port_cycles(self, gathering: Gathering, fold: int = 1) -> tuple[int, int]:
+    def port_cycles(self, gathering: Gathering) -> tuple[int, int]:
         """That the loader and the unloader need for a frame of the first mode."""
-        loading = max(self.beat_in.sizes[0].beats * fold, self.port_beats(self.beat_in, self.lanes_in)) + 2
+        loading = max(self.beat_in.sizes[0].beats, self.port_beats(self.beat_in, self.lanes_in)) + 2
         picks, sending = gathering.routines[0].length, self.port_beats(self.beat_out, self.lanes_out)
         if self.has_gearbox_out:  # at worst the gearbox runs dry while a short last beat is gathered
             sending += picks - self.beat_out.sizes[0].beats + 2

@@ -45,7 +45,7 @@ class BlockCore(Core):
         for code in self.codes:
             code.require_data()
         if self.shorten or self.puncture:
-            if len(self.codes) > 1 or self.control_address_bits:
+            if len(self.codes) > 1 or self.whole.control_address_bits:
                 raise InputError(
                     "--shorten and --puncture are built for one code that never changes; give qc-enc or qc-dec-layered"
                     f" one --code, such as {self.codes[0].name}."
@@ -159,9 +159,22 @@ class BlockCore(Core):
     def beat_lanes(self, code: BlockCode) -> int:
         return code.z
 
+    @property
+    def widest_beat(self) -> int:
+        return max(map(self.beat_lanes, self.codes))
+
+    @property
+    def is_narrow(self) -> bool:
+        """It takes a circulant in slices."""
+        return False
+
+    @property
+    def gears_itself(self) -> bool:
+        return self.is_narrow and self.whole is self
+
     def _beat(self, lengths: Iterable[int], lane_bits: int, user: tuple[UserField, ...]) -> BeatFormat:
         sizes = tuple(map(FrameSize, map(self.beat_lanes, self.codes), lengths))
-        return BeatFormat(max(size.lanes for size in sizes), lane_bits, user, sizes)
+        return BeatFormat(self.widest_beat, lane_bits, user, sizes)
 
     def port_beats(self, beat: BeatFormat, lanes: int | None) -> int:
         """Of a frame in the first mode."""

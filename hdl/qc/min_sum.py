@@ -33,21 +33,29 @@ class MinSumDecoderCore(BlockDecoderCore):
     @property
     def _rule(self) -> MinSum:
         offset = max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
-        return MinSum(full_scale(self.message_bits or self.llr_bits) - offset, offset)
+        return MinSum(full_scale(self._message_bits) - offset, offset)
+
+    @property
+    def _message_bits(self) -> int:
+        return self.message_bits or self.llr_bits
+
+    @property
+    def _bit_degree(self) -> int:
+        return max(code.largest_bit_degree for code in self.codes)
 
     @property
     def check_rule(self) -> SerialCheck:
         """A subclass of qc-dec-layered can give another, and gets both its model and its hardware."""
-        return OffsetMinSumCheck(self.message_bits or self.llr_bits, self._rule.offset)
+        return OffsetMinSumCheck(self._message_bits, self._rule.offset)
 
     @property
     def _widest(self) -> int:
-        return max(self.llr_bits, self.message_bits or 0)
+        return max(self.llr_bits, self._message_bits)
 
     @property
     def _exact_total_bits(self) -> int:
-        degree = max(code.largest_bit_degree for code in self.codes)
-        return max(self._widest, (full_scale(self.llr_bits) + degree * self.check_rule.model.limit).bit_length() + 1)
+        reach = full_scale(self.llr_bits) + self._bit_degree * self.check_rule.model.limit
+        return max(self._widest, reach.bit_length() + 1)
 
     @property
     def wanted_llr_step(self) -> float:

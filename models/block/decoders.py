@@ -38,7 +38,7 @@ class BlockDecoder(ABC):
     @property
     def layers(self) -> list[Indices]:
         """In order, as [edge, check]."""
-        return _layers(self.code, 1, None)
+        return block_layers(self.code)
 
     @property
     @abstractmethod
@@ -90,10 +90,15 @@ class LayeredBlockDecoder(BlockDecoder):
     fold: int = 1
     """A block row is this many layers: layer r·fold + i has every `fold`th check of block row r, from the ith."""
     order: tuple[int, ...] | None = None
+    edge_orders: tuple[tuple[int, ...], ...] | None = None
+    """For each layer in `order`, the order in which a check meets its edges. It matters to a rule that rounds."""
 
     @property
     def layers(self) -> list[Indices]:
-        return _layers(self.code, self.fold, self.order)
+        layers = block_layers(self.code, self.fold, self.order)
+        if self.edge_orders is None:
+            return layers
+        return [layer[list(edges)] for layer, edges in zip(layers, self.edge_orders, strict=True)]
 
     @property
     def checks_at_once(self) -> int:
@@ -154,7 +159,8 @@ class FloodingBlockDecoder(BlockDecoder):
 
 
 @lru_cache(maxsize=16)
-def _layers(code: BlockCode, fold: int, order: tuple[int, ...] | None) -> list[Indices]:
+def block_layers(code: BlockCode, fold: int = 1, order: tuple[int, ...] | None = None) -> list[Indices]:
+    """The columns of each layer that has any, as [edge, check]."""
     starts = np.searchsorted(code.circulants[:, 0], np.arange(code.block_rows + 1))
     layers = []
     for layer in range(code.block_rows * fold) if order is None else order:

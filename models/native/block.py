@@ -12,13 +12,13 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.channel.modem import Channel
 from ldpcgen.models.channel.noise import Quantiser
-from ldpcgen.models.check_rules import LONGEST_TABLE, FixedRule, MaxQuartet, MinSum
+from ldpcgen.models.check_rules import LONGEST_TABLE, AMinStar, FixedRule, MaxQuartet, MinSum
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.native import STREAMS, Path, _kernel
 from ldpcgen.models.native.arguments import channel_arguments, end_to_end, rule_records, vector_bytes
 
 SENT, PUNCTURED, SHORTENED = range(3)
-LEAST, SUM, QUARTET = range(3)
+LEAST, SUM, QUARTET, A_MIN = range(4)
 LEAST_Z, FEW_FRAMES, MOST_EDGES_SIDE_BY_SIDE = 48, 8, 20_000
 
 
@@ -53,9 +53,9 @@ def _rule_arguments(rule: FixedRule) -> dict[str, object]:
     """kernel.h's check_rule and table_rule."""
     if isinstance(rule, MinSum):
         return {"rule": rule_records([rule]), "tables": bytes(8 + 3 * LONGEST_TABLE)}
-    if isinstance(rule, MaxQuartet):
+    if isinstance(rule, MaxQuartet | AMinStar):
         plain = tuple(range(rule.limit + 1))
-        combination, short = QUARTET, [plain, plain, rule.corrections]
+        combination, short = QUARTET if isinstance(rule, MaxQuartet) else A_MIN, [plain, plain, rule.corrections]
     else:
         combination, short = SUM if rule.sums else LEAST, [rule.inward, rule.outward, (0,)]
     tables = np.array([np.take(table, range(LONGEST_TABLE), mode="clip") for table in short], np.int8)

@@ -56,9 +56,9 @@ typedef struct {
     int8_t table[RULE_TABLE_SIZE];
 } check_rule;
 
-enum { COMBINE_LEAST, COMBINE_SUM, COMBINE_QUARTET };
+enum { COMBINE_LEAST, COMBINE_SUM, COMBINE_QUARTET, COMBINE_A_MIN };
 
-/* The rule of models.check_rules.TableRule or MaxQuartet, with the tables filled to their full length. */
+/* The rule of models.check_rules.TableRule, MaxQuartet or AMinStar, with the tables filled to their full length. */
 typedef struct {
     int in_use, combination;
     int8_t inward[LONG_TABLE_SIZE], outward[LONG_TABLE_SIZE], corrections[LONG_TABLE_SIZE];

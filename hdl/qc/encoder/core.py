@@ -1,4 +1,4 @@
-"""The encoder for quasi-cyclic codes: one shifter and one accumulator, run by a program."""
+"""The encoder for quasi-cyclic codes: its options, and which of its three forms they ask for."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,8 +15,15 @@ from ldpcgen.hdl.qc.encoder.datapath import EncoderPlan, block_encoder
 from ldpcgen.hdl.qc.encoder.program import STAGES, encoder_program
 from ldpcgen.hdl.qc.family import BlockEncoderCore
 from ldpcgen.hdl.qc.frames.loader import Intake
+from ldpcgen.hdl.qc.narrow.encoder.generator_encoder import generator_encoder
+from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, NarrowEncoder, ProgramPlan
+from ldpcgen.hdl.qc.narrow.encoder.program_encoder import program_encoder
+from ldpcgen.models.errors import InputError
 
 LOADING_CYCLES = 2  # of a frame, beyond its beats
+NARROW_PORT_CYCLES = 4
+LANES_OF_A_GENERATOR = 8  # unless others are given
+MOST_LUTS_OF_A_GENERATOR = 300_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +33,39 @@ class QcEnc(BlockEncoderCore):
     presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}}
 
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
+    lanes: int | None = option(int, None, "Bits at work at once; z if not given.", (1, 1 << 14), always_listed=False)
+
+    def _narrow(self, lanes_in: int | None, lanes_out: int | None) -> NarrowEncoder | None:
+        """The smaller of the two that take slices. None if the wide program serves, and no fewer lanes are asked for."""
+        z = self.widest_beat
+        lanes, refusal = min(self.lanes or z, z), None
+        ports = lanes_in, lanes_out, Hold.gated_on(self.target)
+        program = ProgramPlan(self.codes, lanes, *ports)
+        try:
+            spreads = program.spreads
+        except InputError as error:
+            refusal = error
+        if refusal is None and lanes == z:
+            return None
+        choices: list[NarrowEncoder] = [] if refusal or spreads else [program]
+        generator = GeneratorPlan(self.codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
+        if len(self.codes) == 1 and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR:
+            choices.append(generator)
+        if choices:
+            return min(choices, key=lambda each: each.estimated_luts)
+        raise refusal or InputError(
+            f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate size;"
+            " give one --code, or leave out --lanes."
+        )
+
+    @cached_property
+    def narrow_plan(self) -> NarrowEncoder | None:
+        """With the ports that the core has, unless stages that shorten and puncture stand between."""
+        return self._narrow(*((self.lanes_in, self.lanes_out) if self.whole is self else (None, None)))
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.narrow_plan is not None
 
     @cached_property
     def plan(self) -> EncoderPlan:
@@ -33,12 +73,14 @@ class QcEnc(BlockEncoderCore):
         store, sizes = Store(), tuple(code.z for code in self.codes)
         routines = tuple(store.add(*encoder_program(code)) for code in self.codes)
         beats, beat = tuple(size.beats for size in self.whole.beat_in.sizes), self.beat_in
-        intake = Intake(beats, (1,) * len(sizes), beat.lanes, beat.mode_bits, Hold.gated_on(self.target))
+        intake = Intake(beats, beat.mode_bits, Hold.gated_on(self.target))
         shape = Shape(self.shifter, tuple(sorted(set(sizes))))
         return EncoderPlan(tuple(store.steps), tuple(store.shifts), routines, sizes, intake, shape)
 
     @property
     def cycles_per_frame(self) -> int:
+        if self.narrow_plan:
+            return self.narrow_plan.frame_cycles
         loading = max(self.plan.intake.words[0], self.port_beats(self.beat_in, self.lanes_in)) + LOADING_CYCLES
         return max(loading, self._program_cycles)
 
@@ -60,20 +102,37 @@ class QcEnc(BlockEncoderCore):
 
     @property
     def latency_cycles(self) -> int:
+        if narrow := self.narrow_plan:
+            return narrow.loading_cycles + narrow.pipeline_cycles + narrow.first_beat_cycles + NARROW_PORT_CYCLES
         first_beat = [operation.emits for operation in self.plan.operations].index(True)
         return self.plan.intake.words[0] + LOADING_CYCLES + first_beat + len(STAGES)
 
     @property
     def frame_gap_cycles(self) -> int:
+        if self.narrow_plan:
+            return max(map(self.narrow_plan.encoding_cycles, range(len(self.codes)))) + self.narrow_plan.pipeline_cycles
         return max(routine.length for routine in self.plan.routines)
 
     @property
     def storage_bits(self) -> int:
+        if self.narrow_plan:
+            return self.narrow_plan.storage_bits
         return self.beat_in.lanes * (2 * max(self.plan.intake.words) + self.plan.scratch_words)
 
     @property
     def block_diagram(self) -> list[str]:
+        if isinstance(self.narrow_plan, GeneratorPlan):
+            return ["Loader\nInput RAM", "Generator's rows", f"{len(self.narrow_plan.register_columns)} shift registers"]
         return ["Loader\nInput RAM", "Shifter", "Accumulator\nScratch RAM"]
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        if self.is_narrow:
+            return _narrow_encoder(clk, rst, source, sink, self._narrow(None, None))
         return block_encoder(clk, rst, source, sink, self.plan)
+
+    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        return _narrow_encoder(clk, rst, source, sink, self.narrow_plan)
+
+
+def _narrow_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: NarrowEncoder | None) -> Logic:
+    return (generator_encoder if isinstance(plan, GeneratorPlan) else program_encoder)(clk, rst, source, sink, plan)

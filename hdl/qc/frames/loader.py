@@ -4,23 +4,19 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.expressions import indexed
-from ldpcgen.hdl.blocks.gates import drive, ignored
+from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.memories import two_banks
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join, low, part, split, widened
+from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, low, part, widened
 
 
 @dataclass(frozen=True)
 class Intake:
     words: tuple[int, ...]
     """Of a frame, in each mode."""
-    folds: tuple[int, ...]
-    """A beat is dealt out, lane by lane, to this many words."""
-    beat_lanes: int
     mode_bits: int
     hold: Hold
 
@@ -56,27 +52,18 @@ def load_control(
     freed: Sig,
     taken: Sig,
     write: Sig,
-    pattern: Sig,
     loaded: Loaded,
     intake: Intake,
-    patterns: tuple[tuple[int, int], ...],
 ) -> Logic:
     """A cycle to read tuser, then the frame. What comes after its full length is dropped, up to tlast."""
-    filling, dropping, beat_ends, beat_pattern = flag(), flag(), flag(), bits(len(pattern))
+    filling, dropping = flag(), flag()
     known = looked_up(mode, [each < len(intake.words) for each in range(1 << len(mode))], None)
     last_word = looked_up(loaded.mode, [each - 1 for each in intake.words], len(loaded.words))
-    folds = (*intake.folds, intake.folds[0])[: 1 << len(mode)]  # an unknown mode is taken as the first
-    first_pattern = looked_up(mode, [patterns.index((each, 0)) for each in folds], len(pattern))
-    last_pattern = looked_up(loaded.mode, [patterns.index((each, each - 1)) for each in intake.folds], len(pattern))
-
-    @always_comb
-    def count_off() -> None:
-        beat_ends.next = pattern == last_pattern
-        write.next = filling and valid
 
     @always_comb
     def accept() -> None:
-        taken.next = dropping or (filling and beat_ends)
+        write.next = filling and valid
+        taken.next = dropping or filling
 
     @always(clk.posedge)
     def step() -> None:
@@ -95,18 +82,15 @@ def load_control(
             loaded.malformed.next = not known
             loaded.request.next = request
             loaded.words.next = 0
-            pattern.next = first_pattern
-            beat_pattern.next = first_pattern
         elif valid:
             loaded.words.next = loaded.words + 1
-            pattern.next = beat_pattern if beat_ends else pattern + 1
-            if beat_ends and (last or loaded.words == last_word):
+            if last or loaded.words == last_word:
                 filling.next = False
                 dropping.next = not last
                 loaded.ready.next = last
                 loaded.malformed.next = loaded.malformed or not last or loaded.words != last_word
 
-    return count_off, accept, step
+    return accept, step
 
 
 @module
@@ -117,13 +101,11 @@ def loader(
 
     freed: The RAM may take the next frame.
     write: `word` goes to the address `loaded_words`.
-    word: A beat or, with fewer lanes, a part of one.
+    word: A beat.
     """
     user_bits = 0 if source.tuser is None else len(source.tuser)
     held = Stream.of(len(source.tdata), user_bits)
     user = constant(0) if held.tuser is None else held.tuser
-    patterns = tuple((fold, start) for fold in sorted(set(intake.folds)) for start in range(fold))
-    pattern = counter(len(patterns) - 1)
     input_register = stream_register(clk, rst, source, held, intake.hold)
     control = load_control(
         clk,
@@ -135,15 +117,10 @@ def loader(
         freed=freed,
         taken=held.tready,
         write=write,
-        pattern=pattern,
         loaded=loaded,
         intake=intake,
-        patterns=patterns,
     )
-    lanes = split(held.tdata, intake.beat_lanes)
-    dealt = [low(widened(join(lanes[start::fold]), len(held.tdata)), len(word)) for fold, start in patterns]
-    dealing = drive(word, dealt[0] if len(dealt) == 1 else indexed(pattern, dealt))
-    return input_register, control, dealing, ignored(held.tdata)
+    return input_register, control, drive(word, held.tdata)
 
 
 @module(inline=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
+import numpy as np
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.expressions import and_, indexed, or_, plus
@@ -58,16 +59,14 @@ class Output:
     """Of each word that is sent from."""
 
 
-def info_words(code: BlockCode, fold: int) -> dict[int, int]:
-    """The folded columns that hold information, each with its address."""
-    columns = code.info_columns // code.z * fold + code.info_columns % fold
-    return {column: address for address, column in enumerate(sorted(set(columns.tolist())))}
+def info_words(code: BlockCode) -> dict[int, int]:
+    """The block columns that hold information, each with its address."""
+    return {column: address for address, column in enumerate(np.unique(code.info_columns // code.z).tolist())}
 
 
-def gathering(modes: tuple[BlockCode, ...], folds: tuple[int, ...]) -> Gathering:
+def gathering(modes: tuple[BlockCode, ...]) -> Gathering:
     """Of the information bits, a circulant a beat."""
-    pairs = zip(modes, folds, strict=True)
-    return gather_outputs([Output(code.z, code.info_columns, fold, info_words(code, fold)) for code, fold in pairs])
+    return gather_outputs([Output(code.z, code.info_columns, 1, info_words(code)) for code in modes])
 
 
 def gather_outputs(outputs: list[Output]) -> Gathering:

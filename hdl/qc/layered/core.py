@@ -1,69 +1,129 @@
-"""The layered decoder for quasi-cyclic codes."""
+"""The layered decoder for quasi-cyclic codes: its options, and which of its two forms they ask for."""
 
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import ClassVar, get_args
+from typing import ClassVar, Self, get_args
 
+import numpy as np
+
+from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.shifter_parts import Kind
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
-from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.layered.plan import CUTS, Plan
-from ldpcgen.hdl.qc.layered.schedule import layer_order
+from ldpcgen.hdl.options import flag_of, option
+from ldpcgen.hdl.qc.arithmetic.check_rules import SerialCheck
+from ldpcgen.hdl.qc.layered.lane_plan import CUTS, LanePlan
+from ldpcgen.hdl.qc.layered.plan import Plan
+from ldpcgen.hdl.qc.layered.room import equivalent_code, programmable_room, room_needed
+from ldpcgen.hdl.qc.layered.rules import MOST_MESSAGE_BITS, Rule, Tuning
+from ldpcgen.hdl.qc.layered.schedule import Section, layer_order, structure_of
+from ldpcgen.hdl.qc.layered.timing import WideTiming
 from ldpcgen.hdl.qc.layered.top import layered_decoder
 from ldpcgen.hdl.qc.min_sum import MinSumDecoderCore
+from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan, Room
+from ldpcgen.hdl.qc.narrow.decoder.program import steps_in_slices
+from ldpcgen.hdl.qc.narrow.decoder.timing import Timing
+from ldpcgen.hdl.qc.narrow.decoder.top import narrow_decoder
 from ldpcgen.models.block.decoders import LayeredBlockDecoder
 from ldpcgen.models.channel.noise import full_scale
+from ldpcgen.models.check_rules import MinSum, TableRule
+from ldpcgen.models.codes.block import BlockModes
 from ldpcgen.models.errors import InputError
 
 TOTAL_HEADROOM_BITS = 2
 MAX_SLOTS = 100_000
+LIMITS = ("max_z", "max_columns", "max_rows", "max_circulants")
+ANY_RATE = 0.5  # what a programmable core is tuned for
+
+
+def _limit(what: str, most: int) -> int | None:
+    text = f"With --programmable: the most {what}. That of the codes if not given."
+    limit: int | None = option(int, None, text, (1, most), always_listed=False)
+    return limit
 
 
 @dataclass(frozen=True, kw_only=True)
 class QcDecLayered(MinSumDecoderCore):
     name: ClassVar[str] = "qc-dec-layered"
-    summary: ClassVar[str] = "Block decoder: layered offset min-sum, a circulant a clock; the one to choose"
+    summary: ClassVar[str] = "Block decoder: layered min-sum or A-min*, a circulant a clock; the one to choose"
     presets: ClassVar = {
         "small": {"code": "array-rc-7-3-5", "iterations": 3, "llr_bits": 4},
         "ecp5": {"target": "fpga", "depth": 9},
     }
 
     llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
-    total_bits: int | None = option(int, None, "Bits of a total. Two more than a message if not given.", (4, 14))
-    lanes: int | None = option(int, None, "Checks at work at once: z, or a divisor of it.", (1, 1 << 14))
+    total_bits: int | None = option(int, None, "Bits of a total. With oms, two more than a message if not given.", (4, 14))
+    lanes: int | None = option(int, None, "Checks at work at once; z if not given.", (1, 1 << 14))
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
+    rule: Rule = option(
+        str, "oms", "Offset or normalised min-sum, or A-min*, the best.", choices=get_args(Rule), always_listed=False
+    )
+    programmable: bool = option(bool, False, "Codes can be loaded through AXI4-Lite.", always_listed=False)
+    max_z: int | None = _limit("lanes of a circulant", 4096)
+    max_columns: int | None = _limit("block columns", 512)
+    max_rows: int | None = _limit("block rows", 512)
+    max_circulants: int | None = _limit("circulants of a code", 4096)
 
     def check(self) -> None:
+        if self.rule != "oms" and self.offset is not None:
+            raise InputError(f"--rule {self.rule} has no offset; leave out --offset, or give --rule oms.")
+        if self.rule != "oms" and self._message_bits > MOST_MESSAGE_BITS:
+            raise InputError(f"--rule {self.rule} takes --message-bits up to {MOST_MESSAGE_BITS}; give fewer.")
+        if not self.programmable and (given := [name for name in LIMITS if getattr(self, name)]):
+            raise InputError(f"{flag_of(given[0])} is the room for codes that are loaded later; give --programmable too.")
         super().check()
-        plan, z = self.plan, self.codes[0].z
-        if self.lanes and len({code.z for code in self.codes}) == 1 and z % self.lanes:
-            divisors = ", ".join(str(each) for each in range(1, z + 1) if z % each == 0)
-            raise InputError(f"--lanes {self.lanes} does not divide z = {z}; give one of {divisors}.")
-        least = self._exact_total_bits if plan.has_sums else min(self._exact_total_bits, self._widest + 1)
-        if plan.total_bits < least:
-            why = (
-                "Sums of circulants need totals that never saturate"
-                if plan.has_sums
-                else "Totals must outweigh a message"
-            )
-            raise InputError(f"{why}; give --total-bits {least} or more.")
+        exact = self._exact_total_bits
+        if self.plan.total_bits < (least := exact if self._why_exact else min(exact, self._widest + 1)):
+            raise InputError(f"{self._why_exact or 'Totals must outweigh a message'}; give --total-bits {least} or more.")
+        if self.programmable:
+            _ = self._room
 
-    def _fold(self, z: int) -> int:
-        """Each mode uses the most lanes that divide its z."""
-        return next(fold for fold in range(1, z + 1) if z % fold == 0 and z // fold <= (self.lanes or z))
+    @property
+    def _why_exact(self) -> str | None:
+        """The reason for which totals must never saturate, if there is one."""
+        if self.rule != "oms":
+            return f"With --rule {self.rule} totals never saturate, since strong input would then make the decoder collapse"
+        has_sums = any(code.most_circulants > 1 for code in self.codes)
+        return "Sums of circulants need totals that never saturate" if has_sums else None
+
+    @property
+    def _tuning(self) -> Tuning:
+        return Tuning.for_rate(ANY_RATE if self.programmable else np.mean([float(code.rate) for code in self.codes]).item())
+
+    @property
+    def _message_bits(self) -> int:
+        """The finer steps of the other rules need a bit more for the same range."""
+        return self.message_bits or (self.llr_bits if self.rule == "oms" else min(self.llr_bits + 1, MOST_MESSAGE_BITS))
+
+    @property
+    def check_rule(self) -> SerialCheck:
+        if self.rule == "oms":
+            return super().check_rule
+        return self._tuning.check(self.rule, self.llr_bits, self._message_bits)
+
+    @property
+    def wanted_llr_step(self) -> float:
+        return super().wanted_llr_step if self.rule == "oms" else self._tuning.step(self.llr_bits)
+
+    @property
+    def _bit_degree(self) -> int:
+        if not self.programmable:
+            return super()._bit_degree
+        return self.max_rows or max(code.block_rows for code in self.codes)
 
     @cached_property
     def plan(self) -> Plan:
-        exact, has_sums = self._exact_total_bits, any(code.most_circulants > 1 for code in self.codes)
-        total_bits = self.total_bits or (exact if has_sums else min(exact, self._widest + TOTAL_HEADROOM_BITS))
+        """Of the wide form. The narrow one has its schedule, and so gives the same results."""
+        exact = self._exact_total_bits
+        total_bits = self.total_bits or (exact if self._why_exact else min(exact, self._widest + TOTAL_HEADROOM_BITS))
         return Plan(
-            modes=self.codes,
-            folds=tuple(self._fold(code.z) for code in self.codes),
+            lanes=max(code.z for code in self.codes),
+            degree=int(max(np.bincount(code.circulants[:, 0]).max() for code in self.codes)),
             check=self.check_rule,
             llr_bits=self.llr_bits,
             total_bits=total_bits,
@@ -72,16 +132,68 @@ class QcDecLayered(MinSumDecoderCore):
             early_stop=self.early_stop,
             soft_output=self.soft_output,
             depth=self.depth,
-            shifter=self.shifter,
             hold=Hold.gated_on(self.target),
+            modes=self.codes,
+            shifter=self.shifter,
         )
 
-    def model(self, mode: int = 0) -> LayeredBlockDecoder:
-        plan = self.plan
-        limit, order = full_scale(plan.total_bits), layer_order(plan.structure(mode), self.depth)
-        return LayeredBlockDecoder(
-            self.codes[mode], plan.check.model, self.iterations, self.early_stop, limit, plan.folds[mode], order
+    @property
+    def is_narrow(self) -> bool:
+        return self.programmable or (self.lanes or self.plan.lanes) < self.plan.lanes
+
+    @cached_property
+    def _sections(self) -> tuple[Section, ...]:
+        return tuple(steps_in_slices(self.plan.schedule_of(code).iteration) for code in self.codes)
+
+    @cached_property
+    def _room(self) -> Room:
+        if not self.programmable:
+            return room_needed(self.codes)
+        return programmable_room(self.codes, self._sections, {name: getattr(self, name) for name in LIMITS})
+
+    @property
+    def _limits(self) -> dict[str, int]:
+        room = self._room
+        return dict(zip(LIMITS, (room.z, room.columns, room.layers, room.edges), strict=True))
+
+    @property
+    def _key(self) -> int:
+        """Of all that the tables depend on."""
+        shape = self._limits, len(self.codes), self._narrow_lanes, self.lanes_in, self.depth, self.early_stop
+        return zlib.crc32(repr(shape).encode())
+
+    @property
+    def _narrow_lanes(self) -> int:
+        return min(self.lanes or self._room.z, self._room.z)
+
+    def _narrow_plan(self, lanes_in: int | None, lanes_out: int | None) -> NarrowPlan:
+        shared = {field.name: getattr(self.plan, field.name) for field in fields(LanePlan)}
+        shared |= {"lanes": self._narrow_lanes, "degree": self._room.columns if self.programmable else self.plan.degree}
+        return NarrowPlan(
+            **shared,
+            modes=self.codes,
+            sections=self._sections,
+            room=self._room,
+            lanes_in=lanes_in,
+            lanes_out=lanes_out,
+            key=self._key if self.programmable else None,
+            frames_inside=self.frames_inside,
         )
+
+    @cached_property
+    def narrow_plan(self) -> NarrowPlan:
+        """With the ports that the core has, unless stages that shorten and puncture stand between."""
+        return self._narrow_plan(*((self.lanes_in, self.lanes_out) if self.gears_itself else (None, None)))
+
+    def model(self, mode: int = 0) -> LayeredBlockDecoder:
+        plan, code = self.plan, self.codes[mode]
+        rule, order = plan.check.model, layer_order(structure_of(code), self.depth)
+        edges = None if isinstance(rule, MinSum | TableRule) else plan.schedule_of(code).edge_orders
+        return LayeredBlockDecoder(code, rule, self.iterations, self.early_stop, full_scale(plan.total_bits), 1, order, edges)
+
+    @property
+    def widest_beat(self) -> int:
+        return self._room.z
 
     @property
     def output_bits(self) -> int:
@@ -89,55 +201,64 @@ class QcDecLayered(MinSumDecoderCore):
 
     @property
     def storage_bits(self) -> int:
-        return self.plan.memory_bits
+        return (self.narrow_plan if self.is_narrow else self.plan).memory_bits
+
+    @property
+    def control_address_bits(self) -> int:
+        return self.narrow_plan.table_map.address_bits if self.programmable else 0
+
+    @property
+    def program(self) -> dict[int, int]:
+        return self.narrow_plan.table_map.program if self.programmable else {}
+
+    def reprogrammed(self, rng: np.random.Generator) -> Self:
+        if not self.programmable:
+            return self
+        others = BlockModes.of(equivalent_code(code, rng) for code in reversed(self.codes))
+        return replace(self, code=others, **self._limits)  # type: ignore[arg-type]
+
+    @property
+    def startup_cycles(self) -> int:
+        return len(self.program) + 2 if self.programmable else 0
+
+    def _timing(self, mode: int) -> Timing | WideTiming:
+        if self.is_narrow:
+            return Timing(self.narrow_plan, mode)
+        return WideTiming(self.plan, mode, *self.port_cycles(self.plan.gathering))
 
     @property
     def cycles_per_iteration(self) -> list[int]:
         """For each mode."""
-        return [routine.length for routine in self.plan.program.iterations]
+        return [self.iteration_cycles(mode) for mode in range(len(self.codes))]
 
     def iteration_cycles(self, mode: int) -> int:
-        return self.cycles_per_iteration[mode]
-
-    def _decoding_cycles(self, mode: int) -> int:
-        return self.iterations * self.cycles_per_iteration[mode] + self.plan.program.drains[mode].length
-
-    def _latency(self, mode: int) -> int:
-        plan = self.plan
-        checking = self.cycles_per_iteration[mode] + plan.verdict_stage
-        return plan.intake.words[mode] + self._decoding_cycles(mode) + checking + plan.gathering.first_beat(mode) + 7
+        return self._timing(mode).iteration
 
     @property
     def latency_cycles(self) -> int:
         """Of the first mode, at the full count of iterations."""
-        return self._latency(0)
+        return self._timing(0).latency
 
     @property
     def frame_gap_cycles(self) -> int:
-        return max(map(self._latency, range(len(self.codes))))
+        return max(self._timing(mode).latency for mode in range(len(self.codes)))
 
     @property
     def cycles_per_frame(self) -> int:
-        """The slowest of three loops: decoding, loading a RAM that the first iteration frees, and sending."""
-        plan, iteration = self.plan, self.cycles_per_iteration[0]
-        loading, sending = self.port_cycles(plan.gathering, plan.folds[0])
-        loading += iteration + 1
-        if self.early_stop:  # the second iteration waits for the verdict on the frame before
-            return max(self._decoding_cycles(0) + plan.verdict_stage + 2, loading, sending)
-        one_bank = plan.program.drains[0].length + iteration + plan.verdict_stage + sending + 1
-        return max(self._decoding_cycles(0), loading, one_bank)
+        return self._timing(0).frame
 
     @property
     def block_diagram(self) -> list[str]:
+        if self.is_narrow:
+            lanes = f"{self._narrow_lanes} lanes: add, align,\nsubtract, check"
+            return ["Loader\nChannel RAM", "Dispatcher", lanes, "Output RAM\nUnloader"]
         lanes = f"{self.plan.lanes} lanes: add, shift,\nsubtract, check"
         return ["Loader\nChannel RAM", lanes, "Parity checker", "Output RAM\nUnloader"]
 
     def _require_short_program(self, slots: int) -> None:
         if slots <= MAX_SLOTS:
             return
-        if max(self.plan.folds) > 1:
-            cure = "give more --lanes"
-        elif len(self.codes) > 1:
+        if len(self.codes) > 1:
             cure = "give fewer modes"
         else:
             cure = f"it takes one for each circulant, so give a matrix with larger ones than z = {self.codes[0].z}"
@@ -145,10 +266,14 @@ class QcDecLayered(MinSumDecoderCore):
 
     def check_size(self) -> None:
         """Scheduling takes long, and each circulant and each column needs a step whatever it finds."""
-        blocks = (len(code.circulants) + code.block_columns for code in self.codes)
-        self._require_short_program(sum(count * fold for count, fold in zip(blocks, self.plan.folds, strict=True)))
+        self._require_short_program(sum(len(code.circulants) + code.block_columns for code in self.codes))
         super().check_size()
 
-    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite | None = None) -> Logic:
+        if self.is_narrow:
+            return narrow_decoder(clk, rst, source, sink, bus, self._narrow_plan(None, None))
         self._require_short_program(len(self.plan.program.shifts))
         return layered_decoder(clk, rst, source, sink, self.plan)
+
+    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite | None = None) -> Logic:
+        return narrow_decoder(clk, rst, source, sink, bus, self.narrow_plan)

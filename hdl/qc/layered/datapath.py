@@ -18,7 +18,7 @@ from ldpcgen.hdl.blocks.tables import program_fields, rom_entry
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.statements import Named
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, join, low, tied, widened
-from ldpcgen.hdl.qc.arithmetic.lanes import change_total
+from ldpcgen.hdl.qc.layered.lane_stages import add_new_message, select_new_message, select_old_message, subtract_old_message
 from ldpcgen.hdl.qc.layered.plan import Plan
 from ldpcgen.hdl.qc.layered.program import Slot
 
@@ -63,13 +63,8 @@ class Decisions:
     """In natural order: the posteriors' signs, or with soft output the posteriors."""
 
 
-def _valid(plan: Plan) -> str | None:
-    """The flag without which data is not loaded. An idle pipeline is worth stopping only where its clock stops."""
-    return "active" if plan.hold is Hold.CLOCK_GATE else None
-
-
 def _shifter(stage: Stage, value: Net, amount: Net, result: Net, plan: Plan) -> Named:
-    enable = tied(True) if (valid := _valid(plan)) is None else stage[valid]
+    enable = tied(True) if (valid := plan.valid) is None else stage[valid]
     shape = plan.shape(plan.cuts_after("half shift"))
     return shifter(Clocking(stage.pipeline.clk, enable), value, stage["size"], amount, result, shape)
 
@@ -107,7 +102,7 @@ def fetch_step(stage: Stage, walk: Walk, info_address_bits: int, plan: Plan) -> 
 
 def read_column(stage: Stage, channel: ChannelPort, plan: Plan) -> Logic:
     """A column's extrinsic values and the rotation that they lie in; or else its channel values, or zeros."""
-    lanes, valid, fetch = plan.lanes, _valid(plan), stage.pipeline["fetch"]
+    lanes, valid, fetch = plan.lanes, plan.valid, stage.pipeline["fetch"]
     stored, stored_shift = stage.make("stored", lanes * plan.total_bits), stage.make("stored_shift", len(fetch["size"]))
     received = resized(channel.values, lanes, plan.total_bits)
     stage.put_data(
@@ -121,57 +116,12 @@ def read_column(stage: Stage, channel: ChannelPort, plan: Plan) -> Logic:
     return connect(channel, read=fetch["takes_channel"], address=low(fetch["column"], len(channel.address)))
 
 
-def select_new_message(stage: Stage, plan: Plan) -> Logic:
-    """The check-to-variable message of the last layer that used this column."""
-    new_messages = plan.check.answer_edge(
-        plan.lanes,
-        enable=stage["adds"],
-        position=stage["new_position"],
-        sign=stage["new_signs"],
-        state=stage["new_state"],
-        message=stage.make("new_message", plan.lanes * plan.check.message_bits, _valid(plan)),
-    )
-    return new_messages
-
-
-def add_new_message(stage: Stage, plan: Plan) -> Logic:
-    """A column was stored without its last layer's message. Adding it gives the posterior."""
-    stage.put_data(_valid(plan), amount=shift_between(stage["rotation"], stage["offset"], stage["size"]))
-    posterior = stage.make("posterior", len(stage["values"]), _valid(plan))
-    adders = change_total.across(
-        plan.lanes, stage["values"], stage["new_message"], posterior, subtract=0, saturates=int(plan.saturates)
-    )
-    return adders.named("adders", "add_message")
-
-
 def shift_to_layer(stage: Stage, plan: Plan) -> Logic:
     """From the lane order of the column's last layer to that of this one."""
-    aligned = stage.pipeline["shifted"].make("aligned", len(stage["posterior"]), _valid(plan))
+    add = stage.pipeline["add"]
+    add.put_data(plan.valid, amount=shift_between(add["rotation"], add["offset"], add["size"]))
+    aligned = stage.pipeline["shifted"].make("aligned", len(stage["posterior"]), plan.valid)
     return _shifter(stage, stage["posterior"], stage["amount"], aligned, plan).named("shifter", "posterior_shifter")
-
-
-def select_old_message(stage: Stage, plan: Plan) -> Logic:
-    """The check-to-variable message that this layer gave the column an iteration ago."""
-    lanes, valid = plan.lanes, _valid(plan)
-    stage.pipeline["recalled"].put_data(valid, old_signs=bits(lanes), old_state=bits(lanes * plan.state_bits))
-    old_messages = plan.check.answer_edge(
-        lanes,
-        enable=stage["subtracts"],
-        position=stage["position"],
-        sign=stage["old_signs"],
-        state=stage["old_state"],
-        message=stage.make("old_message", lanes * plan.check.message_bits, valid),
-    )
-    return old_messages
-
-
-def subtract_old_message(stage: Stage, plan: Plan) -> Logic:
-    """The posterior less this layer's old message is the extrinsic value."""
-    extrinsic = stage.make("extrinsic", len(stage["aligned"]), _valid(plan))
-    subtracters = change_total.across(
-        plan.lanes, stage["aligned"], stage["old_message"], extrinsic, subtract=1, saturates=int(plan.saturates)
-    )
-    return subtracters.named("subtracters", "subtract_message")
 
 
 def write_back(stage: Stage, plan: Plan) -> Logic:
@@ -190,14 +140,14 @@ def write_back(stage: Stage, plan: Plan) -> Logic:
         sign_reads.append(Access(fetch["adds"], fetch["new_edge"], read["new_signs"]))
     sign_write = Access(stage["checks"], stage["edge"], signs_of(stage["extrinsic"], lanes))
     sign_ram = ram(pipe.clk, write=sign_write, reads=sign_reads, depth=plan.edges, style=plan.ram)
-    message = stage.make("message", lanes * plan.check.message_bits, _valid(plan))
+    message = stage.make("message", lanes * plan.check.message_bits, plan.valid)
     messages = plan.check.to_message(lanes, stage["extrinsic"], message)
     return extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram"), messages
 
 
 def update_checks(stage: Stage, plan: Plan) -> Logic:
     """Each check node takes the message into its state."""
-    updated = stage.make("state", plan.lanes * plan.state_bits, valid="checks")
+    updated = stage.make("state", plan.lanes * plan.check.state_bits(plan.position_bits), valid="checks")
     nodes = plan.check.take_edge(
         plan.lanes,
         first=stage["starts_layer"],
@@ -214,7 +164,7 @@ def store_checks(stage: Stage, plan: Plan) -> Logic:
     pipe = stage.pipeline
     new = Access(pipe["fetch"]["adds"], pipe["fetch"]["new_layer"], pipe["read"]["new_state"])
     old = Access(pipe["recall"]["subtracts"], pipe["recall"]["layer"], pipe["recalled"]["old_state"])
-    final = Access(stage["ends_layer"], stage["layer"], stage["state"])
+    final = Access(stage["ends_layer"], stage["layer"], resized(stage["state"], plan.lanes, plan.state_bits))
     return ram(pipe.clk, write=final, reads=[new, old], depth=plan.layers, style=Ram.beside(plan.hold)).named(
         "state_ram"
     )
@@ -230,7 +180,7 @@ def give_decisions(stage: Stage, decisions: Decisions, plan: Plan) -> Logic:
         logic.append(saturate.across(plan.lanes, subtract["aligned"], values).named("output_saturation"))
     if plan.early_stop:  # else only the drain gives decisions, and it leaves them in natural order
         unshift.put(back=shift_between(unshift["offset"], constant(len(unshift["offset"])), unshift["size"]))
-        natural = pipe["natural"].make("decisions", len(values), _valid(plan))
+        natural = pipe["natural"].make("decisions", len(values), plan.valid)
         logic.append(_shifter(subtract, values, subtract["back"], natural, plan).named("decision_shifter"))
         values = stage["decisions"]
     marks = {"valid": "gives_posterior", "column": "column", "is_info": "gives_info", "info_address": "info_address"}

@@ -65,10 +65,10 @@ class Program:
     """One of each for every mode."""
 
 
-def slots_of(section: Section, code: BlockCode, fold: int, columns: int) -> list[Slot]:
+def slots_of(section: Section, code: BlockCode, columns: int) -> list[Slot]:
     """Columns that are sent get the first addresses, in order, which are also those of their channel values."""
-    in_order = sorted(range(code.block_columns * fold), key=lambda column: column // fold in code.punctured)
-    address, info = {column: place for place, column in enumerate(in_order)}, info_words(code, fold)
+    in_order = sorted(range(code.block_columns), key=lambda column: column in code.punctured)
+    address, info = {column: place for place, column in enumerate(in_order)}, info_words(code)
     layers = [step.rotates_to.layer if step and step.checks and step.rotates_to else None for step in section]
     last_of = {layer: time for time, layer in enumerate(layers)}
     first_of = {layer: time for time, layer in reversed(list(enumerate(layers)))}

@@ -7,12 +7,11 @@ column is next needed, which can be no sooner than `depth` cycles after that lay
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise, permutations
+from itertools import groupby, pairwise, permutations
 from typing import TypeAlias
 
 import numpy as np
 
-from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.block import BlockCode
 
 Structure: TypeAlias = tuple[tuple[int, ...], ...]
@@ -23,20 +22,9 @@ ROUNDS = 4
 DRAINED_AT_ONCE = 32  # enough to hide every wait
 
 
-def folded(code: BlockCode, fold: int) -> Indices:
-    """The code's circulants when each is cut into `fold` by `fold` smaller ones, sorted.
-
-    Bit i of a block column goes to the small column i mod `fold`, and checks likewise.
-    """
-    row, column, shift = code.circulants.T[:, :, None]
-    part = np.arange(fold)
-    small = np.broadcast_arrays(row * fold + part, column * fold + (part + shift) % fold, (part + shift) // fold)
-    return np.unique(np.column_stack([each.ravel() for each in small]) % [code.m, code.n, code.z // fold], axis=0)
-
-
-def structure_of(circulants: Indices, layers: int) -> Structure:
-    starts = np.searchsorted(circulants[:, 0], np.arange(1, layers))
-    return tuple(tuple(columns.tolist()) for columns in np.split(circulants[:, 1], starts))
+def structure_of(code: BlockCode) -> Structure:
+    starts = np.searchsorted(code.circulants[:, 0], np.arange(1, code.block_rows))
+    return tuple(tuple(columns.tolist()) for columns in np.split(code.circulants[:, 1], starts))
 
 
 def _cycles(structure: Structure, order: tuple[int, ...], depth: int) -> int:
@@ -112,6 +100,18 @@ class Schedule:
     iteration: Section
     drain: Section
     """After the last iteration: each column gets its last messages."""
+
+    @property
+    def edge_orders(self) -> tuple[tuple[int, ...], ...]:
+        """For each layer in turn, the positions in the order in which its checks get them."""
+        edges = [step.rotates_to for step in self.iteration if step and step.checks and step.rotates_to]
+        return tuple(tuple(edge.position for edge in some) for _, some in groupby(edges, lambda edge: edge.layer))
+
+
+def shifts_of(section: Section, code: BlockCode) -> list[int]:
+    """The rotation in which each step leaves its column."""
+    shifts = code.circulants[:, 2].tolist()
+    return [shifts[step.rotates_to.index] if step and step.rotates_to else 0 for step in section]
 
 
 def _adding_all_but_last(

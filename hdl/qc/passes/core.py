@@ -40,12 +40,12 @@ class PassDecoderCore(BlockDecoderCore):
 
     @cached_property
     def passes(self) -> Passes:
-        unfolded, beat = (1,) * len(self.codes), self.whole.beat_in
+        beat = self.whole.beat_in
         beats = tuple(size.beats for size in beat.sizes)
-        intake = Intake(beats, unfolded, beat.lanes, beat.mode_bits, Hold.gated_on(self.target))
-        words = max(len(info_words(code, 1)) for code in self.codes)
+        intake = Intake(beats, beat.mode_bits, Hold.gated_on(self.target))
+        words = max(len(info_words(code)) for code in self.codes)
         inputs, outputs = (Stripes(1, each, Ram.beside(intake.hold, in_blocks=True)) for each in (max(beats), words))
-        sent = gathering(self.codes, unfolded)
+        sent = gathering(self.codes)
         return Passes(self.engine, intake, sent, self.llr_bits, inputs, outputs, self.iterations, self.early_stop)
 
     def iteration_cycles(self, mode: int) -> int:

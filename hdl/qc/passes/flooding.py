@@ -146,7 +146,7 @@ def update_checks(stage: Stage, at: Pass, plan: Flooding) -> Logic:
 
 def give_decisions(stage: Stage, at: Pass, code: BlockCode) -> Logic:
     """Those of the information's columns go to the output RAM."""
-    info, columns = info_words(code, 1), range(code.block_columns)
+    info, columns = info_words(code), range(code.block_columns)
     is_info = looked_up(stage["column"], [each in info for each in columns], None)
     word = looked_up(stage["column"], [info.get(each, 0) for each in columns], len(at.write_word))
     return connect(at, write=and_(stage["running"], is_info), write_word=word, decisions=stage["decisions"])

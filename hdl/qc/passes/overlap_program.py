@@ -64,7 +64,7 @@ def overlap_program(code: BlockCode) -> tuple[list[Cycle], list[tuple[int, int]]
             checks[time := max(time + 1, complete.get(visit.column, 0))] = visit
         to_bit_nodes(row if row is not rows[-1] else [], time + CHECK_TO_BIT)
 
-    cycles, shifts, info = [], [], info_words(code, 1)
+    cycles, shifts, info = [], [], info_words(code)
     for time in range(max(*checks, *bits) + 1):
         check, bit = checks.get(time, Visit()), bits.get(time, Visit())
         marks = Marks(

@@ -46,7 +46,7 @@ class QcDecSumProduct(PassDecoderCore):
         store, shape, routines = Store(), Shape("logarithmic", (z,)), []
         for code in self.codes:
             shifts = {(row, column): shift for row, column, shift in code.circulants.tolist()}
-            info, blocks, both_shifts = info_words(code, 1), [], []
+            info, blocks, both_shifts = info_words(code), [], []
             for place in range(rows * code.block_columns):
                 column, row = divmod(place, rows)
                 marks = row == 0, row == rows - 1, row == 0 and column in info

@@ -45,9 +45,9 @@ class QcDecRowParallel(MinSumDecoderCore):
         saturates, message_bits = total_bits < self._exact_total_bits, self.message_bits or self.llr_bits
         return Frames(
             RowParallel(shifts, code.z, self._rule, message_bits, total_bits, saturates, hold),
-            Intake((code.block_columns,), (1,), code.z, 0, hold),
-            gathering(self.codes, (1,)),
-            tuple(info_words(code, 1)),
+            Intake((code.block_columns,), 0, hold),
+            gathering(self.codes),
+            tuple(info_words(code)),
             self.iterations,
             self.early_stop,
         )

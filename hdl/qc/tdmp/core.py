@@ -128,7 +128,7 @@ class TdmpDec(BlockDecoderCore):
             arithmetic,
             tuple(code.m // shape.lanes for code in self.codes),
             tuple(self.program.get(WORD_BYTES * word, 0) for word in range(shape.words)),
-            Intake((shape.columns,) * modes, (1,) * modes, shape.lanes, self.beat_in.mode_bits, hold),
+            Intake((shape.columns,) * modes, self.beat_in.mode_bits, hold),
             gather_outputs([every_bit] * modes),
             self.iterations,
             self.early_stop,

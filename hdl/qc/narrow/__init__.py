@@ -1,0 +1,1 @@
+"""Block cores with fewer lanes than z. They take each circulant in slices, and their program is the base matrix."""

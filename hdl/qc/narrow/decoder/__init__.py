@@ -1,0 +1,1 @@
+"""The layered decoder in slices, which is also the one that can be programmed."""

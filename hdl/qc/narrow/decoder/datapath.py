@@ -1,0 +1,207 @@
+"""The layered data path, a slice a cycle. Its arithmetic is that of the wide decoder.
+
+Beside each total travels one bit more: its sign at the end of the iteration before. Every layer sums those, which is the
+parity check of that iteration's decisions.
+"""
+
+from dataclasses import dataclass
+
+from ldpcgen.hdl.blocks.arithmetic import resized, saturate, signs_of
+from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, fitted, masked, minus, mux, nonzero, not_, or_, plus, selected, xor
+from ldpcgen.hdl.blocks.gates import connect, drive, ignored
+from ldpcgen.hdl.blocks.memories import Access, Ram, ram
+from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
+from ldpcgen.hdl.blocks.registers import delayed_flag
+from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
+from ldpcgen.hdl.blocks.shifters import shifter
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part, tied
+from ldpcgen.hdl.qc.layered.lane_stages import add_new_message, select_new_message, select_old_message, subtract_old_message
+from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.running import value_so_far
+from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
+
+RESULT_FLAGS = ("subtracts", "writes", "checks", "ends_layer", "gives_info")
+RESULT_FIELDS = ("starts_layer", "decides", "ends_pass", "position", "spare", "target", "layer", "edge", "info_column")
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    retires: Sig
+    """A step's results will be stored by the time that the next reads."""
+    freed: Sig
+    """The channel RAM has been read."""
+    judged: Sig
+    """A pass that decides has ended."""
+    holds: Sig
+    """With `judged`: its decisions meet every check."""
+
+
+def address_words(stage: Stage, slices: Slices, step: dict[str, Sig], plan: NarrowPlan) -> Logic:
+    """The slice that is read belongs to this cycle's step, and the one that leaves to that of the cycle before."""
+
+    def word(first: Net, offset: Net) -> Net:
+        return plus(first, fitted(offset, len(first)))
+
+    stage.put(**vars(slices), **{f"step_{name}": step[name] for name in (*RESULT_FLAGS, *RESULT_FIELDS)})
+    before = {name: stage.later(f"step_{name}", 1) for name in (*RESULT_FLAGS, *RESULT_FIELDS)}
+    stage.put(**{name: and_(slices.reads, step[name]) for name in ("takes_stored", "takes_channel", "adds")})
+    stage.put(**{name: and_(slices.emits, before[name]) for name in RESULT_FLAGS})
+    stage.put(
+        active=or_(slices.reads, slices.emits),
+        renews_signs=step["from_last_iteration"],
+        frees=and_(slices.ends, step["frees"]),
+        new_position=step["new_position"],
+        source=word(step["source"], step["read_place"]),
+        column=word(step["column"], slices.read_slice),
+        new_layer=word(step["new_layer"], slices.read_slice),
+        **({"new_edge": word(step["new_edge"], slices.read_slice)} if plan.has_sums else {}),
+    )
+    stage.put(
+        starts_layer=before["starts_layer"],
+        position=before["position"],
+        tests_layer=and_(stage["ends_layer"], before["decides"]),
+        ends_pass=and_(slices.emits, slices.is_last_slice, before["ends_pass"]),
+        in_use=minus(constant(len(before["spare"]), plan.lanes), masked(slices.is_last_slice, before["spare"])),
+        target=word(before["target"], step["write_place"]),
+        layer=word(before["layer"], slices.slice),
+        edge=word(before["edge"], slices.slice),
+        info_word=word(before["info_column"], slices.slice),
+    )
+    return ignored(join([slices.starts, slices.flushes]))
+
+
+def read_slice(stage: Stage, channel: Access, plan: NarrowPlan) -> Logic:
+    """A slice of extrinsic values; or else of channel values, or of zeros."""
+    lanes, fetch = plan.lanes, stage.pipeline["fetch"]
+    stored, received = stage.make("stored", lanes * plan.total_bits), resized(channel.data, lanes, plan.total_bits)
+    stage.put_data(
+        plan.valid,
+        values=selected(join([stage["takes_stored"], stage["takes_channel"]]), [stored, received]),
+        earlier_signs=bits(lanes),
+        # With a sum of circulants the stored column no longer has the sign that went to the check.
+        new_signs=bits(lanes) if plan.has_sums else signs_of(stored, lanes),
+        new_state=bits(lanes * plan.state_bits),
+    )
+    return connect(channel, enable=fetch["takes_channel"], address=fetch["column"])
+
+
+def rotate_slice(stage: Stage, plan: NarrowPlan) -> Logic:
+    """So that it goes on where the carried lanes end. The first time in a pass, a posterior's sign is a decision."""
+    pipe, logic = stage.pipeline, list[Logic]()
+    shape = Shape("logarithmic", (plan.lanes,), plan.hold if plan.cuts_after("half shift") else None)
+    clocking = Clocking(pipe.clk, tied(True) if plan.valid is None else stage[plan.valid])
+    decided = mux(stage["renews_signs"], signs_of(stage["posterior"], plan.lanes), stage["earlier_signs"])
+    for name, value in (("posterior", stage["posterior"]), ("decisions", decided)):
+        result, size = pipe["shifted"].make(f"rotated_{name}", len(value), plan.valid), constant(shape.amount_bits)
+        logic.append(shifter(clocking, value, size, stage["amount"], result, shape).named(f"{name}_rotator", f"{name}_rotator"))
+    return logic
+
+
+def merge_with_carried(stage: Stage, plan: NarrowPlan) -> Logic:
+    """A slice in the lane order of this layer's checks."""
+    logic = list[Logic]()
+    for name, result in (("posterior", "aligned"), ("decisions", "decisions")):
+        rotated = stage[f"rotated_{name}"]
+        logic.append(merge_slices(stage, name, rotated, stage.make(result, len(rotated), plan.valid), plan.slicing))
+    return logic
+
+
+def give_decisions(stage: Stage, output: Access, plan: NarrowPlan) -> Logic:
+    """They go to the output RAM as they lie, and the unloader rotates them back."""
+    port = connect(output, enable=stage["gives_info"], address=stage["info_word"])
+    if plan.soft_output:
+        return port, saturate.across(plan.lanes, stage["aligned"], output.data).named("output_saturation")
+    return port, drive(output.data, stage["decisions"])
+
+
+def write_back(stage: Stage, plan: NarrowPlan) -> Logic:
+    """The extrinsic value and its sign are stored, and it becomes the variable-to-check message."""
+    pipe, lanes, slices = stage.pipeline, plan.lanes, plan.slicing.most
+    fetch, read, recall = pipe["fetch"], pipe["read"], pipe["recall"]
+    extrinsic_ram = ram(
+        pipe.clk,
+        write=Access(stage["writes"], stage["target"], join([stage["extrinsic"], stage["decisions"]])),
+        reads=[Access(fetch["takes_stored"], fetch["source"], join([read["stored"], read["earlier_signs"]]))],
+        depth=plan.total_words * slices,
+        style=plan.ram,
+    )
+    sign_reads = [Access(recall["subtracts"], recall["edge"], pipe["recalled"]["old_signs"])]
+    if plan.has_sums:
+        sign_reads.append(Access(fetch["adds"], fetch["new_edge"], read["new_signs"]))
+    sign_write = Access(stage["checks"], stage["edge"], signs_of(stage["extrinsic"], lanes))
+    sign_ram = ram(pipe.clk, write=sign_write, reads=sign_reads, depth=plan.room.edges * slices, style=plan.ram)
+    message = stage.make("message", lanes * plan.check.message_bits, plan.valid)
+    messages = plan.check.to_message(lanes, stage["extrinsic"], message)
+    return extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram"), messages
+
+
+def update_checks(stage: Stage, plan: NarrowPlan) -> Logic:
+    """Each check node takes the message into its state, and the decision into its parity."""
+    lanes, node_bits = plan.lanes, plan.lanes * plan.check.state_bits(plan.position_bits)
+    updated = stage.make("state", node_bits + lanes, valid="checks")
+    so_far, memory = value_so_far(stage, "state", "checks", plan.slicing)
+    nodes = plan.check.take_edge(
+        lanes,
+        first=stage["starts_layer"],
+        position=stage["position"],
+        message=stage["message"],
+        state=low(so_far, node_bits),
+        updated=low(updated, node_bits),
+    )
+    parity = xor(stage["decisions"], masked(not_(stage["starts_layer"]), part(so_far, node_bits, lanes)))
+    return memory, nodes, drive(part(updated, node_bits, lanes), parity)
+
+
+def store_checks(stage: Stage, plan: NarrowPlan) -> Logic:
+    """A layer's final states stand for all its messages. Its parities must be even in the lanes that are in use."""
+    pipe, lanes, in_use = stage.pipeline, plan.lanes, named("lanes_in_use", bits(plan.lanes))
+    node_bits = len(stage["state"]) - lanes
+    new = Access(pipe["fetch"]["adds"], pipe["fetch"]["new_layer"], pipe["read"]["new_state"])
+    old = Access(pipe["recall"]["subtracts"], pipe["recall"]["layer"], pipe["recalled"]["old_state"])
+    final = Access(stage["ends_layer"], stage["layer"], resized(low(stage["state"], node_bits), lanes, plan.state_bits))
+    depth = plan.room.layers * plan.slicing.most
+    state_ram = ram(pipe.clk, write=final, reads=[new, old], depth=depth, style=Ram.beside(plan.hold))
+    odd = bitwise_and(part(stage["state"], node_bits, lanes), in_use)
+    stage.put(fails=and_(stage["tests_layer"], nonzero(odd)))
+    return state_ram.named("state_ram"), lanes_below(stage["in_use"], in_use), ignored(stage["state"])
+
+
+def judge_pass(stage: Stage) -> Logic:
+    """The decisions hold if no layer of the pass has failed."""
+    pipe, failed_before = stage.pipeline, named("failed_before", flag())
+    stage.put(holds=not_(or_(failed_before, stage["fails"])))
+    assert pipe.rst is not None
+    return delayed_flag(pipe.clk, pipe.rst, not_(or_(stage["holds"], stage["ends_pass"])), failed_before)
+
+
+@module(tile=True)
+def narrow_datapath(
+    clk: Sig, rst: Sig, slices: Slices, step: dict[str, Sig], channel: Access, output: Access, reports: Reports, plan: NarrowPlan
+) -> Logic:
+    """A slice a cycle: read it, add its last layer's message, align it, and take off this layer's old message.
+
+    A net is called after the stage in which it is valid. Stages without a register between them share those names.
+
+    step: The step at work. A column of a RAM is given by its first word.
+    channel: The read port of the channel RAM.
+    output: The write port of the output RAM.
+    """
+    pipe = Pipeline(clk, plan.stages, rst=rst, hold=plan.hold)
+    return (
+        pipe["address"].run(address_words, slices, step, plan),
+        pipe["read"].run(read_slice, channel, plan),
+        pipe["select"].run(select_new_message, plan),
+        pipe["add"].run(add_new_message, plan),
+        pipe["shift"].run(rotate_slice, plan),
+        pipe["merge"].run(merge_with_carried, plan),
+        pipe["answer"].run(select_old_message, plan),
+        pipe["subtract"].run(subtract_old_message, plan),
+        pipe["subtract"].run(give_decisions, output, plan),
+        pipe["write"].run(write_back, plan),
+        pipe["check"].run(update_checks, plan),
+        pipe["store"].run(store_checks, plan),
+        pipe["judge"].run(judge_pass),
+        connect(reports, retires=pipe["retire"]["ends"], freed=pipe["fetch"]["frees"]),
+        connect(reports, judged=pipe["verdict"]["ends_pass"], holds=pipe["verdict"]["holds"]),
+    )

@@ -1,0 +1,176 @@
+"""From the program's address to a slice's orders: the shift for this z, and where the column lies."""
+
+from myhdl import always, always_comb, modbv
+
+from ldpcgen.hdl.blocks.expressions import and_, fitted, masked, not_, plus
+from ldpcgen.hdl.blocks.gates import connect, drive, ignored
+from ldpcgen.hdl.blocks.memories import Access, unclocked_ram
+from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
+from ldpcgen.hdl.blocks.programs import Walk
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.shifters import shift_between
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, named, tied
+from ldpcgen.hdl.qc.narrow.decoder.control import Pass
+from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.interlock import issue
+from ldpcgen.hdl.qc.narrow.shifts import cut_shift, work_out_shift
+from ldpcgen.hdl.qc.narrow.slicer import Rotation, Slices, slicer
+from ldpcgen.hdl.qc.narrow.tables import Update, read_row
+
+FLAGS = (
+    *("takes_stored", "takes_channel", "adds", "from_last_iteration", "frees", "subtracts", "writes", "checks"),
+    *("starts_layer", "ends_layer", "decides", "gives_info", "ends_pass"),
+)
+
+
+def _columns_by_field(plan: NarrowPlan) -> dict[str, int]:
+    """The fields that number a column of a RAM, each with the columns of that RAM."""
+    room = plan.room
+    counts = {"source": plan.total_words, "target": plan.total_words, "column": room.sent_columns}
+    counts |= {"new_layer": room.layers, "layer": room.layers, "edge": room.edges, "info_column": plan.output_words}
+    return counts | ({"new_edge": room.edges} if plan.has_sums else {})
+
+
+def step_nets(plan: NarrowPlan) -> dict[str, Sig]:
+    """What the data path knows of the step at work. A column of a RAM is given by its first word."""
+    slicing = plan.slicing
+    nets = {name: flag() for name in FLAGS} | {name: bits(plan.position_bits) for name in ("new_position", "position")}
+    nets |= {name: slicing.address(count) for name, count in _columns_by_field(plan).items()}
+    return nets | {"spare": bits(slicing.lane_bits), "read_place": bits(slicing.slice_bits), "write_place": bits(slicing.slice_bits)}
+
+
+def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: NarrowPlan) -> Logic:
+    """The program's step, and what it means in this pass."""
+    pipe, is_first = stage.pipeline, stage["is_first"]
+    assert pipe.advance is not None
+    read = and_(pipe.advance, walk.running)
+    step, program = read_row(pipe.clk, read, walk.address, plan.tables["program"], update)
+    shift, shifts = read_row(pipe.clk, read, walk.shift_address, plan.tables["shifts"], update)
+    step = {"source": step["column"], "target": step["column"], "writes": tied(True)} | step
+    meanings = {
+        "takes_stored": not_(and_(is_first, step.pop("is_first_read"))),
+        "takes_channel": and_(is_first, step["takes_channel"]),
+        "adds": and_(step["adds"], not_(and_(is_first, step["from_last_iteration"]))),
+        "subtracts": and_(step["subtracts"], not_(is_first)),
+        "frees": and_(is_first, stage["is_last"]),
+        "ends_pass": and_(stage["decides"], stage["is_last"]),
+        "gives_info": and_(stage["decides"], step["gives_info"]),
+        "info_column": plus(stage["bank"], fitted(step.pop("info_word"), len(stage["bank"]))),
+    }
+    stage.put(**step | meanings, **shift)
+    return program, shifts
+
+
+def find_rotation(stage: Stage, shift: str, decided: Access, plan: NarrowPlan) -> Logic:
+    """A column lies in the rotation of its last step. The output RAM's columns do too, so the unloader is told."""
+    pipe, rotation = stage.pipeline, named("stored_rotation", bits(plan.slicing.size_bits))
+    assert pipe.advance is not None
+    moves = and_(pipe.advance, stage["running"])
+    rotations = unclocked_ram(
+        pipe.clk, and_(moves, stage["writes"]), stage["target"], stage[shift], stage["source"], rotation, plan.total_words
+    )
+    stage.put(change=shift_between(masked(stage["takes_stored"], rotation), stage[shift], stage["size"]))
+    return (
+        rotations.named("rotation_ram"),
+        connect(decided, enable=and_(moves, stage["gives_info"]), address=stage["info_column"], data=stage[shift]),
+    )
+
+
+@module(inline=True)
+def ring_places(
+    clk: Sig, take: Sig, column: Rotation, before_first: Sig, first_read: Sig, slices: Slices, read_place: Sig, write_place: Sig
+) -> Logic:
+    """A column's words are a ring. Each slice of the result replaces the word that was read after the one it starts in."""
+    width, last_slice, after_read = len(first_read), bits(len(first_read)), bits(len(first_read))
+    last_of_result = bits(width)
+
+    @always_comb
+    def locate() -> None:
+        place = modbv(0)[width + 1 :]
+        offset = modbv(0)[width + 1 :]
+        last = modbv(0)[width + 1 :]
+        place[width:] = before_first
+        offset[width:] = column.first_slice
+        last[width:] = column.last_slice
+        place[:] = place + offset
+        if place >= last:
+            place[:] = place - last
+        else:
+            place[:] = place + 1
+        first_read.next = place[width:]
+        after_read.next = 0 if read_place == last_slice else read_place + 1
+
+    @always(clk.posedge)
+    def step() -> None:
+        if take:
+            read_place.next = first_read
+            last_slice.next = column.last_slice
+        elif slices.reads:
+            read_place.next = after_read
+        if slices.starts:
+            write_place.next = after_read
+            last_of_result.next = last_slice
+        elif slices.emits:
+            write_place.next = 0 if write_place == last_of_result else write_place + 1
+
+    return locate, step
+
+
+def start_step(stage: Stage, retires: Net, slices: Slices, step: dict[str, Sig], plan: NarrowPlan) -> Logic:
+    """The slicer takes the step. Where its result will lie in the column's ring of words is noted at once."""
+    pipe, slicing, take = stage.pipeline, plan.slicing, named("take", flag())
+    first_slice, first_lane, division = cut_shift(stage, "change", slicing)
+    column = Rotation(first_slice, first_lane, stage["last_slice"], stage["spare"])
+    noted, first_read = named("noted_place", bits(slicing.slice_bits)), named("first_read", bits(slicing.slice_bits))
+    places = unclocked_ram(
+        pipe.clk, and_(take, stage["writes"]), stage["target"], first_read, stage["source"], noted, plan.total_words
+    )
+    before_first, counts = masked(stage["takes_stored"], noted), _columns_by_field(plan)
+    values = {name: stage[name] for name in step if not name.endswith("_place")}
+    values |= {name: slicing.first_word(stage[name], count) for name, count in counts.items()}
+    return (
+        division,
+        issue(stage, slices, tied(True), retires, take),
+        slicer(pipe.clk, pipe.rst, tied(True), take, column, slices, slicing.lanes),
+        places.named("place_ram"),
+        ring_places(pipe.clk, take, column, before_first, first_read, slices, step["read_place"], step["write_place"]),
+        [register_bank(pipe.clk, take, value, step[name], Hold.ENABLE) for name, value in values.items()],
+        ignored(stage["column"]),
+    )
+
+
+@module(tile=True)
+def dispatcher(
+    clk: Sig,
+    rst: Sig,
+    walk: Walk,
+    current: Pass,
+    update: Update | None,
+    retires: Sig,
+    advance: Sig,
+    decided: Access,
+    slices: Slices,
+    step: dict[str, Sig],
+    plan: NarrowPlan,
+) -> Logic:
+    """Turns each step of the program into orders for its slices, once the results that it needs are stored.
+
+    retires: A step's results will be stored by the time that the next reads.
+    advance: The step at the program's address is taken.
+    decided: Notes the rotation of a column of the output RAM.
+    step: The step at work. A column of a RAM is given by its first word.
+    """
+    moves = flag()
+    pipe = Pipeline(clk, plan.dispatch_stages, rst=rst, advance=moves)
+    pipe["address"].put(running=walk.running, is_last=walk.ending, **vars(current))
+    fetching = pipe["fetch"].run(fetch_instruction, walk, update, plan)
+    shift, working_out = work_out_shift(pipe, plan.shifts)
+    return (
+        fetching,
+        working_out,
+        pipe["rotate"].run(find_rotation, shift, decided, plan),
+        pipe["issue"].run(start_step, retires, slices, step, plan),
+        drive(advance, moves),
+        ignored(current.is_scaled),
+    )

@@ -1,0 +1,192 @@
+"""What the narrow layered decoder is built from: its sizes, the stages of its pipelines, and its tables."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+from ldpcgen.hdl.blocks.programs import Routine, Store
+from ldpcgen.hdl.convert.wires import counter
+from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
+from ldpcgen.hdl.qc.layered.schedule import Section, shifts_of
+from ldpcgen.hdl.qc.narrow.decoder.program import Instruction, instructions_of, runs_of
+from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ, farthest
+from ldpcgen.hdl.qc.narrow.loader import Entry
+from ldpcgen.hdl.qc.narrow.packer import Exit
+from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, cutting_stages, stored_shifts
+from ldpcgen.hdl.qc.narrow.slicing import Slicing
+from ldpcgen.hdl.qc.narrow.table_port import TableMap
+from ldpcgen.hdl.qc.narrow.tables import Mode, Table
+from ldpcgen.models.codes.block import BlockCode
+
+
+def _bits_for(count: int) -> int:
+    return len(counter(count - 1))
+
+
+@dataclass(frozen=True)
+class Room:
+    """The most that any one mode has, or may have."""
+
+    z: int
+    columns: int
+    layers: int
+    edges: int
+    sent_columns: int
+    info_words: int
+
+
+@dataclass(frozen=True, eq=False)
+class NarrowPlan(LanePlan):
+    modes: tuple[BlockCode, ...]
+    sections: tuple[Section, ...]
+    """Each mode's iteration."""
+    room: Room
+    lanes_in: int | None
+    lanes_out: int | None
+    """Of dense ports. Without them a beat is a column."""
+    key: int | None
+    """Only a programmable core has one."""
+    frames_inside: int
+
+    @property
+    def is_programmable(self) -> bool:
+        return self.key is not None
+
+    @cached_property
+    def slicing(self) -> Slicing:
+        sizes = range(1, self.room.z + 1) if self.is_programmable else sorted({code.z for code in self.modes})
+        return Slicing(self.lanes, tuple(sizes))
+
+    @property
+    def has_sums(self) -> bool:
+        return any(code.most_circulants > 1 for code in self.modes)
+
+    @property
+    def total_words(self) -> int:
+        """Columns in the RAM of extrinsic values."""
+        return self.room.columns * (1 + self.has_sums)
+
+    @property
+    def output_words(self) -> int:
+        """Columns in the output RAM."""
+        return self.banks * self.room.info_words
+
+    @property
+    def entry(self) -> Entry:
+        return Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
+
+    @cached_property
+    def exit(self) -> Exit:
+        lengths = [code.z - run.left_out for code in self.modes for run in runs_of(code)]
+        pieces = self.slicing.lanes_in_use | {(length - 1) % self.lanes + 1 for length in lengths}
+        return Exit(tuple(sorted(pieces)), (self.lanes_out,) if self.lanes_out else self.slicing.sizes)
+
+    @property
+    def memory_bits(self) -> int:
+        room, slicing = self.room, self.slicing
+        per_value = room.sent_columns * self.llr_bits + self.total_words * (self.total_bits + 1) + room.edges
+        per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
+        per_value += self.output_words * self.output_bits
+        tables = sum(table.depth * table.offsets[-1] for table in self.tables.values()) * self.is_programmable
+        return slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits + tables
+
+    @cached_property
+    def stages(self) -> dict[str, int]:
+        """The cycle of each stage of the data path, from the slicer's orders."""
+        stages = self.lane_stages(later=self.cuts_after("shift"))
+        store = stages["store"]
+        own = {"merge": self.stage_after("shift"), "resume": stages["check"] - 1, "retire": store - READ_STAGE}
+        return stages | own | {"judge": store + 1, "verdict": store + 2}
+
+    @property
+    def gap(self) -> int:
+        """From a step's last read to the first that may use its result."""
+        return self.stages["retire"] + RETIRE_TO_READ
+
+    @property
+    def dispatch_stages(self) -> list[str]:
+        return ["address", "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
+
+    @property
+    def unloader_stages(self) -> list[str]:
+        return ["address", "fetch", "rotate", *cutting_stages(self.slicing), "issue"]
+
+    @cached_property
+    def instructions(self) -> tuple[list[Instruction], ...]:
+        """Of each mode."""
+        pairs = zip(self.sections, self.modes, strict=True)
+        return tuple(instructions_of(section, code, self.room.columns, farthest(self.gap)) for section, code in pairs)
+
+    @cached_property
+    def shifts(self) -> StoredShifts:
+        lists = [shifts_of(section, code) for section, code in zip(self.sections, self.modes, strict=True)]
+        sizes = [code.z for code in self.modes]
+        return stored_shifts(lists, sizes, self.slicing.size_bits, shares=not self.is_programmable)
+
+    def _last_beat(self, columns: int, z: int) -> int:
+        return (columns * z - 1) // (self.lanes_in or z)
+
+    def _mode(self, index: int, steps: Routine, runs: Routine) -> Mode:
+        z, columns = self.modes[index].z, self.modes[index].sent_bits // self.modes[index].z
+        return Mode(
+            size=z,
+            last_slice=self.slicing.count(z) - 1,
+            spare=self.slicing.spare(z),
+            last_column=columns - 1,
+            last_beat=self._last_beat(columns, z),
+            first_step=steps.address,
+            last_step=steps.length - 1,
+            first_shift=self.shifts.addresses[index],
+            is_scaled=self.shifts.scaled[index],
+            first_run=runs.address,
+            last_run=runs.length - 1,
+        )
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        steps, runs, room, slicing = Store(), Store(), self.room, self.slicing
+        modes = [
+            self._mode(index, steps.add(self.instructions[index]), runs.add(runs_of(code)))
+            for index, code in enumerate(self.modes)
+        ]
+        step_count, shift_count, run_count = len(steps.steps), len(self.shifts.entries), len(runs.steps)
+        most_steps, most_runs = max(mode.last_step for mode in modes) + 1, max(mode.last_run for mode in modes) + 1
+        if self.is_programmable:
+            most_steps, most_runs = room.edges, room.columns
+            step_count, shift_count, run_count = (len(modes) * each for each in (most_steps, most_steps, most_runs))
+        mode_widths = {
+            "size": slicing.size_bits,
+            "last_slice": slicing.slice_bits,
+            "spare": slicing.lane_bits,
+            "last_column": _bits_for(room.sent_columns),
+            "last_beat": _bits_for(self._last_beat(room.sent_columns, room.z) + 1),
+            "first_step": _bits_for(step_count),
+            "last_step": _bits_for(most_steps),
+            "first_shift": _bits_for(shift_count),
+            "is_scaled": None,
+            "first_run": _bits_for(run_count),
+            "last_run": _bits_for(most_runs),
+        }
+        run_widths = {"info_word": _bits_for(room.info_words), "start": slicing.size_bits, "left_out": slicing.size_bits}
+        tables = (
+            Table("modes", 1, modes, mode_widths, len(modes)),
+            Table("program", 2, steps.steps, self._instruction_widths, step_count),
+            Table("shifts", 3, [*map(Shift, self.shifts.entries)], {"stored": self.shifts.entry_bits}, shift_count),
+            Table("runs", 4, runs.steps, run_widths, run_count),
+        )
+        return {table.name: table for table in tables}
+
+    @property
+    def _instruction_widths(self) -> dict[str, int | None]:
+        room = self.room
+        counts = {"layer": room.layers, "position": self.degree, "edge": room.edges}
+        counts |= {f"new_{name}": count for name, count in counts.items()}
+        counts |= {"source": self.total_words, "target": self.total_words, "column": room.columns}
+        counts |= {"info_word": room.info_words, "distance": farthest(self.gap) + 1}
+        # Without sums of circulants a column has one word, and a step always writes it back.
+        unused = {"reads", "gives_posterior"} | (set() if self.has_sums else {"new_edge", "source", "target", "writes"})
+        names = (field.name for field in fields(Instruction) if field.name not in unused)
+        return {name: _bits_for(counts[name]) if name in counts else None for name in names}
+
+    @cached_property
+    def table_map(self) -> TableMap:
+        return TableMap(tuple(self.tables.values()), self.key or 0, self.frames_inside)

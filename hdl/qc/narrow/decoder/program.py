@@ -1,0 +1,68 @@
+"""The narrow decoder's program: the wide one's steps without its waits, and the runs of information that it sends."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ldpcgen.hdl.qc.frames.unloader import info_words
+from ldpcgen.hdl.qc.layered.program import Slot, slots_of
+from ldpcgen.hdl.qc.layered.schedule import Section, Step
+from ldpcgen.models.codes.block import BlockCode
+
+
+@dataclass(frozen=True)
+class Instruction(Slot):
+    distance: int = 0
+    """It needs the result of the step so many before it."""
+    takes_channel: bool = False
+    """It is the first read of a column that was sent."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Information bits that stand side by side in a column."""
+
+    info_word: int
+    """The column's place in a bank of the output RAM."""
+    start: int
+    """The first bit's place in the column."""
+    left_out: int
+    """z less the count of bits."""
+
+
+def steps_in_slices(section: Section) -> Section:
+    """Slices are written while later ones are still to be read, so no step may replace a message that it adds."""
+    steps = [step for step in section if step]
+    last_checks = {step.rotates_to.layer: step for step in steps if step.checks and step.rotates_to}
+    result = []
+    for step in steps:
+        own, new = step.rotates_to, step.adds
+        stores_signs = step.checks and new == own and any(each.from_spare for each in steps)
+        if own and new and (stores_signs or (new.layer == own.layer and last_checks[own.layer] is step)):
+            result.append(replace(step, subtracts=False, checks=False))
+            result.append(Step(step.column, None, own, subtracts=True, checks=True))
+        else:
+            result.append(step)
+    return tuple(result)
+
+
+def instructions_of(section: Section, code: BlockCode, columns: int, farthest: int) -> list[Instruction]:
+    slots, sent_columns = slots_of(section, code, columns), code.sent_bits // code.z
+    written, ended, distances = dict[int, int](), dict[int, int](), []
+    for time, slot in enumerate(slots * 2):  # the first steps need the last of the iteration before
+        needed = max(written.get(slot.source, -farthest), ended.get(slot.new_layer, -farthest) if slot.adds else -farthest)
+        distances.append(min(farthest, time - needed))
+        if slot.writes:
+            written[slot.target] = time
+        if slot.ends_layer:
+            ended[slot.layer] = time
+    return [
+        Instruction(**vars(slot), distance=distance, takes_channel=slot.is_first_read and slot.column < sent_columns)
+        for slot, distance in zip(slots, distances[len(slots) :], strict=True)
+    ]
+
+
+def runs_of(code: BlockCode) -> list[Run]:
+    columns, words = code.info_columns, info_words(code)
+    breaks = np.flatnonzero((np.diff(columns) != 1) | (columns[1:] % code.z == 0)) + 1
+    return [Run(words[run[0] // code.z], int(run[0] % code.z), code.z - len(run)) for run in np.split(columns, breaks)]

@@ -1,0 +1,260 @@
+"""What the narrow encoders are built from, and how long they take."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from ldpcgen.hdl.blocks.programs import Store
+from ldpcgen.hdl.blocks.registers import Hold
+from ldpcgen.hdl.convert.wires import counter
+from ldpcgen.hdl.qc.encoder.program import Operation, encoder_program
+from ldpcgen.hdl.qc.narrow.encoder.input_banks import HANDOVER_CYCLES
+from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ, farthest, step_starts
+from ldpcgen.hdl.qc.narrow.loader import Entry
+from ldpcgen.hdl.qc.narrow.packer import Exit
+from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, cutting_stages, stored_shifts
+from ldpcgen.hdl.qc.narrow.slicing import Slicing
+from ldpcgen.hdl.qc.narrow.tables import Mode, Table
+from ldpcgen.models.arrays import Bits, Indices
+from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.codes.block import BlockCode
+
+PROGRAM_STAGES = {"address": 0, "fetch": 1, "read": 2, "merge": 3, "resume": 3, "add": 4, "retire": 4, "emit": 5}
+PROGRAM_GAP = PROGRAM_STAGES["retire"] + RETIRE_TO_READ
+GENERATOR_STAGES = ["address", "read", "add", "emit"]
+BITS_A_LUT = 16
+LUTS_OF_CONTROL, LUTS_OF_A_LANE = 300, 10  # what the program needs, and shift registers do not
+
+
+@dataclass(frozen=True, eq=False)
+class NarrowEncoder(ABC):
+    modes: tuple[BlockCode, ...]
+    lanes: int
+    lanes_in: int | None
+    lanes_out: int | None
+    """Of dense ports. Without them a beat is a column."""
+    hold: Hold
+
+    @cached_property
+    def slicing(self) -> Slicing:
+        return Slicing(self.lanes, tuple(sorted({code.z for code in self.modes})))
+
+    @property
+    def exit(self) -> Exit:
+        return Exit(tuple(sorted(self.slicing.lanes_in_use)), (self.lanes_out,) if self.lanes_out else self.slicing.sizes)
+
+    @property
+    def input_words(self) -> int:
+        """Of a bank."""
+        return max(len(np.unique(code.info_columns // code.z)) for code in self.modes) * self.slicing.most
+
+    def beats_in(self, code: BlockCode) -> int:
+        return -(-code.k // (self.lanes_in or code.z))
+
+    @property
+    def loading_cycles(self) -> int:
+        """Of the first mode. With a dense port a column's short last word can cost a cycle."""
+        code = self.modes[0]
+        columns = len(np.unique(code.info_columns // code.z))
+        uneven = self.entry.is_dense and len(self.entry.word_lanes) > 1
+        return max(self.beats_in(code), columns * self.slicing.count(code.z)) + columns * uneven
+
+    def sending_cycles(self, mode: int) -> int:
+        """The cycles for which the output port holds the encoder up, at most."""
+        code = self.modes[mode]
+        if self.lanes_out is None or self.lanes_out >= self.lanes:
+            return 0
+        return -(-code.sent_bits // self.lanes_out)
+
+    @property
+    def frame_cycles(self) -> int:
+        return max(self.encoding_cycles(0), self.loading_cycles + self.pipeline_cycles + HANDOVER_CYCLES)
+
+    @property
+    @abstractmethod
+    def entry(self) -> Entry: ...
+
+    @abstractmethod
+    def encoding_cycles(self, mode: int) -> int: ...
+
+    @property
+    @abstractmethod
+    def pipeline_cycles(self) -> int:
+        """From a frame's start to its first read."""
+
+    @property
+    @abstractmethod
+    def first_beat_cycles(self) -> int:
+        """From there to the first beat of a port that takes a column a beat."""
+
+    @property
+    @abstractmethod
+    def storage_bits(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def estimated_luts(self) -> float:
+        """Rough, with tables counted as logic. It only serves to choose between the two."""
+
+
+@dataclass(frozen=True)
+class SlicedOperation(Operation):
+    distance: int = 0
+    """It needs the result of the operation so many before it."""
+
+
+def _without_waits(code: BlockCode) -> tuple[list[SlicedOperation], list[int]]:
+    kept = [(each, shift) for each, shift in zip(*encoder_program(code), strict=True) if each != Operation()]
+    operations, written, most = [], dict[int, int](), farthest(PROGRAM_GAP)
+    for time, (operation, _) in enumerate(kept):
+        distance = min(most, time - written[operation.source]) if operation.from_scratch else most
+        operations.append(SlicedOperation(**vars(operation), distance=distance))
+        if operation.writes:
+            written[operation.target] = time
+    return operations, [shift for _, shift in kept]
+
+
+class ProgramPlan(NarrowEncoder):
+    """The wide encoder's operations, a slice a cycle."""
+
+    @cached_property
+    def programs(self) -> tuple[tuple[list[SlicedOperation], list[int]], ...]:
+        return tuple(map(_without_waits, self.modes))
+
+    @property
+    def spreads(self) -> bool:
+        """It would need an operation that slices cannot do."""
+        return any(each.spreads for operations, _ in self.programs for each in operations)
+
+    @property
+    def entry(self) -> Entry:
+        return Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
+
+    @property
+    def scratch_columns(self) -> int:
+        return max(1, *(each.target + 1 for operations, _ in self.programs for each in operations))
+
+    @cached_property
+    def shifts(self) -> StoredShifts:
+        sizes = [code.z for code in self.modes]
+        return stored_shifts([shifts for _, shifts in self.programs], sizes, self.slicing.size_bits, shares=True)
+
+    @property
+    def dispatch_stages(self) -> list[str]:
+        return ["address", "fetch", *self.shifts.stages, *cutting_stages(self.slicing), "issue"]
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        store, slicing, modes = Store(), self.slicing, []
+        for index, code in enumerate(self.modes):
+            routine = store.add(self.programs[index][0])
+            mode = Mode(code.z, slicing.count(code.z) - 1, slicing.spare(code.z), (code.k - 1) // code.z, self.beats_in(code) - 1)
+            steps = {"first_step": routine.address, "last_step": routine.length - 1}
+            modes.append(replace(mode, **steps, first_shift=self.shifts.addresses[index], is_scaled=self.shifts.scaled[index]))
+        largest = {field.name: max(getattr(mode, field.name) for mode in modes) for field in fields(Mode)}
+        largest |= {"first_step": len(store.steps) - 1, "first_shift": len(self.shifts.entries) - 1, "spare": self.lanes}
+        mode_widths: dict[str, int | None] = {name: len(counter(most)) for name, most in largest.items()}
+        counts = {"source": max(self.scratch_columns, self.input_words // slicing.most), "target": self.scratch_columns}
+        widths: dict[str, int | None] = dict.fromkeys(("from_input", "from_scratch", "keeps", "writes", "emits", "ends"))
+        widths |= {name: len(counter(count - 1)) for name, count in counts.items()}
+        widths["distance"] = len(counter(farthest(PROGRAM_GAP)))
+        shifts = [*map(Shift, self.shifts.entries)]
+        tables = (
+            Table("modes", 1, modes, mode_widths | {"is_scaled": None}, len(modes)),
+            Table("program", 2, store.steps, widths, len(store.steps)),
+            Table("shifts", 3, shifts, {"stored": self.shifts.entry_bits}, len(shifts)),
+        )
+        return {table.name: table for table in tables}
+
+    def _starts(self, mode: int) -> list[int]:
+        distances = [each.distance for each in self.programs[mode][0]]
+        return step_starts(distances, self.slicing.cycles(self.modes[mode].z), PROGRAM_GAP)
+
+    def encoding_cycles(self, mode: int) -> int:
+        code = self.modes[mode]
+        emitting = code.sent_bits // code.z * self.slicing.count(code.z)
+        return self._starts(mode)[-1] + max(0, self.sending_cycles(mode) - emitting)
+
+    @property
+    def pipeline_cycles(self) -> int:
+        return len(self.dispatch_stages)
+
+    @property
+    def first_beat_cycles(self) -> int:
+        first = [each.emits for each in self.programs[0][0]].index(True)
+        return self._starts(0)[first] + self.slicing.cycles(self.modes[0].z) + PROGRAM_STAGES["emit"]
+
+    @property
+    def storage_bits(self) -> int:
+        return self.lanes * (2 * self.input_words + (self.scratch_columns + 1) * self.slicing.most)
+
+    @property
+    def estimated_luts(self) -> float:
+        rom_bits = sum(self.tables[name].depth * self.tables[name].offsets[-1] for name in ("program", "shifts"))
+        return LUTS_OF_CONTROL + LUTS_OF_A_LANE * self.lanes + (self.storage_bits + rom_bits) / BITS_A_LUT
+
+
+class GeneratorPlan(NarrowEncoder):
+    """For one code: a shift register for each block column that is not all information.
+
+    In every quasi-cyclic code a column's information bits are its first ones. The generator has a row for each such
+    column: the codeword that is zero before the column, and within it has the least degree.
+    """
+
+    @property
+    def code(self) -> BlockCode:
+        return self.modes[0]
+
+    @cached_property
+    def info_counts(self) -> Indices:
+        """In each block column."""
+        return np.bincount(self.code.info_columns // self.code.z, minlength=self.code.block_columns)
+
+    @property
+    def register_columns(self) -> Indices:
+        return np.flatnonzero(self.info_counts < self.code.z)
+
+    @property
+    def has_partial_columns(self) -> bool:
+        return bool(self.info_counts[self.register_columns].any())
+
+    @cached_property
+    def rows(self) -> Bits:
+        """[column, register, lane]. Rows of columns without information are zero."""
+        code, counts, filled = self.code, self.info_counts, np.flatnonzero(self.info_counts)
+        # A one in a column's last information bit gives its row, moved along by the bits before it.
+        ones = np.arange(code.k) == (np.cumsum(counts) - 1)[filled, None]
+        words = encoder_of(code).codewords(ones.astype(np.uint8)).reshape(len(filled), -1, code.z)
+        rows = np.zeros((code.block_columns, len(self.register_columns), code.z), np.uint8)
+        for column, word in zip(filled, words, strict=True):
+            rows[column] = np.roll(word[self.register_columns], 1 - counts[column], axis=1)
+        return rows
+
+    @property
+    def entry(self) -> Entry:
+        ends = {(count - 1) % self.lanes + 1 for count in self.info_counts.tolist() if count}
+        is_dense = self.lanes_in is not None or self.has_partial_columns
+        return Entry(self.slicing, 1, is_dense, self.hold, tuple(sorted({self.lanes, *ends})))
+
+    def encoding_cycles(self, mode: int) -> int:
+        slices = self.slicing.most
+        return max(self.code.sent_bits // self.code.z * slices, self.sending_cycles(0)) + len(self.code.punctured) * slices
+
+    @property
+    def pipeline_cycles(self) -> int:
+        return 1
+
+    @property
+    def first_beat_cycles(self) -> int:
+        return (int(self.code.sent_columns[0]) // self.code.z + 1) * self.slicing.most + len(GENERATOR_STAGES) - 2
+
+    @property
+    def storage_bits(self) -> int:
+        return 2 * self.lanes * self.input_words + len(self.register_columns) * self.code.z
+
+    @property
+    def estimated_luts(self) -> float:
+        luts_a_bit = -(-self.code.block_columns // BITS_A_LUT) + self.lanes * 2 // 3 + 1
+        return len(self.register_columns) * self.code.z * luts_a_bit + self.storage_bits / BITS_A_LUT
