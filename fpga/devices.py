@@ -36,6 +36,8 @@ class Family:
     """So does a wider one."""
     lut_adder_bits: int = 8
     """A wider adder gets a carry chain."""
+    has_six_inputs: bool = False
+    """A LUT has."""
     pin_file: str = ""
     """Edalize's type for it."""
     routed_file: tuple[str, str] = ("", "")
@@ -92,6 +94,7 @@ XC7 = Family(
     },
     lut_ram_words=64,
     lut_adder_bits=5,
+    has_six_inputs=True,
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ldpcgen.fpga.devices import Family
-from ldpcgen.hdl.convert import Design
+from ldpcgen.hdl.convert import Design, Role
 
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
@@ -15,10 +15,11 @@ LOGIC_ROM_WORDS = 512
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
     """`kept` modules are mapped once and counted apart. YoWASP's Yosys has no Tcl."""
     narrow = family.lut_adder_bits
+    by_hand = [each.name for each in design.modules if each.role is Role.MAPPED_BY_HAND and family.has_six_inputs]
     lines = [
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
-        *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in kept),
+        *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in [*kept, *by_hand]),
         "proc",
         "opt_expr",
         "wreduce",

@@ -247,8 +247,13 @@ class Core(Configured, StreamBlock):
         datapath: Callable[..., Logic] = self.matched_datapath
         beats, ports = (self.beat_in, self.beat_out), (self.port_in, self.port_out)
         if self.gears_itself:
-            datapath, beats = self.geared_datapath, (beats[0].geared_to(self.lanes_in), beats[1].geared_to(self.lanes_out))
-        shell = Shell(datapath, *beats, *ports, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside)
+            datapath, beats = (
+                self.geared_datapath,
+                (beats[0].geared_to(self.lanes_in), beats[1].geared_to(self.lanes_out)),
+            )
+        shell = Shell(
+            datapath, *beats, *ports, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
+        )
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)
         stages = [f"  {number}. {_in_one_line(stage)}" for number, stage in enumerate(self.all_stages, 1)]

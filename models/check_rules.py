@@ -121,7 +121,9 @@ class TableRule:
     @classmethod
     def normalised(cls, top: int, scale: float = 0.75, up_from: float = 0.5) -> "TableRule":
         """Min-sum, times `scale`. A fraction of `up_from` or more is rounded up."""
-        return cls(tuple(range(top + 1)), tuple(int(scale * least + 1 - up_from) for least in range(top + 1)), sums=False)
+        return cls(
+            tuple(range(top + 1)), tuple(int(scale * least + 1 - up_from) for least in range(top + 1)), sums=False
+        )
 
     @classmethod
     def sum_product(cls, top: int, step: float, log_step: float) -> "TableRule":

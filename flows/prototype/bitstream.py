@@ -79,11 +79,8 @@ def _refuse(pair: Pair, board: Board, synthesis: Synthesis, lacking: dict[str, i
     if (processors := int(min(share, 0.99) * decoder.options.get("processors", 0))) > 0:
         cure = f"--processors {processors}"
     elif "lanes" in decoder.options and share > 0:
-        z = decoder.beat_in.lanes
-        fitting = [
-            each for each in range(1, int(min(share, 0.99) * (decoder.options["lanes"] or z)) + 1) if z % each == 0
-        ]
-        cure = f"--lanes {fitting[-1]}" if fitting else cure
+        lanes = int(min(share, 0.99) * (decoder.options["lanes"] or decoder.beat_in.lanes))
+        cure = f"--lanes {lanes}" if lanes else cure
     missing = ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in lacking.items())
     return InputError(f"This does not fit the {board.name}, which lacks {missing}. By an estimate, try {cure}.")
 

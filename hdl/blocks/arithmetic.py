@@ -92,6 +92,22 @@ def to_message(value: Sig, message: Sig, dropped_bits: int, offset: int = 0) -> 
     return clip
 
 
+@module(inline=True)
+def less_or(first: Sig, second: Sig, anyway: Sig, result: Sig) -> Logic:
+    """Compares bit by bit from the lowest, which maps to fewer LUTs than the tree that synthesis makes of `<`."""
+    width = len(first)
+
+    @always_comb
+    def compare() -> None:
+        is_less = False
+        for place in range(width):
+            if first[place] != second[place]:
+                is_less = bool(second[place])
+        result.next = is_less or anyway
+
+    return compare
+
+
 @glue
 def add(first: Net, second: Net, total: Net) -> Logic:
     """All three have one width, which the caller makes wide enough."""

@@ -38,7 +38,14 @@ class Routine:
 
 @module(inline=True)
 def step_counter(
-    clk: Sig, stop: Sig, advance: Sig, start: Sig, first_address: Sig, first_shift_address: Sig, steps_after_first: Sig, walk: Walk
+    clk: Sig,
+    stop: Sig,
+    advance: Sig,
+    start: Sig,
+    first_address: Sig,
+    first_shift_address: Sig,
+    steps_after_first: Sig,
+    walk: Walk,
 ) -> Logic:
     """Steps through a routine. The next may start as this one is ending."""
     left = bits(len(steps_after_first))

@@ -1,4 +1,4 @@
-"""An A-min* check node that takes one edge a cycle. Its final state is that of `serial_check`, and is answered alike."""
+"""An A-min* check node that takes one edge a cycle. Its final state is laid out as that of `serial_check`."""
 
 import math
 

@@ -3,10 +3,13 @@
 Its state is, from bit 0 up: the least magnitude, the next least, the position of the least, and the product of signs.
 """
 
-from myhdl import always_comb, concat, modbv
+from myhdl import always_comb, concat
 
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.blocks.arithmetic import less_or
+from ldpcgen.hdl.blocks.expressions import and_, mux, not_, xor
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.convert import Logic, Role, module
+from ldpcgen.hdl.convert.wires import Sig, bit, constant, flag, join, part
 
 
 def state_bits(message_bits: int, position_bits: int) -> int:
@@ -25,24 +28,23 @@ def take_edge(first: Sig, position: Sig, message: Sig, state: Sig, updated: Sig,
     """
     width, top = len(message) - 1, len(state) - 1
     double = 2 * width
+    replaces_least, replaces_next = flag(), flag()
+    magnitude, least, next_least = part(message, 0, width), part(state, 0, width), part(state, width, width)
+    displaced = mux(first, constant(width, largest), mux(replaces_least, least, magnitude))
+    fields = [
+        mux(replaces_least, magnitude, least),
+        mux(replaces_next, displaced, next_least),
+        mux(replaces_least, position, part(state, double, top - double)),
+        xor(bit(message, width), and_(bit(state, top), not_(first))),
+    ]
+    return (
+        less_or(magnitude, least, first, replaces_least).named("least"),
+        less_or(magnitude, next_least, first, replaces_next).named("next"),
+        drive(updated, join(fields)),
+    )
 
-    @always_comb
-    def compare() -> None:
-        ceiling = modbv(largest)[width:]
-        parity = message[width] != state[top]
-        if first:
-            updated.next = concat(message[width], position, ceiling, message[width:])
-        elif message[width:] < state[width:]:
-            updated.next = concat(parity, position, state[width:], message[width:])
-        elif message[width:] < state[double:width]:
-            updated.next = concat(parity, state[top:double], message[width:], state[width:])
-        else:
-            updated.next = concat(parity, state[top:])
 
-    return compare
-
-
-@module
+@module(role=Role.MAPPED_BY_HAND)
 def answer_edge(enable: Sig, position: Sig, sign: Sig, state: Sig, message: Sig) -> Logic:
     """The check-to-variable message of one edge, from the check's final state.
 

@@ -13,7 +13,7 @@ from ldpcgen.hdl.blocks.expressions import below, masked, minus, mux, plus, sele
 from ldpcgen.hdl.blocks.gates import alias, drive, ignored
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
 from ldpcgen.hdl.blocks.tables import looked_up
-from ldpcgen.hdl.convert import Logic, glue, module
+from ldpcgen.hdl.convert import Logic, Role, glue, module
 from ldpcgen.hdl.convert.statements import Named
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, join, named, part, rotated, split, widened
 
@@ -77,7 +77,7 @@ def _in_halves(
     return _moved(value, join([constant(early), rest]), range(early, rows), shape.lanes, way)
 
 
-@module
+@module(role=Role.MAPPED_BY_HAND)
 def fixed_shifter(at: Clocking, value: Sig, size: Sig, shift: Sig, result: Sig, shape: Shape) -> Logic:
     """For one size: a logarithmic rotator.
 

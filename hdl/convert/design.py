@@ -18,6 +18,7 @@ class Role(Enum):
     ROM = "a table with a registered output; it has the parameter `table`"
     CLOCK_GATE = "a clock gate, which a library's cell replaces"
     PROCESSOR = "one of a cascade"
+    MAPPED_BY_HAND = "written to fill six-input LUTs, which it does only if it is mapped alone"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from ldpcgen.flows.verify.scenarios import port_vectors
 from ldpcgen.models.frames import Frame
 
 SUMS = BlockCode.from_base([[[0, 1], 2, [1, 3], 0, -1, 3], [1, [0, 3], -1, 2, [0, 2], 0], [-1, 0, -1, -1, 1, 0]], 4)
+STACKED = BlockCode.from_base([[[0, 1, 3, 7], [2, 5, 6], 4, 0], [[1, 2, 8], [0, 3, 4, 6], -1, 1]], 9)
 # With a row that depends on others, a check of one bit, a bit in no check, and information in the last column.
 ODD = np.array(
     [
@@ -29,11 +30,13 @@ DECODERS = {
         "lanes_in": 7,
         "lanes_out": 3,
     },
-    "folded modes that saturate": {"depth": 4, "code": ["nr-bg2-z4-rows5", "array-5-2-4"], "lanes": 2, "total_bits": 5},
+    "modes that saturate": {"depth": 4, "code": ["nr-bg2-z4-rows5", "array-5-2-4"], "total_bits": 5},
+    "amin, with sums of circulants": {"rule": "amin", "code": SUMS, "llr_bits": 6},
+    "nms at a low rate": {"rule": "nms", "code": "nr-bg2-z2-rows20", "depth": 7},
     "modes with gearboxes": {"depth": 8, "code": MIXED, "lanes_in": 4, "lanes_out": 9, "shifter": "benes"},
     "modes with the other shifters": {"depth": 4, "code": MIXED, "shifter": "self-routing", "iterations": 1},
     "sums of circulants": {"depth": 5, "code": SUMS},
-    "sums of circulants, folded": {"depth": 3, "code": SUMS, "lanes": 2, "early_stop": False, "iterations": 1},
+    "four stacked circulants": {"depth": 3, "code": STACKED, "early_stop": False, "iterations": 1},
     "z = 1": {"depth": 7, "code": UNSTRUCTURED},
 }
 ENCODERS = {
@@ -46,6 +49,7 @@ ENCODERS = {
     "triangular, with a narrow output": {"code": "array-rc-7-3-6", "lanes_out": 1},
     "a subcode of sums": {"code": BlockCode.from_base([[[0, 1], [0, 2], [0, 3], [1, 2]]], 5, subcode=True)},
     "z = 1": {"code": UNSTRUCTURED},
+    "deep modes": {"code": ["nr-bg2-z5-rows6", "array-5-3-5"], "deep": True},
 }
 
 
@@ -71,9 +75,7 @@ def test_encoders(case, lint):
 
 
 def test_a_standards_code_in_verilator(lint):
-    core = make_core(
-        "qc-dec-layered", code=["wimax-576-5/6", "wifi-648-1/2", "wimax-672-2/3A"], target="fpga", lanes=14
-    )
+    core = make_core("qc-dec-layered", code=["wimax-576-5/6", "wifi-648-1/2", "wimax-672-2/3A"], target="fpga")
     passes(core, lint, simulator="verilator", bits=1e4)
 
 
@@ -119,8 +121,8 @@ def test_irregular_codes_hardly_stall(family):
         assert len(code.circulants) <= cycles <= 1.15 * len(code.circulants)
 
 
-def test_memories_are_modules_that_ask_for_block_ram():
-    design = make_core("qc-dec-layered", preset="ecp5", code="wimax-576-1/2").design
+def test_memories_are_modules_and_the_large_ones_ask_for_block_ram():
+    design = make_core("qc-dec-layered", preset="ecp5", code="nr-bg2-z8").design
     memories = [module for module in design.modules if module.is_memory]
     assert sum('ram_style = "block" *) reg' in module.text for module in memories) == len(memories) - 1 == 5
 
@@ -128,7 +130,9 @@ def test_memories_are_modules_that_ask_for_block_ram():
 @pytest.mark.parametrize(
     ("core", "options", "words"),
     [
-        ("qc-dec-layered", {"lanes": 50}, "48, 96"),
+        ("qc-dec-layered", {"rule": "amin", "total_bits": 8}, "collapse on strong input; give --total-bits 10"),
+        ("qc-dec-layered", {"rule": "nms", "offset": 1}, "no offset"),
+        ("qc-dec-layered", {"rule": "amin", "message_bits": 8}, "up to 7"),
         ("qc-dec-layered", {"total_bits": 5}, "--total-bits 7"),
         ("qc-dec-layered", {"code": "ccsds-c2", "total_bits": 8}, "never saturate"),
         ("qc-dec-layered", {"llr_bits": 3, "offset": 3}, "--offset"),
@@ -137,7 +141,11 @@ def test_memories_are_modules_that_ask_for_block_ram():
         ("qc-dec-flooding", {"code": "qc-347-3-6"}, "equal steps. qc-dec-layered"),
         ("qc-dec-row-parallel", {"code": "wifi-648-1/2"}, "every block. qc-dec-layered"),
         ("qc-enc", {"code": code_design("qc", z=8, rows=1, columns=2), "z": 3}, "--z"),
-        ("qc-enc", {"code": BlockCode.from_base([[[0, 2], [1, 3], [0, 2]]], 4)}, "not quasi-cyclic|whole block"),
+        (
+            "qc-enc",
+            {"code": [BlockCode.from_base([[[0, 2], [1, 3], [0, 2]]], 4), "array-5-2-4"]},
+            "not quasi-cyclic|whole block",
+        ),
     ],
 )
 def test_refusals(core, options, words):

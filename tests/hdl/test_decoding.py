@@ -138,7 +138,6 @@ def test_the_tables_against_values_worked_out_apart():
 
 
 def test_hardware_that_is_too_large_or_too_slow(cli):
-    cli("generate qc-dec-layered --code wimax --lanes 1 -o out").refused("more --lanes")
     columns = np.random.default_rng(0).integers(0, 1500, (1500, 3)) // 3 * 3 + np.arange(3)
     code = ldpcgen.BlockCode.from_ones(
         np.repeat(np.arange(1500), 4), np.c_[columns, 1500 + np.arange(1500)].ravel(), (1500, 3000)

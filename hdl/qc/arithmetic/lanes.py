@@ -1,14 +1,17 @@
 """The arithmetic of one lane of a block decoder."""
 
 from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended, signs_of, to_message
-from ldpcgen.hdl.blocks.gates import alias
+from ldpcgen.hdl.blocks.expressions import equal, mux
+from ldpcgen.hdl.blocks.gates import alias, drive
 from ldpcgen.hdl.blocks.layered_nodes import apply_message
-from ldpcgen.hdl.blocks.tables import table
-from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, part
+from ldpcgen.hdl.blocks.tables import looked_up, table
+from ldpcgen.hdl.convert import Logic, Role, module
+from ldpcgen.hdl.convert.wires import Sig, bit, bits, constant, join, low, named, part
+
+TABLE_BITS = 6
 
 
-@module(inline=True)
+@module(inline=True, role=Role.MAPPED_BY_HAND)
 def change_total(total: Sig, message: Sig, result: Sig, subtract: int, saturates: int) -> Logic:
     """A total plus or minus a message.
 
@@ -22,15 +25,25 @@ def change_total(total: Sig, message: Sig, result: Sig, subtract: int, saturates
     return apply_message(sign_extended(total, len(exact)), message, exact, 0, subtract), saturate(exact, result)
 
 
-@module(inline=True)
+@module(inline=True, role=Role.MAPPED_BY_HAND)
 def message_for_check(extrinsic: Sig, message: Sig, offset: int) -> Logic:
     """A variable-to-check message: clipped, and then less the offset.
 
     extrinsic: Two's complement.
     message: The sign is the top bit.
     """
-    clipped = bits(len(message))
-    return saturate(extrinsic, clipped), to_message(clipped, message, 0, offset)
+    width, sign = len(message) - 1, bit(extrinsic, len(extrinsic) - 1)
+    if len(extrinsic) <= width or width > TABLE_BITS:
+        clipped = bits(len(message))
+        return saturate(extrinsic, clipped), to_message(clipped, message, 0, offset)
+    # A table of the sign and the low bits is one LUT for each bit, where a negation and a subtraction are several.
+    largest, above = (1 << width) - 1, part(extrinsic, width, len(extrinsic) - width)
+    sizes = [*range(largest + 1), largest, *range(largest, 0, -1)]
+    if_it_fits = looked_up(join([low(extrinsic, width), sign]), [max(0, size - offset) for size in sizes], width)
+    fits = named("fits", equal(above, join([sign] * len(above))))
+    return drive(
+        message, join([mux(fits, named("if_it_fits", if_it_fits), constant(width, max(0, largest - offset))), sign])
+    )
 
 
 @module

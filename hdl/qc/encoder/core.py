@@ -12,7 +12,7 @@ from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.encoder.datapath import EncoderPlan, block_encoder
-from ldpcgen.hdl.qc.encoder.program import STAGES, encoder_program
+from ldpcgen.hdl.qc.encoder.program import DEEP_STAGES, STAGES, encoder_program
 from ldpcgen.hdl.qc.family import BlockEncoderCore
 from ldpcgen.hdl.qc.frames.loader import Intake
 from ldpcgen.hdl.qc.narrow.encoder.generator_encoder import generator_encoder
@@ -30,13 +30,14 @@ MOST_LUTS_OF_A_GENERATOR = 300_000
 class QcEnc(BlockEncoderCore):
     name: ClassVar[str] = "qc-enc"
     summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant a clock"
-    presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}}
+    presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}, "ecp5": {"target": "fpga", "deep": True}}
 
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
     lanes: int | None = option(int, None, "Bits at work at once; z if not given.", (1, 1 << 14), always_listed=False)
+    deep: bool = option(bool, False, "Two more registers round the full-width shifter.", always_listed=False)
 
     def _narrow(self, lanes_in: int | None, lanes_out: int | None) -> NarrowEncoder | None:
-        """The smaller of the two that take slices. None if the wide program serves, and no fewer lanes are asked for."""
+        """The smaller of the two that take slices. None if all lanes are wanted and the wide program serves."""
         z = self.widest_beat
         lanes, refusal = min(self.lanes or z, z), None
         ports = lanes_in, lanes_out, Hold.gated_on(self.target)
@@ -54,8 +55,8 @@ class QcEnc(BlockEncoderCore):
         if choices:
             return min(choices, key=lambda each: each.estimated_luts)
         raise refusal or InputError(
-            f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate size;"
-            " give one --code, or leave out --lanes."
+            f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
+            " size; give one --code, or leave out --lanes."
         )
 
     @cached_property
@@ -71,11 +72,12 @@ class QcEnc(BlockEncoderCore):
     def plan(self) -> EncoderPlan:
         """Only hardware needs it, so the model also serves matrices that have no program."""
         store, sizes = Store(), tuple(code.z for code in self.codes)
-        routines = tuple(store.add(*encoder_program(code)) for code in self.codes)
+        stages = DEEP_STAGES if self.deep else STAGES
+        routines = tuple(store.add(*encoder_program(code, stages)) for code in self.codes)
         beats, beat = tuple(size.beats for size in self.whole.beat_in.sizes), self.beat_in
         intake = Intake(beats, beat.mode_bits, Hold.gated_on(self.target))
-        shape = Shape(self.shifter, tuple(sorted(set(sizes))))
-        return EncoderPlan(tuple(store.steps), tuple(store.shifts), routines, sizes, intake, shape)
+        shape = Shape(self.shifter, tuple(sorted(set(sizes))), intake.hold if self.deep else None)
+        return EncoderPlan(tuple(store.steps), tuple(store.shifts), routines, sizes, intake, shape, stages)
 
     @property
     def cycles_per_frame(self) -> int:
@@ -105,7 +107,7 @@ class QcEnc(BlockEncoderCore):
         if narrow := self.narrow_plan:
             return narrow.loading_cycles + narrow.pipeline_cycles + narrow.first_beat_cycles + NARROW_PORT_CYCLES
         first_beat = [operation.emits for operation in self.plan.operations].index(True)
-        return self.plan.intake.words[0] + LOADING_CYCLES + first_beat + len(STAGES)
+        return self.plan.intake.words[0] + LOADING_CYCLES + first_beat + self.plan.stages["emit"] + 1
 
     @property
     def frame_gap_cycles(self) -> int:
@@ -122,7 +124,11 @@ class QcEnc(BlockEncoderCore):
     @property
     def block_diagram(self) -> list[str]:
         if isinstance(self.narrow_plan, GeneratorPlan):
-            return ["Loader\nInput RAM", "Generator's rows", f"{len(self.narrow_plan.register_columns)} shift registers"]
+            return [
+                "Loader\nInput RAM",
+                "Generator's rows",
+                f"{len(self.narrow_plan.register_columns)} shift registers",
+            ]
         return ["Loader\nInput RAM", "Shifter", "Accumulator\nScratch RAM"]
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:

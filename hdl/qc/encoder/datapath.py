@@ -1,5 +1,6 @@
 """The block encoder's hardware. Each operation of the program reads a word, rotates it, and adds it to a sum."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ldpcgen.hdl.blocks.expressions import and_, below, masked, mux, not_, or_, plus, selected, xor
@@ -14,7 +15,7 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tables import looked_up, program_fields, rom_entry
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, counter, flag, join, low, widened
-from ldpcgen.hdl.qc.encoder.program import STAGES, Operation
+from ldpcgen.hdl.qc.encoder.program import Operation
 from ldpcgen.hdl.qc.frames.loader import Intake, Loaded, frame_start, loader
 
 
@@ -26,6 +27,7 @@ class EncoderPlan:
     sizes: tuple[int, ...]
     intake: Intake
     shape: Shape
+    stages: Mapping[str, int]
 
     @property
     def scratch_words(self) -> int:
@@ -52,13 +54,19 @@ def fetch_operation(stage: Stage, walk: Walk, plan: EncoderPlan) -> Logic:
     return None
 
 
+def read_word(stage: Stage, plan: EncoderPlan) -> Logic:
+    """From one of the two RAMs, or zero."""
+    sources = [stage.make("from_input", plan.shape.lanes), stage.make("from_scratch", plan.shape.lanes)]
+    stage.put_data("running", word=selected(join([stage["reads_input"], stage["reads_scratch"]]), sources))
+    return None
+
+
 def shift_word(stage: Stage, advance: Net, plan: EncoderPlan) -> Logic:
-    """The word that was read, or zero, is rotated."""
-    lanes = plan.shape.lanes
-    sources = [stage.make("from_input", lanes), stage.make("from_scratch", lanes)]
-    word = selected(join([stage["reads_input"], stage["reads_scratch"]]), sources)
-    term = stage.make("term", lanes, valid="running")
-    return shifter(Clocking(stage.pipeline.clk, advance), word, stage["size"], stage["amount"], term, plan.shape)
+    """The word is rotated."""
+    term = stage.pipeline["shifted"].make("term", plan.shape.lanes, valid="running")
+    return shifter(
+        Clocking(stage.pipeline.clk, advance), stage["word"], stage["size"], stage["amount"], term, plan.shape
+    )
 
 
 def add_term(stage: Stage, plan: EncoderPlan) -> Logic:
@@ -79,7 +87,7 @@ def emit_sum(stage: Stage, advance: Net, sink: Stream, plan: EncoderPlan) -> Log
     scratch_ram = ram(
         pipe.clk,
         write=Access(and_(advance, stage["writes"]), stage["target"], stage["sum"]),
-        reads=[Access(and_(advance, fetch["reads_scratch"]), fetch["scratch_address"], pipe["shift"]["from_scratch"])],
+        reads=[Access(and_(advance, fetch["reads_scratch"]), fetch["scratch_address"], pipe["read"]["from_scratch"])],
         depth=max(1, plan.scratch_words),
         style=Ram.beside(pipe.hold),
     )
@@ -97,7 +105,7 @@ def block_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Encode
     advance, start, loading, incoming = flag(), flag(), flag(), bits(plan.shape.lanes)
     loaded, walk = Loaded.of(intake), Walk.over(len(plan.operations), len(plan.shifts))
     loading_bank, working_bank = counter(2 * words - 1), counter(2 * words - 1)
-    pipe = Pipeline(clk, STAGES, rst=rst, advance=advance, hold=intake.hold)
+    pipe = Pipeline(clk, plan.stages, rst=rst, advance=advance, hold=intake.hold)
     pipe["address"].put(
         running=walk.running,
         bank=working_bank,
@@ -124,6 +132,7 @@ def block_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Encode
     )
     stages = (
         pipe["fetch"].run(fetch_operation, walk, plan),
+        pipe["read"].run(read_word, plan),
         pipe["shift"].run(shift_word, advance, plan),
         pipe["add"].run(add_term, plan),
         pipe["emit"].run(emit_sum, advance, sink, plan),
@@ -132,7 +141,7 @@ def block_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Encode
     input_ram = ram(
         clk,
         write=Access(loading, plus(loading_bank, widened(loaded.words, len(loading_bank))), incoming),
-        reads=[Access(and_(advance, fetch["reads_input"]), fetch["input_address"], pipe["shift"]["from_input"])],
+        reads=[Access(and_(advance, fetch["reads_input"]), fetch["input_address"], pipe["read"]["from_input"])],
         depth=2 * words,
         style=Ram.beside(intake.hold),
     )

@@ -5,6 +5,7 @@ which is a single term a row for the standards' dual-diagonal form, or else from
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,8 +16,8 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError
 
-STAGES = ["address", "fetch", "shift", "add", "emit"]
-WRITE_TO_READ = STAGES.index("emit") + 1 - STAGES.index("fetch")  # cycles before a stored word may be read
+STAGES = {"address": 0, "fetch": 1, "read": 2, "shift": 2, "shifted": 2, "add": 3, "emit": 4}
+DEEP_STAGES = {"address": 0, "fetch": 1, "read": 2, "shift": 3, "shifted": 4, "add": 5, "emit": 6}
 MAX_OPERATIONS = 50_000
 
 
@@ -156,7 +157,8 @@ def _equations(code: BlockCode) -> tuple[dict[int, int], Equations]:
 
 
 class _Assembler:
-    def __init__(self) -> None:
+    def __init__(self, stages: Mapping[str, int]) -> None:
+        self._write_to_read = stages["emit"] + 1 - stages["fetch"]  # cycles before a stored word may be read
         self.operations: list[Operation] = []
         self.shifts: list[int] = []
         self.addresses: dict[tuple[str, int], int] = {}
@@ -177,7 +179,7 @@ class _Assembler:
                 written = self._finished[term.word]
                 source = self.addresses.setdefault(term.word, len(self.addresses))
                 self.operations[written] = replace(self.operations[written], writes=True, target=source)
-                while len(self.operations) < written + WRITE_TO_READ:
+                while len(self.operations) < written + self._write_to_read:
                     self.add(Operation())
             self.add(Operation(kind == "input", kind != "input", source, term.spreads, keeps), term.shift)
             keeps = True
@@ -192,14 +194,14 @@ class _Assembler:
         return word[0] == "input" or word in self._finished
 
 
-def encoder_program(code: BlockCode) -> tuple[list[Operation], list[int]]:
+def encoder_program(code: BlockCode, stages: Mapping[str, int] = STAGES) -> tuple[list[Operation], list[int]]:
     """The operations, and the shift of each. Columns leave in order, each as soon as it can."""
     beat_of, equations = _equations(code)
     if sum(map(len, equations.values())) > MAX_OPERATIONS:
         raise _refusal(code, f"it would take over {MAX_OPERATIONS:,} operations a frame")
     sent = [column for column in reversed(range(code.block_columns)) if column not in code.punctured]
     due = [("input", beat_of[column]) if column in beat_of else ("column", column) for column in sent]
-    program = _Assembler()
+    program = _Assembler(stages)
 
     def emit_what_is_known() -> None:
         while due and program.has(due[-1]):

@@ -55,7 +55,9 @@ class QcDecLayered(MinSumDecoderCore):
     }
 
     llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
-    total_bits: int | None = option(int, None, "Bits of a total. With oms, two more than a message if not given.", (4, 14))
+    total_bits: int | None = option(
+        int, None, "Bits of a total. With oms, two more than a message if not given.", (4, 14)
+    )
     lanes: int | None = option(int, None, "Checks at work at once; z if not given.", (1, 1 << 14))
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
@@ -75,11 +77,15 @@ class QcDecLayered(MinSumDecoderCore):
         if self.rule != "oms" and self._message_bits > MOST_MESSAGE_BITS:
             raise InputError(f"--rule {self.rule} takes --message-bits up to {MOST_MESSAGE_BITS}; give fewer.")
         if not self.programmable and (given := [name for name in LIMITS if getattr(self, name)]):
-            raise InputError(f"{flag_of(given[0])} is the room for codes that are loaded later; give --programmable too.")
+            raise InputError(
+                f"{flag_of(given[0])} is the room for codes that are loaded later; give --programmable too."
+            )
         super().check()
         exact = self._exact_total_bits
         if self.plan.total_bits < (least := exact if self._why_exact else min(exact, self._widest + 1)):
-            raise InputError(f"{self._why_exact or 'Totals must outweigh a message'}; give --total-bits {least} or more.")
+            raise InputError(
+                f"{self._why_exact or 'Totals must outweigh a message'}; give --total-bits {least} or more."
+            )
         if self.programmable:
             _ = self._room
 
@@ -87,13 +93,15 @@ class QcDecLayered(MinSumDecoderCore):
     def _why_exact(self) -> str | None:
         """The reason for which totals must never saturate, if there is one."""
         if self.rule != "oms":
-            return f"With --rule {self.rule} totals never saturate, since strong input would then make the decoder collapse"
+            return f"Totals that saturate would make --rule {self.rule} collapse on strong input"
         has_sums = any(code.most_circulants > 1 for code in self.codes)
         return "Sums of circulants need totals that never saturate" if has_sums else None
 
     @property
     def _tuning(self) -> Tuning:
-        return Tuning.for_rate(ANY_RATE if self.programmable else np.mean([float(code.rate) for code in self.codes]).item())
+        return Tuning.for_rate(
+            ANY_RATE if self.programmable else np.mean([float(code.rate) for code in self.codes]).item()
+        )
 
     @property
     def _message_bits(self) -> int:
@@ -189,7 +197,9 @@ class QcDecLayered(MinSumDecoderCore):
         plan, code = self.plan, self.codes[mode]
         rule, order = plan.check.model, layer_order(structure_of(code), self.depth)
         edges = None if isinstance(rule, MinSum | TableRule) else plan.schedule_of(code).edge_orders
-        return LayeredBlockDecoder(code, rule, self.iterations, self.early_stop, full_scale(plan.total_bits), 1, order, edges)
+        return LayeredBlockDecoder(
+            code, rule, self.iterations, self.early_stop, full_scale(plan.total_bits), 1, order, edges
+        )
 
     @property
     def widest_beat(self) -> int:

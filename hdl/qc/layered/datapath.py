@@ -11,14 +11,18 @@ from ldpcgen.hdl.blocks.gates import connect, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.blocks.programs import Walk
-from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.shifter_parts import Clocking
 from ldpcgen.hdl.blocks.shifters import shift_between, shifter
 from ldpcgen.hdl.blocks.tables import program_fields, rom_entry
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.statements import Named
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, join, low, tied, widened
-from ldpcgen.hdl.qc.layered.lane_stages import add_new_message, select_new_message, select_old_message, subtract_old_message
+from ldpcgen.hdl.qc.layered.lane_stages import (
+    add_new_message,
+    select_new_message,
+    select_old_message,
+    subtract_old_message,
+)
 from ldpcgen.hdl.qc.layered.plan import Plan
 from ldpcgen.hdl.qc.layered.program import Slot
 

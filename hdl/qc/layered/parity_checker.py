@@ -48,7 +48,9 @@ def read_decisions(stage: Stage, write: Access, plan: Plan) -> Logic:
     """The block's column, as the data path last decided it."""
     stage.pipeline["stored"].put(decisions=bits(plan.lanes))
     read = Access(stage["checks"], stage["column"], stage.later("decisions", 1))
-    return ram(stage.pipeline.clk, write=write, reads=[read], depth=plan.columns, style=plan.ram).named("decision_ram")
+    return ram(stage.pipeline.clk, write=write, reads=[read], depth=plan.columns, style=plan.column_ram(1)).named(
+        "decision_ram"
+    )
 
 
 def shift_decisions(stage: Stage, plan: Plan) -> Logic:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from ldpcgen.hdl.blocks.memories import Ram
 from ldpcgen.hdl.blocks.programs import Store
 from ldpcgen.hdl.blocks.shifter_parts import Kind, Shape
 from ldpcgen.hdl.qc.frames.loader import Intake
@@ -11,6 +12,8 @@ from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
 from ldpcgen.hdl.qc.layered.program import Program, slots_of
 from ldpcgen.hdl.qc.layered.schedule import Schedule, schedule, shifts_of, structure_of
 from ldpcgen.models.codes.block import BlockCode
+
+LUT_RAM_WORDS, LUT_RAM_WIDTH = 32, 512
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,11 @@ class Plan(LanePlan):
         per_lane += self.columns + self.banks * self.info_words * self.output_bits
         return self.lanes * per_lane + self.total_words * self.shape().amount_bits
 
+    def column_ram(self, lane_bits: int) -> Ram:
+        """For a word of each column. A shallow one would leave block RAMs all but empty."""
+        is_small = self.columns <= LUT_RAM_WORDS and self.lanes * lane_bits <= LUT_RAM_WIDTH
+        return Ram.beside(self.hold, in_blocks=not is_small)
+
     def shape(self, cut: bool = False) -> Shape:
         return Shape(self.shifter, tuple(sorted(set(self.sizes))), self.hold if cut else None)
 
@@ -81,7 +89,11 @@ class Plan(LanePlan):
     def stages(self) -> dict[str, int]:
         """The cycle of each stage of the data path, from a slot's address."""
         unshift = self.stage_after("shift") - 1
-        return self.lane_stages() | {"unshift": unshift, "natural": self.snapshot_stage - 1, "decide": self.snapshot_stage}
+        return self.lane_stages() | {
+            "unshift": unshift,
+            "natural": self.snapshot_stage - 1,
+            "decide": self.snapshot_stage,
+        }
 
     @property
     def checker_stages(self) -> dict[str, int]:

@@ -4,7 +4,7 @@ Memory holds each block column without the message of the last layer that used i
 column is next needed, which can be no sooner than `depth` cycles after that layer's last block.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby, pairwise, permutations
@@ -172,12 +172,15 @@ def _interleave(chains: list[list[Step]], ready: list[int], section: list[Step |
 def schedule(structure: Structure, columns: int, depth: int, shortest: int) -> Schedule:
     """Neither section is shorter than `shortest`."""
     first_edge = np.cumsum([0, *map(len, structure)]).tolist()
+    degrees = Counter(column for columns_of_layer in structure for column in columns_of_layer)
     layers: list[dict[int, list[Edge]]] = []
     for layer in layer_order(structure, depth):
         layers.append(defaultdict(list))
         for position, column in enumerate(structure[layer]):
             layers[-1][column].append(Edge(first_edge[layer] + position, layer, position))
     final = {column: edges[::-1] for layer in layers for column, edges in layer.items()}
+    for index, layer_edges in enumerate(layers):  # a layer's own columns go first, for `steps_in_slices`
+        layers[index] = dict(sorted(layer_edges.items(), key=lambda each: degrees[each[0]] > 1))
     layers[0].update({column: [] for column in range(columns) if column not in final})
 
     candidates, ready_before = [], dict.fromkeys(range(columns), 0)

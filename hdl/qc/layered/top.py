@@ -35,7 +35,7 @@ def layered_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Plan
         write=Access(loading, low(loaded.words, len(channel.address)), incoming),
         reads=[Access(channel.read, channel.address, channel.values)],
         depth=max(intake.words),
-        style=plan.ram,
+        style=plan.column_ram(plan.llr_bits),
     )
 
     walk = Walk.over(len(plan.program.slots), len(plan.program.shifts))

@@ -13,7 +13,21 @@ from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, low, named, part, split, tied, widened
+from ldpcgen.hdl.convert.wires import (
+    Net,
+    Sig,
+    bits,
+    constant,
+    counter,
+    flag,
+    join,
+    low,
+    named,
+    part,
+    split,
+    tied,
+    widened,
+)
 from ldpcgen.hdl.qc.narrow.slicing import Slicing, in_units
 
 
@@ -160,7 +174,15 @@ def _repacked(clk: Net, rst: Net, beats: Stream, write: Access, spare: Net, ends
 
 @module
 def slice_loader(
-    clk: Sig, rst: Sig, source: Stream, freed: Sig, frame: Frame, column: Sig, extent: Extent, write: Access, entry: Entry
+    clk: Sig,
+    rst: Sig,
+    source: Stream,
+    freed: Sig,
+    frame: Frame,
+    column: Sig,
+    extent: Extent,
+    write: Access,
+    entry: Entry,
 ) -> Logic:
     """Takes a frame from the input port into a RAM. Each column has the words of the largest z.
 

@@ -17,12 +17,17 @@ def value_so_far(stage: Stage, name: str, valid: str, slicing: Slicing) -> tuple
         return stage.later(name, 1), None
     pipe, stored = stage.pipeline, named(f"stored_{name}", bits(len(stage[name])))
     resume, advance = pipe["resume"], tied(True) if pipe.advance is None else pipe.advance
-    reads, so_far = and_(advance, resume[valid]), stored
+    reads = and_(advance, resume[valid])
+    so_far: Net = stored
     if slicing.fewest == 1:  # the only slice can come again before it is stored
         resume.put(repeats=and_(stage[valid], equal(resume["slice"], stage["slice"])))
         reads, so_far = and_(reads, not_(resume["repeats"])), mux(stage["repeats"], stage.later(name, 1), stored)
     write = Access(and_(advance, stage[valid]), stage["slice"], stage[name])
     words = ram(
-        pipe.clk, write=write, reads=[Access(reads, resume["slice"], stored)], depth=slicing.most, style=Ram.beside(pipe.hold)
+        pipe.clk,
+        write=write,
+        reads=[Access(reads, resume["slice"], stored)],
+        depth=slicing.most,
+        style=Ram.beside(pipe.hold),
     )
     return so_far, words.named(f"running_{name}_ram")

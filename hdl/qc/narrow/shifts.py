@@ -49,7 +49,10 @@ class StoredShifts:
 
 def stored_shifts(shifts: Sequence[Sequence[int]], sizes: Sequence[int], size_bits: int, shares: bool) -> StoredShifts:
     """5G takes the largest size's shifts modulo z, and 802.16e scales them. A mode that does neither has its own."""
-    lists, left = [np.array(each, np.int64) for each in shifts], sorted(range(len(sizes)), key=lambda mode: -sizes[mode])
+    lists, left = (
+        [np.array(each, np.int64) for each in shifts],
+        sorted(range(len(sizes)), key=lambda mode: -sizes[mode]),
+    )
     entries, addresses, scaled, quotient_bits = list[int](), [0] * len(sizes), [False] * len(sizes), 0
     while left:
         parent, size = lists[left[0]], sizes[left[0]]

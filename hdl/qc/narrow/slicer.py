@@ -139,7 +139,9 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
 
 
 @module
-def merge_lane(clk: Sig, steps: Sig, carries_all: Sig, is_carried: Sig, rotated: Sig, arriving: Sig, result: Sig) -> Logic:
+def merge_lane(
+    clk: Sig, steps: Sig, carries_all: Sig, is_carried: Sig, rotated: Sig, arriving: Sig, result: Sig
+) -> Logic:
     """One lane of a slice of the result.
 
     steps: A slice was read.
@@ -171,5 +173,7 @@ def merge_slices(stage: Stage, name: str, rotated: Net, result: Net, slicing: Sl
         first = named(f"first_{name}", registered(pipe.clk, and_(advance, stage["starts"]), rotated, pipe.hold))
         arriving = named(f"arriving_{name}", mux(stage["flushes"], first, rotated))
     steps = and_(advance, stage["reads"])
-    lanes = merge_lane.across(slicing.lanes, pipe.clk, steps, stage["carries_all"], is_carried, rotated, arriving, result)
+    lanes = merge_lane.across(
+        slicing.lanes, pipe.clk, steps, stage["carries_all"], is_carried, rotated, arriving, result
+    )
     return lanes_below(stage["carried"], is_carried).named(f"{name}_carried"), lanes.named(f"{name}_lanes")

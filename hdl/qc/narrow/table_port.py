@@ -84,7 +84,7 @@ def frame_door(clk: Sig, rst: Sig, wanted: Sig, taken: Sig, last: Sig, starts: S
 def table_port(
     clk: Sig, rst: Sig, bus: AxiLite, source: Stream, admitted: Stream, answered: Sig, update: Update, tables: TableMap
 ) -> Logic:
-    """After a reset it loads its own tables. A write waits until no frame is inside, and none enters while they are open.
+    """The bus writes the tables between frames. After a reset they are loaded with the core's own codes.
 
     admitted: The input, while it is let in.
     answered: A frame's last beat leaves the core.

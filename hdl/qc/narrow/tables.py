@@ -83,7 +83,9 @@ class Update:
     """Those bits."""
 
     def into(self, table: Table, number: int, address: Net, width: int) -> Access:
-        chosen = equal(join([self.part, self.table]), constant(PART_BITS + TABLE_BITS, table.number << PART_BITS | number))
+        chosen = equal(
+            join([self.part, self.table]), constant(PART_BITS + TABLE_BITS, table.number << PART_BITS | number)
+        )
         return Access(and_(self.enable, chosen), fitted(self.row, len(address)), low(self.data, width))
 
 
@@ -107,7 +109,10 @@ def read_row(clk: Net, read: Net, address: Net, table: Table, update: Update | N
     pieces = _pieces(table)
     rams = [
         ram(
-            clk, write=update.into(table, number, address, len(piece)), reads=[Access(read, address, piece)], depth=table.depth
+            clk,
+            write=update.into(table, number, address, len(piece)),
+            reads=[Access(read, address, piece)],
+            depth=table.depth,
         ).named(f"{table.name}_ram_{number}")
         for number, piece in enumerate(pieces)
     ]

@@ -1,13 +1,26 @@
 """The layered data path, a slice a cycle. Its arithmetic is that of the wide decoder.
 
-Beside each total travels one bit more: its sign at the end of the iteration before. Every layer sums those, which is the
-parity check of that iteration's decisions.
+Beside each total travels one bit more: its sign at the end of the iteration before. Every layer sums those, which is
+the parity check of that iteration's decisions.
 """
 
 from dataclasses import dataclass
 
 from ldpcgen.hdl.blocks.arithmetic import resized, saturate, signs_of
-from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, fitted, masked, minus, mux, nonzero, not_, or_, plus, selected, xor
+from ldpcgen.hdl.blocks.expressions import (
+    and_,
+    bitwise_and,
+    fitted,
+    masked,
+    minus,
+    mux,
+    nonzero,
+    not_,
+    or_,
+    plus,
+    selected,
+    xor,
+)
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
@@ -16,7 +29,12 @@ from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
 from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part, tied
-from ldpcgen.hdl.qc.layered.lane_stages import add_new_message, select_new_message, select_old_message, subtract_old_message
+from ldpcgen.hdl.qc.layered.lane_stages import (
+    add_new_message,
+    select_new_message,
+    select_old_message,
+    subtract_old_message,
+)
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.running import value_so_far
 from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
@@ -94,7 +112,9 @@ def rotate_slice(stage: Stage, plan: NarrowPlan) -> Logic:
     decided = mux(stage["renews_signs"], signs_of(stage["posterior"], plan.lanes), stage["earlier_signs"])
     for name, value in (("posterior", stage["posterior"]), ("decisions", decided)):
         result, size = pipe["shifted"].make(f"rotated_{name}", len(value), plan.valid), constant(shape.amount_bits)
-        logic.append(shifter(clocking, value, size, stage["amount"], result, shape).named(f"{name}_rotator", f"{name}_rotator"))
+        logic.append(
+            shifter(clocking, value, size, stage["amount"], result, shape).named(f"{name}_rotator", f"{name}_rotator")
+        )
     return logic
 
 
@@ -177,7 +197,14 @@ def judge_pass(stage: Stage) -> Logic:
 
 @module(tile=True)
 def narrow_datapath(
-    clk: Sig, rst: Sig, slices: Slices, step: dict[str, Sig], channel: Access, output: Access, reports: Reports, plan: NarrowPlan
+    clk: Sig,
+    rst: Sig,
+    slices: Slices,
+    step: dict[str, Sig],
+    channel: Access,
+    output: Access,
+    reports: Reports,
+    plan: NarrowPlan,
 ) -> Logic:
     """A slice a cycle: read it, add its last layer's message, align it, and take off this layer's old message.
 

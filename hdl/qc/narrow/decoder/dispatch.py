@@ -35,9 +35,14 @@ def _columns_by_field(plan: NarrowPlan) -> dict[str, int]:
 def step_nets(plan: NarrowPlan) -> dict[str, Sig]:
     """What the data path knows of the step at work. A column of a RAM is given by its first word."""
     slicing = plan.slicing
-    nets = {name: flag() for name in FLAGS} | {name: bits(plan.position_bits) for name in ("new_position", "position")}
+    nets: dict[str, Sig] = {name: flag() for name in FLAGS}
+    nets |= {name: bits(plan.position_bits) for name in ("new_position", "position")}
     nets |= {name: slicing.address(count) for name, count in _columns_by_field(plan).items()}
-    return nets | {"spare": bits(slicing.lane_bits), "read_place": bits(slicing.slice_bits), "write_place": bits(slicing.slice_bits)}
+    return nets | {
+        "spare": bits(slicing.lane_bits),
+        "read_place": bits(slicing.slice_bits),
+        "write_place": bits(slicing.slice_bits),
+    }
 
 
 def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: NarrowPlan) -> Logic:
@@ -68,7 +73,13 @@ def find_rotation(stage: Stage, shift: str, decided: Access, plan: NarrowPlan) -
     assert pipe.advance is not None
     moves = and_(pipe.advance, stage["running"])
     rotations = unclocked_ram(
-        pipe.clk, and_(moves, stage["writes"]), stage["target"], stage[shift], stage["source"], rotation, plan.total_words
+        pipe.clk,
+        and_(moves, stage["writes"]),
+        stage["target"],
+        stage[shift],
+        stage["source"],
+        rotation,
+        plan.total_words,
     )
     stage.put(change=shift_between(masked(stage["takes_stored"], rotation), stage[shift], stage["size"]))
     return (
@@ -79,9 +90,16 @@ def find_rotation(stage: Stage, shift: str, decided: Access, plan: NarrowPlan) -
 
 @module(inline=True)
 def ring_places(
-    clk: Sig, take: Sig, column: Rotation, before_first: Sig, first_read: Sig, slices: Slices, read_place: Sig, write_place: Sig
+    clk: Sig,
+    take: Sig,
+    column: Rotation,
+    before_first: Sig,
+    first_read: Sig,
+    slices: Slices,
+    read_place: Sig,
+    write_place: Sig,
 ) -> Logic:
-    """A column's words are a ring. Each slice of the result replaces the word that was read after the one it starts in."""
+    """A column's words are a ring. A slice of the result replaces the word read after the one that it starts in."""
     width, last_slice, after_read = len(first_read), bits(len(first_read)), bits(len(first_read))
     last_of_result = bits(width)
 

@@ -87,7 +87,9 @@ class NarrowPlan(LanePlan):
         per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
         per_value += self.output_words * self.output_bits
         tables = sum(table.depth * table.offsets[-1] for table in self.tables.values()) * self.is_programmable
-        return slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits + tables
+        return (
+            slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits + tables
+        )
 
     @cached_property
     def stages(self) -> dict[str, int]:
@@ -166,7 +168,11 @@ class NarrowPlan(LanePlan):
             "first_run": _bits_for(run_count),
             "last_run": _bits_for(most_runs),
         }
-        run_widths = {"info_word": _bits_for(room.info_words), "start": slicing.size_bits, "left_out": slicing.size_bits}
+        run_widths = {
+            "info_word": _bits_for(room.info_words),
+            "start": slicing.size_bits,
+            "left_out": slicing.size_bits,
+        }
         tables = (
             Table("modes", 1, modes, mode_widths, len(modes)),
             Table("program", 2, steps.steps, self._instruction_widths, step_count),

@@ -50,7 +50,9 @@ def instructions_of(section: Section, code: BlockCode, columns: int, farthest: i
     slots, sent_columns = slots_of(section, code, columns), code.sent_bits // code.z
     written, ended, distances = dict[int, int](), dict[int, int](), []
     for time, slot in enumerate(slots * 2):  # the first steps need the last of the iteration before
-        needed = max(written.get(slot.source, -farthest), ended.get(slot.new_layer, -farthest) if slot.adds else -farthest)
+        needed = max(
+            written.get(slot.source, -farthest), ended.get(slot.new_layer, -farthest) if slot.adds else -farthest
+        )
         distances.append(min(farthest, time - needed))
         if slot.writes:
             written[slot.target] = time

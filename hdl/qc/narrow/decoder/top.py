@@ -23,7 +23,11 @@ from ldpcgen.hdl.qc.narrow.tables import mode_row
 def _ram(clk: Net, name: str, depth: int, width: int, style: Ram) -> tuple[Access, Access, Logic]:
     """A new one, with its write port and its read port."""
     write, read = (
-        Access(named(f"{name}_{side}", flag()), named(f"{name}_{side}_address", counter(depth - 1)), named(f"{name}_{side}_data", bits(width)))
+        Access(
+            named(f"{name}_{side}", flag()),
+            named(f"{name}_{side}_address", counter(depth - 1)),
+            named(f"{name}_{side}_data", bits(width)),
+        )
         for side in ("write", "read")
     )
     return write, read, ram(clk, write=write, reads=[read], depth=depth, style=style).named(f"{name}_ram")
@@ -46,7 +50,9 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
     channel_words, output_words = plan.room.sent_columns * slicing.most, plan.output_words * slicing.most
     loading, channel, channel_ram = _ram(clk, "channel", channel_words, lanes * plan.llr_bits, plan.ram)
     deciding, sending, output_ram = _ram(clk, "output", output_words, lanes * plan.output_bits, plan.ram)
-    decided, rotations, rotation_ram = _ram(clk, "output_rotation", plan.output_words, slicing.size_bits, Ram.beside(plan.hold))
+    decided, rotations, rotation_ram = _ram(
+        clk, "output_rotation", plan.output_words, slicing.size_bits, Ram.beside(plan.hold)
+    )
 
     frame, reports = Frame.of(plan.entry, plan.iterations.bit_length()), Reports(flag(), flag(), flag(), flag())
     mode, lookup = mode_row(clk, frame.mode, plan.tables["modes"], update)
@@ -60,7 +66,19 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
     next_bank, held_bank = bits(len(current.bank)), bits(len(current.bank))
     advance, starts_deciding, unloading, unload, result_holds = (flag() for _ in range(5))
     sequence = pass_sequencer(
-        clk, rst, advance, frame, reports.freed, verdicts, next_bank, update, walk, current, starts_deciding, offer, plan
+        clk,
+        rst,
+        advance,
+        frame,
+        reports.freed,
+        verdicts,
+        next_bank,
+        update,
+        walk,
+        current,
+        starts_deciding,
+        offer,
+        plan,
     )
     stop, slices, step = or_(rst, verdicts.converged), Slices.of(slicing), step_nets(plan)
     dispatch = dispatcher(clk, stop, walk, current, update, reports.retires, advance, decided, slices, step, plan)
@@ -81,7 +99,9 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
     )
     banks = free_bank(current.bank, held_bank, unloading, next_bank, words=plan.room.info_words, banks=plan.banks)
 
-    status = join([result.iterations, result_holds, result.malformed, low(result.mode, (len(plan.modes) - 1).bit_length())])
+    status = join(
+        [result.iterations, result_holds, result.malformed, low(result.mode, (len(plan.modes) - 1).bit_length())]
+    )
     sent = Result(unload, result.mode, result.bank, status)
     send = narrow_unloader(clk, rst, sent, update, unloading, held_bank, rotations, sending, sink, plan)
     logic.append(ignored(join([column, result.final])))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from myhdl import always, always_comb, modbv
+from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.expressions import and_, fitted, minus, not_, or_, plus
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
@@ -37,7 +37,9 @@ class Result:
 
 
 @module(inline=True)
-def run_counter(clk: Sig, advance: Sig, slices: Slices, length: Sig, count: Sig, gives: Sig, ends: Sig, lanes: int) -> Logic:
+def run_counter(
+    clk: Sig, advance: Sig, slices: Slices, length: Sig, count: Sig, gives: Sig, ends: Sig, lanes: int
+) -> Logic:
     """Of a rotated column only the first `length` values are sent."""
     left, used = bits(len(length)), bits(len(length))
 
@@ -66,7 +68,9 @@ def fetch_run(stage: Stage, walk: Walk, bank: Net, rotations: Access, update: Up
     return table, connect(rotations, enable=and_(pipe.advance, stage["running"]), address=stage["column"])
 
 
-def read_slices(stage: Stage, slices: Slices, issue: Stage, take: Net, size: Net, words: Access, plan: NarrowPlan) -> Logic:
+def read_slices(
+    stage: Stage, slices: Slices, issue: Stage, take: Net, size: Net, words: Access, plan: NarrowPlan
+) -> Logic:
     """The run's column is read whole, and the slices that hold some of the run are marked."""
     pipe, slicing = stage.pipeline, plan.slicing
     assert pipe.advance is not None
@@ -105,7 +109,9 @@ def narrow_unloader(
     """
     slicing, start = plan.slicing, result.start
     mode, lookup = mode_row(clk, result.mode, plan.tables["modes"], update)
-    size, last_slice, spare = (named(name, registered(clk, start, mode[name])) for name in ("size", "last_slice", "spare"))
+    size, last_slice, spare = (
+        named(name, registered(clk, start, mode[name])) for name in ("size", "last_slice", "spare")
+    )
     walk, advance, take, slices = Walk.over(plan.tables["runs"].depth, 1), flag(), flag(), Slices.of(slicing)
     pieces = Stream.of(len(words.data), len(result.status))
     moves, unsent = pieces.tready, flag()
@@ -120,13 +126,17 @@ def narrow_unloader(
     pipe = Pipeline(clk, SENDING_STAGES, rst=rst, advance=moves)
     reading = pipe["order"].run(read_slices, slices, issue, take, size, words, plan)
     shape, rotated = Shape("logarithmic", (plan.lanes,)), pipe["read"].make("rotated", len(words.data))
-    rotator = shifter(Clocking(clk, moves), words.data, constant(shape.amount_bits), pipe["read"]["amount"], rotated, shape)
+    rotator = shifter(
+        Clocking(clk, moves), words.data, constant(shape.amount_bits), pipe["read"]["amount"], rotated, shape
+    )
     merge, send = pipe["merge"], pipe["send"]
     merging = merge_slices(merge, "decisions", merge["rotated"], merge.make("piece", len(rotated)), slicing)
     return (
         lookup,
         step_counter(clk, rst, advance, start, mode["first_run"], constant(1), mode["last_run"], walk),
-        register_bank(clk, start, join([result.bank, result.status]), join([held_bank, pieces.marks()[1]]), Hold.ENABLE),
+        register_bank(
+            clk, start, join([result.bank, result.status]), join([held_bank, pieces.marks()[1]]), Hold.ENABLE
+        ),
         delayed_flag(clk, rst, or_(start, and_(unsent, not_(and_(pieces.taken, pieces.last)))), unsent),
         drive(busy, or_(unsent, slices.reads)),
         fetching,

@@ -1,13 +1,27 @@
 """The shift-register encoder of Li, Chen, Zeng, Lin and Fong (2006), for a generator of dense circulants.
 
-Here the sums rotate and the generator's row stands still, so the row is a table in logic and needs no register. A column
-that is partly information is divided by its row, as in Lally and Fitzpatrick's form of a quasi-cyclic code (2001).
+Here the sums rotate and the generator's row stands still, so the row is a table in logic and needs no register.
+A column that is partly information is divided by its row, as in the form of Lally and Fitzpatrick (2001).
 """
 
 import numpy as np
 from myhdl import always
 
-from ldpcgen.hdl.blocks.expressions import and_, below, bitwise_and, equal, fitted, masked, minus, mux, not_, or_, plus, selected, xor
+from ldpcgen.hdl.blocks.expressions import (
+    and_,
+    below,
+    bitwise_and,
+    equal,
+    fitted,
+    masked,
+    minus,
+    mux,
+    not_,
+    or_,
+    plus,
+    selected,
+    xor,
+)
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
@@ -16,7 +30,7 @@ from ldpcgen.hdl.blocks.shifter_parts import lanes_below
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, named, rotated, split
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, named, rotated
 from ldpcgen.hdl.qc.narrow.encoder.input_banks import input_banks
 from ldpcgen.hdl.qc.narrow.encoder.plan import GENERATOR_STAGES, GeneratorPlan
 from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, word_position
@@ -32,7 +46,9 @@ def _last_info_slice(column: Net, counts: Indices, plan: GeneratorPlan) -> tuple
     """Its number, and its lanes that are not information."""
     slicing = plan.slicing
     last_slice = looked_up(column, np.maximum(counts - 1, 0) // slicing.lanes, slicing.slice_bits)
-    return named("last_info_slice", last_slice), named("info_spare", looked_up(column, -counts % slicing.lanes, slicing.lane_bits))
+    return named("last_info_slice", last_slice), named(
+        "info_spare", looked_up(column, -counts % slicing.lanes, slicing.lane_bits)
+    )
 
 
 @module(inline=True)
@@ -62,7 +78,9 @@ def shift_register(clk: Sig, clear: Sig, steps: Sig, row: Sig, factors: Sig, win
     z, lanes, sums = len(row), len(factors), bits(len(row))
     terms = [masked(bit(factors, lane), rotated(row, -lane, z)) for lane in range(lanes)]
     updated = named("updated", xor(sums, *terms))
-    return sum_register(clk, clear, steps, rotated(updated, lanes, z), sums), drive(window, low(rotated(sums, place, z), lanes))
+    return sum_register(clk, clear, steps, rotated(updated, lanes, z), sums), drive(
+        window, low(rotated(sums, place, z), lanes)
+    )
 
 
 def count_information(stage: Stage, column: Net, slice: Net, bank: Net, plan: GeneratorPlan) -> Logic:
@@ -74,9 +92,13 @@ def count_information(stage: Stage, column: Net, slice: Net, bank: Net, plan: Ge
     stage.put(
         column=column,
         has_info=has_info,
-        info_lanes=masked(has_info, minus(constant(len(spare), slicing.lanes), masked(equal(slice, last_slice), spare))),
+        info_lanes=masked(
+            has_info, minus(constant(len(spare), slicing.lanes), masked(equal(slice, last_slice), spare))
+        ),
         word=plus(plus(bank, looked_up(column, first_words, len(bank))), fitted(slice, len(bank))),
-        sends=and_(stage["running"], looked_up(column, [each not in plan.code.punctured for each in range(len(counts))], None)),
+        sends=and_(
+            stage["running"], looked_up(column, [each not in plan.code.punctured for each in range(len(counts))], None)
+        ),
     )
     return None
 
@@ -85,17 +107,19 @@ def divide(stage: Stage, so_far: Net, plan: GeneratorPlan) -> tuple[Net, Net]:
     """The rows to add so that the slice has its information bits, and the slice as it then is."""
     if not plan.has_partial_columns:
         return stage["info"], xor(stage["info"], so_far)
-    own_rows = np.zeros((plan.code.block_columns, plan.lanes), np.uint8)
+    own_rows = np.zeros((plan.code.block_columns, plan.lanes - 1), np.uint8)
     for register, column in enumerate(plan.register_columns):
-        own_rows[column] = plan.rows[column, register, : plan.lanes]
-    own_row = named("own_row", looked_up(stage["column"], map(_number, own_rows), plan.lanes))
+        own_rows[column] = plan.rows[column, register, 1 : plan.lanes]
+    # The row starts with a one, which needs no table.
+    own_row = named("own_row", looked_up(stage["column"], map(_number, own_rows), max(1, plan.lanes - 1)))
     factors, result = list[Net](), list[Net]()
     for lane in range(plan.lanes):
-        earlier = [and_(factor, bit(own_row, lane - place)) for place, factor in enumerate(factors)]
+        earlier = [and_(factor, bit(own_row, lane - place - 1)) for place, factor in enumerate(factors)]
         before = named(f"before_lane_{lane}", xor(bit(so_far, lane), *earlier))
-        factors.append(named(f"factor_{lane}", and_(bit(stage["is_info"], lane), bit(xor(before, bit(stage["info"], lane)), 0))))
+        factors.append(
+            named(f"factor_{lane}", and_(bit(stage["is_info"], lane), bit(xor(before, bit(stage["info"], lane)), 0)))
+        )
         result.append(xor(before, factors[-1]))
-    own_row.driver = own_row.driver, ignored(own_row)
     return join(factors), join(result)
 
 
@@ -127,7 +151,13 @@ def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Ge
     ends_of_frame = constant(len(loading_column), len(counts) - 1), constant(len(counter(last_beat)), last_beat)
     extent = Extent(*_last_info_slice(loading_column, counts, plan), *ends_of_frame)
 
-    start, running, moves, column, slice = flag(), flag(), flag(), counter(code.block_columns - 1), bits(slicing.slice_bits)
+    start, running, moves, column, slice = (
+        flag(),
+        flag(),
+        flag(),
+        counter(code.block_columns - 1),
+        bits(slicing.slice_bits),
+    )
     ends_column = named("ends_column", equal(slice, constant(len(slice), slicing.most - 1)))
     ends = named("ends", and_(ends_column, equal(column, constant(len(column), code.block_columns - 1))))
     last_sent = equal(column, constant(len(column), int(code.sent_columns[-1]) // code.z))
@@ -135,7 +165,9 @@ def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Ge
 
     pipe = Pipeline(clk, GENERATOR_STAGES, rst=rst, advance=moves)
     address, emit, is_info = pipe["address"], pipe["emit"], bits(slicing.lanes)
-    address.put(running=running, ends=ends, ends_frame=and_(ends_column, last_sent), in_use=mux(ends_column, last, full))
+    address.put(
+        running=running, ends=ends, ends_frame=and_(ends_column, last_sent), in_use=mux(ends_column, last, full)
+    )
     address.put(malformed=registered(clk, start, frame.malformed))
     counting = address.run(count_information, column, slice, named("working_bank", registered(clk, start, bank)), plan)
     read = Access(and_(moves, address["has_info"]), address["word"], named("stored", bits(slicing.lanes)))
@@ -143,7 +175,21 @@ def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Ge
     adding, pieces = pipe["add"].run(add_rows, moves, plan), Stream.of(slicing.lanes, 1)
     is_idle, steps = or_(not_(running), and_(moves, ends)), and_(moves, running)
     return (
-        input_banks(clk, rst, source, loading_column, extent, frame, bank, is_idle, start, start, read, plan.entry, plan.input_words),
+        input_banks(
+            clk,
+            rst,
+            source,
+            loading_column,
+            extent,
+            frame,
+            bank,
+            is_idle,
+            start,
+            start,
+            read,
+            plan.entry,
+            plan.input_words,
+        ),
         delayed_flag(clk, rst, or_(start, not_(is_idle)), running),
         word_position(clk, rst, steps, ends_column, ends, column, slice),
         counting,

@@ -43,7 +43,9 @@ class NarrowEncoder(ABC):
 
     @property
     def exit(self) -> Exit:
-        return Exit(tuple(sorted(self.slicing.lanes_in_use)), (self.lanes_out,) if self.lanes_out else self.slicing.sizes)
+        return Exit(
+            tuple(sorted(self.slicing.lanes_in_use)), (self.lanes_out,) if self.lanes_out else self.slicing.sizes
+        )
 
     @property
     def input_words(self) -> int:
@@ -150,14 +152,28 @@ class ProgramPlan(NarrowEncoder):
         store, slicing, modes = Store(), self.slicing, []
         for index, code in enumerate(self.modes):
             routine = store.add(self.programs[index][0])
-            mode = Mode(code.z, slicing.count(code.z) - 1, slicing.spare(code.z), (code.k - 1) // code.z, self.beats_in(code) - 1)
+            mode = Mode(
+                code.z,
+                slicing.count(code.z) - 1,
+                slicing.spare(code.z),
+                (code.k - 1) // code.z,
+                self.beats_in(code) - 1,
+            )
             steps = {"first_step": routine.address, "last_step": routine.length - 1}
-            modes.append(replace(mode, **steps, first_shift=self.shifts.addresses[index], is_scaled=self.shifts.scaled[index]))
+            modes.append(
+                replace(mode, **steps, first_shift=self.shifts.addresses[index], is_scaled=self.shifts.scaled[index])
+            )
         largest = {field.name: max(getattr(mode, field.name) for mode in modes) for field in fields(Mode)}
-        largest |= {"first_step": len(store.steps) - 1, "first_shift": len(self.shifts.entries) - 1, "spare": self.lanes}
+        largest |= {
+            "first_step": len(store.steps) - 1,
+            "first_shift": len(self.shifts.entries) - 1,
+            "spare": self.lanes,
+        }
         mode_widths: dict[str, int | None] = {name: len(counter(most)) for name, most in largest.items()}
         counts = {"source": max(self.scratch_columns, self.input_words // slicing.most), "target": self.scratch_columns}
-        widths: dict[str, int | None] = dict.fromkeys(("from_input", "from_scratch", "keeps", "writes", "emits", "ends"))
+        widths: dict[str, int | None] = dict.fromkeys(
+            ("from_input", "from_scratch", "keeps", "writes", "emits", "ends")
+        )
         widths |= {name: len(counter(count - 1)) for name, count in counts.items()}
         widths["distance"] = len(counter(farthest(PROGRAM_GAP)))
         shifts = [*map(Shift, self.shifts.entries)]
@@ -240,7 +256,9 @@ class GeneratorPlan(NarrowEncoder):
 
     def encoding_cycles(self, mode: int) -> int:
         slices = self.slicing.most
-        return max(self.code.sent_bits // self.code.z * slices, self.sending_cycles(0)) + len(self.code.punctured) * slices
+        return (
+            max(self.code.sent_bits // self.code.z * slices, self.sending_cycles(0)) + len(self.code.punctured) * slices
+        )
 
     @property
     def pipeline_cycles(self) -> int:

@@ -99,7 +99,7 @@ def emit_sum(stage: Stage, moves: Net, sink: Stream, plan: ProgramPlan) -> Logic
 
 @module
 def program_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: ProgramPlan) -> Logic:
-    """Encodes by a program, a slice of a circulant a clock. One half of the input RAM loads while the other is encoded."""
+    """Encodes by a program, a slice of a circulant a clock. The next frame loads meanwhile."""
     slicing, frame, bank = plan.slicing, Frame.of(plan.entry), counter(2 * plan.input_words - 1)
     mode, _ = mode_row(clk, frame.mode, plan.tables["modes"], None)
     extent = Extent(mode["last_slice"], mode["spare"], mode["last_column"], mode["last_beat"])
@@ -132,7 +132,9 @@ def program_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Prog
     pipe["address"].put(frees=and_(slices.starts, registered(clk, take, issued["is_first"])))
     freed = and_(moves, fetch["frees"])
     return (
-        input_banks(clk, rst, source, column, extent, frame, bank, is_idle, start, freed, read, plan.entry, plan.input_words),
+        input_banks(
+            clk, rst, source, column, extent, frame, bank, is_idle, start, freed, read, plan.entry, plan.input_words
+        ),
         step_counter(clk, rst, advance, start, mode["first_step"], mode["first_shift"], mode["last_step"], walk),
         delayed_flag(clk, rst, or_(start, and_(is_first, not_(advance))), is_first),
         fetching,
@@ -141,5 +143,5 @@ def program_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Prog
         issue(issued, slices, moves, and_(moves, pipe["retire"]["ends"]), take),
         slicer(clk, rst, moves, take, rotation, slices, slicing.lanes),
         stages,
-        ignored(join([column, frame.request, frame.mode])),
+        ignored(join([column, frame.request, frame.mode, frame.ready])),
     )
