@@ -18,18 +18,26 @@ DESIGNS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "Decoder, `--llr-bits 4 --no-early-stop`": ("qc-dec-layered", "xc7", AS_THE_PEER),
     "Decoder, default widths": ("qc-dec-layered", "xc7", {}),
-    "Encoder": ("qc-enc", "ecp5-85k", {}),
+    "Decoder, `--rule amin`": ("qc-dec-layered", "xc7", {"rule": "amin"}),
+    "Decoder, `--lanes 16 --lanes-in 4 --lanes-out 4`": (
+        "qc-dec-layered",
+        "xc7",
+        {"lanes": 16, "lanes_in": 4, "lanes_out": 4},
+    ),
+    "Encoder, `--preset ecp5`": ("qc-enc", "ecp5-85k", {"preset": "ecp5"}),
+    "Encoder, `--code ccsds-c2 --lanes 1 --lanes-in 1 --lanes-out 1`": (
+        "qc-enc",
+        "ice40-hx8k",
+        {"code": "ccsds-c2", "lanes": 1, "lanes_in": 1, "lanes_out": 1},
+    ),
 }
 
 
 def _row(core: str, device: str, options: dict[str, Any]) -> Row:
-    report = ldpcgen.measure_fpga(core, device=device, code=CODE, clock_mhz=110, **options)
-    measured = verilog.of_core(core, code=CODE, **options | {"target": "fpga"})
-    return (
-        report.as_json()
-        | measured
-        | {"bits_per_cycle": ldpcgen.make_core(core, code=CODE, **options).info_bits_per_cycle}
-    )
+    options = {"code": CODE} | options
+    report = ldpcgen.measure_fpga(core, device=device, clock_mhz=110, **options)
+    measured = verilog.of_core(core, **options | {"target": "fpga"})
+    return report.as_json() | measured | {"bits_per_cycle": ldpcgen.make_core(core, **options).info_bits_per_cycle}
 
 
 def measure(record: Record) -> None:
@@ -60,7 +68,7 @@ def section(record: Record) -> str:
         "Per 1,000 LUTs",
         "fmax, MHz",
     ]
-    return f"""`{CODE}` at 10 iterations, with {tools_text(tools)}. LUTs include those used as memory.
+    return f"""`{CODE}` unless another code is named, at 10 iterations, with {tools_text(tools)}. LUTs include those used as memory.
 The best open decoder that we found, in dshekhalev/FEC, gives 0.064 bit a clock per 1,000 LUTs on `xc7` with 4-bit
 input, in 4,701 LUTs and 17 block RAMs.
 

@@ -19,7 +19,7 @@ WIDTHS = (6, 5, 4)
 FLOOR_FRAMES = 3.2e6  # without errors, the upper bound is then below 1e-6
 
 
-def _points(core: str, code: str, ebn0: tuple[float, ...], frames: float, errors: int, **options: Any) -> Row:
+def frame_errors(core: str, code: str, ebn0: tuple[float, ...], frames: float, errors: int, **options: Any) -> Row:
     bits = frames * ldpcgen.code_info(code).as_json()["k"]
     report = ldpcgen.ber(core, code=code, ebn0=ebn0, max_bits=bits, frame_errors=errors, **options)
     return {"points": [[point.ebn0, point.frame_errors, point.frames] for point in report.points]}
@@ -28,17 +28,17 @@ def _points(core: str, code: str, ebn0: tuple[float, ...], frames: float, errors
 def measure(record: Record) -> None:
     for code, (waterfall, floor) in CODES.items():
         float_rule = {"rule": "oms", "offset": 0.5, "schedule": "layered", "iterations": 10}
-        record.row(f"{code}, float", _points, "reference", code, waterfall, 2e5, 60, **float_rule)
+        record.row(f"{code}, float", frame_errors, "reference", code, waterfall, 2e5, 60, **float_rule)
         for bits in WIDTHS:
             later = tuple(round(ebn0 + FOUR_BITS_LATER[code] * (bits == 4), 2) for ebn0 in waterfall)
-            record.row(f"{code}, {bits} bits", _points, "qc-dec-layered", code, later, 1e6, 200, llr_bits=bits)
-        record.row(f"{code}, floor", _points, "qc-dec-layered", code, floor, FLOOR_FRAMES, 100)
+            record.row(f"{code}, {bits} bits", frame_errors, "qc-dec-layered", code, later, 1e6, 200, llr_bits=bits)
+        record.row(f"{code}, floor", frame_errors, "qc-dec-layered", code, floor, FLOOR_FRAMES, 100)
         record.row(
-            f"{code}, no early stop", _points, "qc-dec-layered", code, floor, FLOOR_FRAMES, 100, early_stop=False
+            f"{code}, no early stop", frame_errors, "qc-dec-layered", code, floor, FLOOR_FRAMES, 100, early_stop=False
         )
 
 
-def _crossing(row: Row) -> float:
+def crossing(row: Row) -> float:
     (low, *first), (high, *second) = row["points"]
     start, end = (math.log(errors / frames) for errors, frames in (first, second))
     return float(low + (high - low) * (math.log(FER) - start) / (end - start))
@@ -47,8 +47,8 @@ def _crossing(row: Row) -> float:
 def section(record: Record) -> str:
     lines = []
     for code in CODES:
-        exact = _crossing(record.rows[f"{code}, float"])
-        losses = [f"{_crossing(record.rows[f'{code}, {bits} bits']) - exact:+.2f}" for bits in WIDTHS]
+        exact = crossing(record.rows[f"{code}, float"])
+        losses = [f"{crossing(record.rows[f'{code}, {bits} bits']) - exact:+.2f}" for bits in WIDTHS]
         floors = [
             ", ".join(f"{errors} in {frames:.1e} at {ebn0:g} dB" for ebn0, errors, frames in row["points"])
             for row in (record.rows[f"{code}, {kind}"] for kind in ("floor", "no early stop"))

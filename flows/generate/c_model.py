@@ -32,6 +32,8 @@ def has_c_model(core: Core) -> bool:
     """A user's subclass may have arithmetic that the templates know nothing of."""
     if type(core) not in cores() or not core.framed:
         return False
+    if isinstance(core, BlockDecoderCore) and core.hidden_forms:
+        return False
     if isinstance(core, PnccEncoderCore):
         return core.encoder_model is PnccEncoder and core.beat_streams == 1
     return isinstance(core, BlockCore | PnccDecLayered)

@@ -25,6 +25,7 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.codes import Code
 from ldpcgen.models.codes.block import MAX_SIDE, BlockCode, BlockModes
+from ldpcgen.models.codes.hidden_form import HiddenForm, hidden_form
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame, FrameSize
 
@@ -134,9 +135,10 @@ class BlockCore(Core):
     def warnings(self) -> list[str]:
         slow = [
             f"{code.name} is not made of circulants (z = 1), so {self.name} takes its {code.ones:,} ones a clock at a"
-            " time, from ROMs as long as that. If the code is quasi-cyclic, give its rows and columns in that order."
+            " time, from ROMs as long as that. If the code is quasi-cyclic, give its rows and columns in that order;"
+            " for one like DVB's, give qc-enc or qc-dec-layered --lanes."
             for code in self.codes
-            if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1
+            if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1 and not self.hidden_forms
         ]
         return [*slow, *super().warnings]
 
@@ -170,7 +172,17 @@ class BlockCore(Core):
 
     @property
     def gears_itself(self) -> bool:
-        return self.is_narrow and self.whole is self
+        return self.is_narrow and self.whole is self and not self.hidden_forms
+
+    @property
+    def hidden_forms(self) -> tuple[HiddenForm, ...]:
+        """Of each mode, if the core works on circulants that plain matrices hide. Its beats keep their one lane."""
+        return ()
+
+    def forms_for(self, lanes: int | None) -> tuple[HiddenForm, ...]:
+        """Only a core that is given lanes looks for them."""
+        forms = tuple(filter(None, map(hidden_form, self.codes))) if (lanes or 1) > 1 else ()
+        return forms if len(forms) == len(self.codes) else ()
 
     def _beat(self, lengths: Iterable[int], lane_bits: int, user: tuple[UserField, ...]) -> BeatFormat:
         sizes = tuple(map(FrameSize, map(self.beat_lanes, self.codes), lengths))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.check_rules import CheckRule
 from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.hidden_form import HiddenForm
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,16 @@ class BlockDecoder(ABC):
     """After the first iteration whose decisions meet every check."""
     total_limit: int | None = None
     """A layered decoder's totals saturate here, both without a layer's message and with it."""
+
+    @property
+    def known_bits(self) -> int:
+        """Columns after the code's own, which are certain zeros. Each stands in for an edge that a circulant lacks."""
+        return 0
+
+    def with_known_bits(self, values: Values) -> Values:
+        return (
+            np.pad(values, ((0, 0), (0, self.known_bits)), constant_values=self.rule.top) if self.known_bits else values
+        )
 
     @property
     def layers(self) -> list[Indices]:
@@ -61,7 +72,9 @@ class BlockDecoder(ABC):
 
     def decode(self, values: Values) -> Decoded:
         """From [frame, n] channel values, with 0 for a punctured bit."""
-        totals = np.array(values.T, np.float32 if values.dtype.kind == "f" else np.int32, order="C")
+        totals = np.array(
+            self.with_known_bits(values).T, np.float32 if values.dtype.kind == "f" else np.int32, order="C"
+        )
         messages = [np.zeros((*group.shape, len(values)), totals.dtype) for group in self._groups]
         result = Decoded(np.empty_like(totals.T), np.zeros(len(values), np.int64), np.zeros(len(values), bool))
         frames = np.arange(len(values))
@@ -80,7 +93,7 @@ class BlockDecoder(ABC):
                 if not fail.all():
                     frames, totals = frames[fail], totals.compress(fail, axis=1)
                     messages = [each.compress(fail, axis=2) for each in messages]
-        return result
+        return replace(result, totals=result.totals[:, : self.code.n])
 
 
 @dataclass(frozen=True)
@@ -92,22 +105,32 @@ class LayeredBlockDecoder(BlockDecoder):
     order: tuple[int, ...] | None = None
     edge_orders: tuple[tuple[int, ...], ...] | None = None
     """For each layer in `order`, the order in which a check meets its edges. It matters to a rule that rounds."""
+    form: HiddenForm | None = None
+    """The circulants hidden in a plain matrix. The layers are then theirs."""
+
+    @property
+    def known_bits(self) -> int:
+        return len(self.form.lacking) if self.form else 0
+
+    @property
+    def _shares_bits(self) -> bool:
+        return (self.form or self.code).most_circulants > 1
 
     @property
     def layers(self) -> list[Indices]:
-        layers = block_layers(self.code, self.fold, self.order)
+        layers = _hidden_layers(self.form, self.order) if self.form else block_layers(self.code, self.fold, self.order)
         if self.edge_orders is None:
             return layers
         return [layer[list(edges)] for layer, edges in zip(layers, self.edge_orders, strict=True)]
 
     @property
     def checks_at_once(self) -> int:
-        return self.code.z // self.fold if self.code.most_circulants > 1 else 1
+        return (self.form or self.code).z // self.fold if self._shares_bits else 1
 
     @cached_property
     def _groups(self) -> list[Indices]:
         """Layers that have no bit in common can run at once, which is quicker and changes nothing."""
-        done, groups = np.zeros(self.code.n, int), defaultdict(list)
+        done, groups = np.zeros(self.code.n + self.known_bits, int), defaultdict(list)
         for layer in self.layers:
             done[layer] = turn = done[layer].max() + 1
             groups[turn, len(layer)].append(layer)
@@ -117,7 +140,7 @@ class LayeredBlockDecoder(BlockDecoder):
         for columns, old in zip(self._groups, messages, strict=True):
             incoming = self._saturated(totals[columns] - old)
             new = self.rule(incoming)
-            if self.code.most_circulants == 1:
+            if not self._shares_bits:
                 totals[columns] = self._saturated(incoming + new)
             else:  # a bit is in several checks of the layer; such totals are wide enough never to saturate
                 for edge, change in zip(columns, new - old, strict=True):
@@ -156,6 +179,15 @@ class FloodingBlockDecoder(BlockDecoder):
             )
             totals += onto_bits @ (new - old).reshape(edges, -1)
             old[:] = new
+
+
+def _hidden_layers(form: HiddenForm, order: tuple[int, ...] | None) -> list[Indices]:
+    """In the matrix's own columns."""
+    row, column, shift = form.circulants.T[:, :, None]
+    edges = form.own_columns[column * form.z + (np.arange(form.z) + shift) % form.z]
+    edges[list(form.lacking), 0] = form.n + np.arange(len(form.lacking))
+    layers = (edges[row[:, 0] == each] for each in order or range(form.block_rows))
+    return [layer for layer in layers if layer.size]
 
 
 @lru_cache(maxsize=16)

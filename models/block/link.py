@@ -56,7 +56,7 @@ class BlockLink:
     @property
     def source(self) -> str:
         """What draws the data and the noise."""
-        return self.engine if kernel_draws(self.channel, self.quantiser) else "numpy"
+        return self.engine if kernel_draws(self.channel, self.quantiser) and not self.decoder.known_bits else "numpy"
 
     def trial(self, ebn0: float, seed: np.random.SeedSequence) -> NDArray[np.int64]:
         decoder, matching, quantiser = self.decoder, self.matching, self.quantiser

@@ -69,9 +69,12 @@ def _decoder_arguments(
     code, rule = decoder.code, decoder.rule
     if not isinstance(rule, FixedRule):
         raise TypeError("this part of the kernel has fixed-point rules only")
+    input_limit = max(input_limit, rule.top) if decoder.known_bits else input_limit
     reach = input_limit + code.largest_bit_degree * rule.limit
     limit = min(reach, decoder.total_limit or reach)
-    has_whole_layers = isinstance(decoder, LayeredBlockDecoder) and decoder.fold == code.most_circulants == 1
+    has_whole_layers = (
+        isinstance(decoder, LayeredBlockDecoder) and not decoder.form and decoder.fold == code.most_circulants == 1
+    )
     # Frames side by side fill every lane, but all wait for the slowest, and large ones outgrow the cache.
     lane_bits = 8 if max(limit, rule.top) < 128 else 16
     spare_lanes = -code.z % (8 * vector_bytes(path) // lane_bits)
@@ -80,7 +83,7 @@ def _decoder_arguments(
     return {
         "vector_bytes": vector_bytes(path),
         "lane_bits": lane_bits,
-        "columns": code.n,
+        "columns": code.n + decoder.known_bits,
         "kept": kept,
         "total_limit": limit,
         "iterations": decoder.iterations,
@@ -134,7 +137,7 @@ def decode_frames(decoder: BlockDecoder, values: Values, limit: int, kept: int, 
     totals, verdicts = np.empty((len(values), kept), np.int8), np.empty((len(values), 2), np.int32)
     _kernel.decode_block(
         **_decoder_arguments(decoder, limit, kept, len(values), path),
-        values=np.ascontiguousarray(values, np.int8),
+        values=np.ascontiguousarray(decoder.with_known_bits(values), np.int8),
         totals=totals,
         verdicts=verdicts,
     )

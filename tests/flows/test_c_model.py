@@ -22,6 +22,8 @@ OTHERS = [
     {"core": "qc-dec-layered", "code": "nr-bg2-z12", "lanes": 4, "shorten": 31, "puncture": 9, "llr_bits": 4},
     {"core": "qc-dec-layered", "code": "wifi", "soft_output": True, "early_stop": False, "iterations": 4},
     {"core": "qc-dec-layered", "code": "ccsds-c2", "iterations": 3},
+    {"core": "qc-dec-layered", "code": ["wifi-648-5/6", "nr-bg2-z12"], "rule": "amin", "soft_output": True},
+    {"core": "qc-dec-layered", "code": "nr-bg2-z12", "rule": "nms", "soft_output": True},
     {"core": "pncc-dec-layered", "preset": "frugal", "code": "pncc-192-16-fixed"},
     {"core": "pncc-dec-layered", "code": "pncc-288-1", "llr_bits": 8, "processors": 3},
     {"core": "pncc-enc-v4", "code": "pncc-384-32-5/6"},

@@ -40,6 +40,20 @@ def test_defaults_decode_at_every_rate(name, code):
     assert not any(configure(CATALOG[name], code=code, llr_bits=bits).warnings for bits in widths(name))
 
 
+@pytest.mark.parametrize("rule", ["nms", "amin"])
+def test_the_other_rules_decode_at_every_width_and_rate(rule):
+    for code in ("nr-bg2-z52", "wifi-648-5/6"):
+        cores = (configure(CATALOG["qc-dec-layered"], code=code, rule=rule, llr_bits=bits) for bits in range(3, 9))
+        assert [core.warnings for core in cores] == [[]] * 6
+
+
+@pytest.mark.parametrize(("rule", "collapses"), [("oms", True), ("nms", False), ("amin", False)])
+def test_input_that_is_all_at_full_scale(rule, collapses):
+    decoder = ldpcgen.make_core("qc-dec-layered", code="nr-bg2-z52", rule=rule, early_stop=False, iterations=20)
+    wrong = np.random.default_rng(0).random((100, decoder.codes[0].sent_bits)) < 0.05
+    assert ldpcgen.decode_llrs(decoder, 1000 * (1 - 2.0 * wrong)).bits.any() == collapses
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [

@@ -10,7 +10,7 @@ from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDeco
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.channel.noise import Quantiser
-from ldpcgen.models.check_rules import MaxQuartet, MinSum, TableRule
+from ldpcgen.models.check_rules import AMinStar, MaxQuartet, MinSum, TableRule
 from ldpcgen.models.native.block import decode_frames, run_frames
 
 
@@ -29,6 +29,8 @@ def decoders(draw):
         TableRule.sum_product(15, 0.375, 0.0625),
         MaxQuartet(7, 0.75),
         MaxQuartet(15, 0.4),
+        AMinStar(63, 0.25),
+        AMinStar(7, 0.75),
     ]
     rule = draw(st.sampled_from([rule, rule, rule, *tables]))
     limit = limit and max(limit, 2 * rule.limit)

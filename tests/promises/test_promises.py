@@ -7,14 +7,20 @@ import importlib
 import json
 import runpy
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 import ldpcgen
 from ldpcgen.flows.prototype.folder import read_prototype
 from ldpcgen.fpga.boards import load_board
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
+from ldpcgen.hdl.qc.layered.schedule import layer_order
+from ldpcgen.models.block.quickly import decode_lanes
+from ldpcgen.models.channel.noise import noise_sigma
 
 HERE = Path(__file__).parent
 RECORD = runpy.run_path(str(HERE / "record.py"))
@@ -59,6 +65,17 @@ def test_the_manuals_import_paths_stay(path):
     assert callable(getattr(importlib.import_module(f"ldpcgen.{module}"), name))
 
 
+class InReleasedOrder(QcDecLayered):
+    """With fewer lanes than z, the first release took each slice of a block row for a layer of its own."""
+
+    def model(self, mode=0):
+        z = self.codes[mode].z
+        fold = next(fold for fold in range(1, z + 1) if z % fold == 0 and z // fold <= self.lanes)
+        sliced = replace(super().model(mode), fold=fold, order=None)
+        structure = tuple(tuple(sorted(check[:, 0] // z * fold + check[:, 0] % fold)) for check in sliced.layers)
+        return replace(sliced, order=layer_order(structure, self.depth))
+
+
 @pytest.mark.filterwarnings("ignore:tdmp-dec cannot decode")
 def test_cores_keep_their_ports_and_their_output_beats(released):
     """By their models, which other tests hold equal to the Verilog."""
@@ -66,9 +83,25 @@ def test_cores_keep_their_ports_and_their_output_beats(released):
     for index, entry in enumerate(stored("cores.json")):
         core = ldpcgen.make_core(entry["core"], **entry["options"])
         assert RECORD["ports_of"](core) == entry["ports"], entry
+        if "lanes" in entry["options"]:  # there the order of the layers has changed, and nothing else
+            core = InReleasedOrder(**entry["options"])
         for number in range(entry["frames"]):
             *sent, answer = (arrays[f"{index} {number} {key}"] for key in ("lanes", "user", "ended", "answer"))
             assert np.array_equal(RECORD["answer"](core, *sent), answer), entry
+
+
+@pytest.mark.parametrize(("code", "lanes", "ebn0"), [("wimax-576-5/6", 4, 3.6), ("nr-bg2-z16", 4, 2.0)])
+def test_fewer_lanes_decode_no_worse_than_in_their_released_order(code, lanes, ebn0):
+    core, rng = ldpcgen.make_core("qc-dec-layered", code=code, lanes=lanes), np.random.default_rng(0)
+    now, code = core.model(), core.codes[0]
+    then = InReleasedOrder(code=code, lanes=lanes).model()
+    samples = 1 + noise_sigma(ebn0, float(code.rate)) * rng.normal(size=(4000, code.n))
+    samples[:, np.setdiff1d(np.arange(code.n), code.sent_columns)] = 0
+    values = np.clip(np.rint(samples / core.quantiser.step), -31, 31).astype(np.int8)
+    bad_now, bad_then = (decode_lanes(each, values, 31, code.k).bits.any(axis=1) for each in (now, then))
+    worse, better = (bad_now & ~bad_then).sum(), (bad_then & ~bad_now).sum()
+    assert bad_then.sum() > 40
+    assert binomtest(worse, worse + better, alternative="greater").pvalue > 0.01
 
 
 def test_code_files_open(released):

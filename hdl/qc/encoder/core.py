@@ -1,15 +1,17 @@
 """The encoder for quasi-cyclic codes: its options, and which of its three forms they ask for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, get_args
+
+import numpy as np
 
 from ldpcgen.hdl.blocks.programs import Store
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.shifter_parts import Kind, Shape
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
-from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.convert.wires import Sig, part, widened
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.encoder.datapath import EncoderPlan, block_encoder
 from ldpcgen.hdl.qc.encoder.program import DEEP_STAGES, STAGES, encoder_program
@@ -18,6 +20,9 @@ from ldpcgen.hdl.qc.frames.loader import Intake
 from ldpcgen.hdl.qc.narrow.encoder.generator_encoder import generator_encoder
 from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, NarrowEncoder, ProgramPlan
 from ldpcgen.hdl.qc.narrow.encoder.program_encoder import program_encoder
+from ldpcgen.hdl.qc.narrow.transposer import Transposition, transposer
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.hidden_form import HiddenForm, is_accumulated
 from ldpcgen.models.errors import InputError
 
 LOADING_CYCLES = 2  # of a frame, beyond its beats
@@ -36,20 +41,41 @@ class QcEnc(BlockEncoderCore):
     lanes: int | None = option(int, None, "Bits at work at once; z if not given.", (1, 1 << 14), always_listed=False)
     deep: bool = option(bool, False, "Two more registers round the full-width shifter.", always_listed=False)
 
+    @cached_property
+    def hidden_forms(self) -> tuple[HiddenForm, ...]:
+        """A lacking edge is served where it ends a chain of parity bits, as in DVB."""
+        forms = self.forms_for(self.lanes)
+        pairs = zip(forms, self.codes, strict=False)
+        return (
+            forms if all(not form.lacking or (form.is_dealt and is_accumulated(code)) for form, code in pairs) else ()
+        )
+
+    @property
+    def _transposition(self) -> Transposition | None:
+        found = Transposition.of(self.hidden_forms, False, Hold.gated_on(self.target))
+        return found and replace(found, accumulates=tuple(bool(form.lacking) for form in self.hidden_forms))
+
+    @property
+    def _transposed_bits(self) -> int:
+        return max(self._transposition.stored) if self._transposition else 0
+
     def _narrow(self, lanes_in: int | None, lanes_out: int | None) -> NarrowEncoder | None:
         """The smaller of the two that take slices. None if all lanes are wanted and the wide program serves."""
-        z = self.widest_beat
+        codes = tuple(map(_to_encode, self.hidden_forms)) or self.codes
+        z = max(code.z for code in codes)
+        if self.hidden_forms:
+            lanes_in = lanes_out = 1
         lanes, refusal = min(self.lanes or z, z), None
         ports = lanes_in, lanes_out, Hold.gated_on(self.target)
-        program = ProgramPlan(self.codes, lanes, *ports)
+        program = ProgramPlan(codes, lanes, *ports)
         try:
             spreads = program.spreads
         except InputError as error:
             refusal = error
-        if refusal is None and lanes == z:
+        if refusal is None and lanes == z and not self.hidden_forms:
             return None
         choices: list[NarrowEncoder] = [] if refusal or spreads else [program]
-        generator = GeneratorPlan(self.codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
+        generator = GeneratorPlan(codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
         if len(self.codes) == 1 and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR:
             choices.append(generator)
         if choices:
@@ -82,7 +108,7 @@ class QcEnc(BlockEncoderCore):
     @property
     def cycles_per_frame(self) -> int:
         if self.narrow_plan:
-            return self.narrow_plan.frame_cycles
+            return self.narrow_plan.frame_cycles + self.codes[0].m * bool(self._transposition)
         loading = max(self.plan.intake.words[0], self.port_beats(self.beat_in, self.lanes_in)) + LOADING_CYCLES
         return max(loading, self._program_cycles)
 
@@ -112,13 +138,14 @@ class QcEnc(BlockEncoderCore):
     @property
     def frame_gap_cycles(self) -> int:
         if self.narrow_plan:
-            return max(map(self.narrow_plan.encoding_cycles, range(len(self.codes)))) + self.narrow_plan.pipeline_cycles
+            encoding = max(map(self.narrow_plan.encoding_cycles, range(len(self.codes))))
+            return encoding + self.narrow_plan.pipeline_cycles + self._transposed_bits
         return max(routine.length for routine in self.plan.routines)
 
     @property
     def storage_bits(self) -> int:
         if self.narrow_plan:
-            return self.narrow_plan.storage_bits
+            return self.narrow_plan.storage_bits + self._transposed_bits
         return self.beat_in.lanes * (2 * max(self.plan.intake.words) + self.plan.scratch_words)
 
     @property
@@ -132,12 +159,27 @@ class QcEnc(BlockEncoderCore):
         return ["Loader\nInput RAM", "Shifter", "Accumulator\nScratch RAM"]
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        if transposition := self._transposition:
+            encoded = Stream.of(1, len(sink.marks()[1]))
+            mode = widened(part(encoded.marks()[1], 1, self.beat_in.mode_bits), max(1, self.beat_in.mode_bits))
+            encoder = _narrow_encoder(clk, rst, source, encoded, self._narrow(None, None))
+            return encoder, transposer(clk, rst, encoded, mode, sink, transposition)
         if self.is_narrow:
             return _narrow_encoder(clk, rst, source, sink, self._narrow(None, None))
         return block_encoder(clk, rst, source, sink, self.plan)
 
     def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         return _narrow_encoder(clk, rst, source, sink, self.narrow_plan)
+
+
+def _to_encode(form: HiddenForm) -> BlockCode:
+    """Where parity is accumulated, the program gives only each check's sum of information."""
+    if not form.lacking:
+        return form
+    rows, first_parity = np.arange(form.block_rows), form.block_columns - form.block_rows
+    sums = np.column_stack([rows, first_parity + rows, np.zeros_like(rows)])
+    circulants = np.vstack([form.circulants[form.circulants[:, 1] < first_parity], sums])
+    return BlockCode(form.z, form.block_rows, form.block_columns, circulants, name=form.name)
 
 
 def _narrow_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: NarrowEncoder | None) -> Logic:

@@ -30,7 +30,8 @@ from ldpcgen.hdl.qc.narrow.decoder.top import narrow_decoder
 from ldpcgen.models.block.decoders import LayeredBlockDecoder
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import MinSum, TableRule
-from ldpcgen.models.codes.block import BlockModes
+from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.errors import InputError
 
 TOTAL_HEADROOM_BITS = 2
@@ -89,12 +90,21 @@ class QcDecLayered(MinSumDecoderCore):
         if self.programmable:
             _ = self._room
 
+    @cached_property
+    def hidden_forms(self) -> tuple[HiddenForm, ...]:
+        return () if self.programmable else self.forms_for(self.lanes)
+
+    @property
+    def _structures(self) -> tuple[BlockCode, ...]:
+        """The circulants that the hardware works on, in each mode."""
+        return self.hidden_forms or self.codes
+
     @property
     def _why_exact(self) -> str | None:
         """The reason for which totals must never saturate, if there is one."""
         if self.rule != "oms":
             return f"Totals that saturate would make --rule {self.rule} collapse on strong input"
-        has_sums = any(code.most_circulants > 1 for code in self.codes)
+        has_sums = any(code.most_circulants > 1 for code in self._structures)
         return "Sums of circulants need totals that never saturate" if has_sums else None
 
     @property
@@ -121,7 +131,7 @@ class QcDecLayered(MinSumDecoderCore):
     @property
     def _bit_degree(self) -> int:
         if not self.programmable:
-            return super()._bit_degree
+            return max(code.largest_bit_degree for code in self._structures)
         return self.max_rows or max(code.block_rows for code in self.codes)
 
     @cached_property
@@ -130,8 +140,8 @@ class QcDecLayered(MinSumDecoderCore):
         exact = self._exact_total_bits
         total_bits = self.total_bits or (exact if self._why_exact else min(exact, self._widest + TOTAL_HEADROOM_BITS))
         return Plan(
-            lanes=max(code.z for code in self.codes),
-            degree=int(max(np.bincount(code.circulants[:, 0]).max() for code in self.codes)),
+            lanes=max(code.z for code in self._structures),
+            degree=int(max(np.bincount(code.circulants[:, 0]).max() for code in self._structures)),
             check=self.check_rule,
             llr_bits=self.llr_bits,
             total_bits=total_bits,
@@ -141,22 +151,22 @@ class QcDecLayered(MinSumDecoderCore):
             soft_output=self.soft_output,
             depth=self.depth,
             hold=Hold.gated_on(self.target),
-            modes=self.codes,
+            modes=self._structures,
             shifter=self.shifter,
         )
 
     @property
     def is_narrow(self) -> bool:
-        return self.programmable or (self.lanes or self.plan.lanes) < self.plan.lanes
+        return self.programmable or bool(self.hidden_forms) or (self.lanes or self.plan.lanes) < self.plan.lanes
 
     @cached_property
     def _sections(self) -> tuple[Section, ...]:
-        return tuple(steps_in_slices(self.plan.schedule_of(code).iteration) for code in self.codes)
+        return tuple(steps_in_slices(self.plan.schedule_of(code).iteration) for code in self._structures)
 
     @cached_property
     def _room(self) -> Room:
         if not self.programmable:
-            return room_needed(self.codes)
+            return room_needed(self._structures)
         return programmable_room(self.codes, self._sections, {name: getattr(self, name) for name in LIMITS})
 
     @property
@@ -177,9 +187,11 @@ class QcDecLayered(MinSumDecoderCore):
     def _narrow_plan(self, lanes_in: int | None, lanes_out: int | None) -> NarrowPlan:
         shared = {field.name: getattr(self.plan, field.name) for field in fields(LanePlan)}
         shared |= {"lanes": self._narrow_lanes, "degree": self._room.columns if self.programmable else self.plan.degree}
+        if self.hidden_forms:
+            lanes_in = lanes_out = 1
         return NarrowPlan(
             **shared,
-            modes=self.codes,
+            modes=self._structures,
             sections=self._sections,
             room=self._room,
             lanes_in=lanes_in,
@@ -194,16 +206,17 @@ class QcDecLayered(MinSumDecoderCore):
         return self._narrow_plan(*((self.lanes_in, self.lanes_out) if self.gears_itself else (None, None)))
 
     def model(self, mode: int = 0) -> LayeredBlockDecoder:
-        plan, code = self.plan, self.codes[mode]
+        plan, code = self.plan, self._structures[mode]
         rule, order = plan.check.model, layer_order(structure_of(code), self.depth)
         edges = None if isinstance(rule, MinSum | TableRule) else plan.schedule_of(code).edge_orders
+        form, limit = self.hidden_forms[mode] if self.hidden_forms else None, full_scale(plan.total_bits)
         return LayeredBlockDecoder(
-            code, rule, self.iterations, self.early_stop, full_scale(plan.total_bits), 1, order, edges
+            self.codes[mode], rule, self.iterations, self.early_stop, limit, order=order, edge_orders=edges, form=form
         )
 
     @property
     def widest_beat(self) -> int:
-        return self._room.z
+        return self._room.z if self.programmable else super().widest_beat
 
     @property
     def output_bits(self) -> int:
@@ -276,7 +289,7 @@ class QcDecLayered(MinSumDecoderCore):
 
     def check_size(self) -> None:
         """Scheduling takes long, and each circulant and each column needs a step whatever it finds."""
-        self._require_short_program(sum(len(code.circulants) + code.block_columns for code in self.codes))
+        self._require_short_program(sum(len(code.circulants) + code.block_columns for code in self._structures))
         super().check_size()
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite | None = None) -> Logic:

@@ -1,13 +1,25 @@
 """The stages that the wide and the narrow layered decoder share. Each works on every lane alike."""
 
+from ldpcgen.hdl.blocks.expressions import masked, not_
 from ldpcgen.hdl.blocks.pipeline import Stage
 from ldpcgen.hdl.convert import Logic
-from ldpcgen.hdl.convert.wires import bits
+from ldpcgen.hdl.convert.wires import Net, bits, join, named, split
 from ldpcgen.hdl.qc.arithmetic.lanes import change_total
 from ldpcgen.hdl.qc.layered.lane_plan import LanePlan
 
 
-def select_new_message(stage: Stage, plan: LanePlan) -> Logic:
+def _message_field(stage: Stage, name: str, lacking: str | None, plan: LanePlan) -> Net:
+    """What the check nodes drive. With the flag `lacking` the first lane has no edge, and so its message is zero."""
+    width = plan.lanes * plan.check.message_bits
+    if lacking is None:
+        return stage.make(name, width, plan.valid)
+    answers = named(f"{name}_of_whole_circulant", bits(width))
+    first, *others = split(answers, plan.lanes)
+    stage.put_data(plan.valid, **{name: join([masked(not_(stage[lacking]), first), *others])})
+    return answers
+
+
+def select_new_message(stage: Stage, plan: LanePlan, lacking: str | None = None) -> Logic:
     """The check-to-variable message of the last layer that used this column."""
     new_messages = plan.check.answer_edge(
         plan.lanes,
@@ -15,7 +27,7 @@ def select_new_message(stage: Stage, plan: LanePlan) -> Logic:
         position=stage["new_position"],
         sign=stage["new_signs"],
         state=stage["new_state"],
-        message=stage.make("new_message", plan.lanes * plan.check.message_bits, plan.valid),
+        message=_message_field(stage, "new_message", lacking, plan),
     )
     return new_messages
 
@@ -29,7 +41,7 @@ def add_new_message(stage: Stage, plan: LanePlan) -> Logic:
     return adders.named("adders", "add_message")
 
 
-def select_old_message(stage: Stage, plan: LanePlan) -> Logic:
+def select_old_message(stage: Stage, plan: LanePlan, lacking: str | None = None) -> Logic:
     """The check-to-variable message that this layer gave the column an iteration ago."""
     lanes, valid = plan.lanes, plan.valid
     stage.pipeline["recalled"].put_data(valid, old_signs=bits(lanes), old_state=bits(lanes * plan.state_bits))
@@ -39,7 +51,7 @@ def select_old_message(stage: Stage, plan: LanePlan) -> Logic:
         position=stage["position"],
         sign=stage["old_signs"],
         state=stage["old_state"],
-        message=stage.make("old_message", lanes * plan.check.message_bits, valid),
+        message=_message_field(stage, "old_message", lacking, plan),
     )
     return old_messages
 

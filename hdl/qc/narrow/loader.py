@@ -29,6 +29,7 @@ from ldpcgen.hdl.convert.wires import (
     widened,
 )
 from ldpcgen.hdl.qc.narrow.slicing import Slicing, in_units
+from ldpcgen.hdl.qc.narrow.transposer import Transposition, transposer
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Entry:
     hold: Hold
     word_lanes: tuple[int, ...]
     """Every count of lanes that a word can have in use."""
+    transposition: Transposition | None = None
 
     @classmethod
     def of(cls, slicing: Slicing, modes: int, is_dense: bool, hold: Hold) -> "Entry":
@@ -215,6 +217,10 @@ def slice_loader(
         frame=frame,
         modes=entry.modes,
     )
+    transposing: Logic = None
+    if entry.transposition:
+        in_own_order, beats = beats, Stream.of(len(beats.tdata))
+        transposing = transposer(clk, rst, in_own_order, frame.mode, beats, entry.transposition)
     if entry.is_dense:
         spare = named("spare", mux(ends_column, extent.spare, constant(len(extent.spare))))
         cutter = _repacked(clk, rst, beats, write, spare, ends_frame, entry)
@@ -232,6 +238,7 @@ def slice_loader(
         stream_register(clk, rst, source, held, entry.hold).named("input_register"),
         guard,
         word_position(clk, rst, write.enable, ends_column, ends_frame, column, slice),
+        transposing,
         cutter,
         drive(write.address, plus(first_word, fitted(slice, address_bits))),
     )

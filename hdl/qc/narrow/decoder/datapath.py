@@ -28,7 +28,7 @@ from ldpcgen.hdl.blocks.registers import delayed_flag
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
 from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part, split, tied
 from ldpcgen.hdl.qc.layered.lane_stages import (
     add_new_message,
     select_new_message,
@@ -38,6 +38,7 @@ from ldpcgen.hdl.qc.layered.lane_stages import (
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.running import value_so_far
 from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
+from ldpcgen.models.channel.noise import full_scale
 
 RESULT_FLAGS = ("subtracts", "writes", "checks", "ends_layer", "gives_info")
 RESULT_FIELDS = ("starts_layer", "decides", "ends_pass", "position", "spare", "target", "layer", "edge", "info_column")
@@ -86,7 +87,21 @@ def address_words(stage: Stage, slices: Slices, step: dict[str, Sig], plan: Narr
         edge=word(before["edge"], slices.slice),
         info_word=word(before["info_column"], slices.slice),
     )
+    if plan.lacks_edges:
+        stage.put(
+            step_lacks_edge=step["lacks_edge"],
+            new_lacks_edge=and_(step["new_lacks_edge"], not_(nonzero(slices.read_slice))),
+        )
+        stage.put(lacks_edge=and_(stage.later("step_lacks_edge", 1), not_(nonzero(slices.slice))))
     return ignored(join([slices.starts, slices.flushes]))
+
+
+def _if_lacking(stage: Stage, value: Net, stand_in: int, plan: NarrowPlan) -> Net:
+    """A lacking edge is in the first lane. There the check gets a certain zero in place of the bit."""
+    if not plan.lacks_edges:
+        return value
+    first, *others = split(value, plan.lanes)
+    return join([mux(stage["lacks_edge"], constant(len(first), stand_in), first), *others])
 
 
 def read_slice(stage: Stage, channel: Access, plan: NarrowPlan) -> Logic:
@@ -152,7 +167,9 @@ def write_back(stage: Stage, plan: NarrowPlan) -> Logic:
     sign_write = Access(stage["checks"], stage["edge"], signs_of(stage["extrinsic"], lanes))
     sign_ram = ram(pipe.clk, write=sign_write, reads=sign_reads, depth=plan.room.edges * slices, style=plan.ram)
     message = stage.make("message", lanes * plan.check.message_bits, plan.valid)
-    messages = plan.check.to_message(lanes, stage["extrinsic"], message)
+    messages = plan.check.to_message(
+        lanes, _if_lacking(stage, stage["extrinsic"], full_scale(plan.check.message_bits), plan), message
+    )
     return extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram"), messages
 
 
@@ -169,7 +186,10 @@ def update_checks(stage: Stage, plan: NarrowPlan) -> Logic:
         state=low(so_far, node_bits),
         updated=low(updated, node_bits),
     )
-    parity = xor(stage["decisions"], masked(not_(stage["starts_layer"]), part(so_far, node_bits, lanes)))
+    parity = xor(
+        _if_lacking(stage, stage["decisions"], 0, plan),
+        masked(not_(stage["starts_layer"]), part(so_far, node_bits, lanes)),
+    )
     return memory, nodes, drive(part(updated, node_bits, lanes), parity)
 
 
@@ -218,11 +238,11 @@ def narrow_datapath(
     return (
         pipe["address"].run(address_words, slices, step, plan),
         pipe["read"].run(read_slice, channel, plan),
-        pipe["select"].run(select_new_message, plan),
+        pipe["select"].run(select_new_message, plan, "new_lacks_edge" if plan.lacks_edges else None),
         pipe["add"].run(add_new_message, plan),
         pipe["shift"].run(rotate_slice, plan),
         pipe["merge"].run(merge_with_carried, plan),
-        pipe["answer"].run(select_old_message, plan),
+        pipe["answer"].run(select_old_message, plan, "lacks_edge" if plan.lacks_edges else None),
         pipe["subtract"].run(subtract_old_message, plan),
         pipe["subtract"].run(give_decisions, output, plan),
         pipe["write"].run(write_back, plan),

@@ -35,7 +35,7 @@ def _columns_by_field(plan: NarrowPlan) -> dict[str, int]:
 def step_nets(plan: NarrowPlan) -> dict[str, Sig]:
     """What the data path knows of the step at work. A column of a RAM is given by its first word."""
     slicing = plan.slicing
-    nets: dict[str, Sig] = {name: flag() for name in FLAGS}
+    nets: dict[str, Sig] = {name: flag() for name in (*FLAGS, *("lacks_edge", "new_lacks_edge") * plan.lacks_edges)}
     nets |= {name: bits(plan.position_bits) for name in ("new_position", "position")}
     nets |= {name: slicing.address(count) for name, count in _columns_by_field(plan).items()}
     return nets | {

@@ -1,6 +1,6 @@
 """What the narrow layered decoder is built from: its sizes, the stages of its pipelines, and its tables."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 from ldpcgen.hdl.blocks.programs import Routine, Store
@@ -15,7 +15,9 @@ from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, cutting_stages, st
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
 from ldpcgen.hdl.qc.narrow.table_port import TableMap
 from ldpcgen.hdl.qc.narrow.tables import Mode, Table
+from ldpcgen.hdl.qc.narrow.transposer import Transposition
 from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.hidden_form import HiddenForm
 
 
 def _bits_for(count: int) -> int:
@@ -61,6 +63,14 @@ class NarrowPlan(LanePlan):
         return any(code.most_circulants > 1 for code in self.modes)
 
     @property
+    def _forms(self) -> list[HiddenForm]:
+        return [code for code in self.modes if isinstance(code, HiddenForm)]
+
+    @property
+    def lacks_edges(self) -> bool:
+        return any(form.lacking for form in self._forms)
+
+    @property
     def total_words(self) -> int:
         """Columns in the RAM of extrinsic values."""
         return self.room.columns * (1 + self.has_sums)
@@ -72,7 +82,8 @@ class NarrowPlan(LanePlan):
 
     @property
     def entry(self) -> Entry:
-        return Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
+        entry = Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
+        return replace(entry, transposition=Transposition.of(self._forms, True, self.hold))
 
     @cached_property
     def exit(self) -> Exit:
@@ -87,6 +98,8 @@ class NarrowPlan(LanePlan):
         per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
         per_value += self.output_words * self.output_bits
         tables = sum(table.depth * table.offsets[-1] for table in self.tables.values()) * self.is_programmable
+        if transposition := self.entry.transposition:
+            tables += max(transposition.stored) * self.llr_bits
         return (
             slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits + tables
         )
@@ -190,6 +203,7 @@ class NarrowPlan(LanePlan):
         counts |= {"info_word": room.info_words, "distance": farthest(self.gap) + 1}
         # Without sums of circulants a column has one word, and a step always writes it back.
         unused = {"reads", "gives_posterior"} | (set() if self.has_sums else {"new_edge", "source", "target", "writes"})
+        unused |= set() if self.lacks_edges else {"lacks_edge", "new_lacks_edge"}
         names = (field.name for field in fields(Instruction) if field.name not in unused)
         return {name: _bits_for(counts[name]) if name in counts else None for name in names}
 

@@ -8,6 +8,7 @@ from ldpcgen.hdl.qc.frames.unloader import info_words
 from ldpcgen.hdl.qc.layered.program import Slot, slots_of
 from ldpcgen.hdl.qc.layered.schedule import Section, Step
 from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.hidden_form import HiddenForm
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,10 @@ class Instruction(Slot):
     """It needs the result of the step so many before it."""
     takes_channel: bool = False
     """It is the first read of a column that was sent."""
+    lacks_edge: bool = False
+    """This circulant has no edge to the layer's first check."""
+    new_lacks_edge: bool = False
+    """Nor has that of the message to add."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,15 @@ def instructions_of(section: Section, code: BlockCode, columns: int, farthest: i
             written[slot.target] = time
         if slot.ends_layer:
             ended[slot.layer] = time
+    lacking = code.lacking if isinstance(code, HiddenForm) else ()
     return [
-        Instruction(**vars(slot), distance=distance, takes_channel=slot.is_first_read and slot.column < sent_columns)
+        Instruction(
+            **vars(slot),
+            distance=distance,
+            takes_channel=slot.is_first_read and slot.column < sent_columns,
+            lacks_edge=slot.subtracts and slot.edge in lacking,
+            new_lacks_edge=slot.adds and slot.new_edge in lacking,
+        )
         for slot, distance in zip(slots, distances[len(slots) :], strict=True)
     ]
 

@@ -45,6 +45,8 @@ class Timing:
     def loading(self) -> int:
         plan, mode = self.plan, self.plan.tables["modes"].rows[self.mode]
         columns, beats = mode.last_column + 1, mode.last_beat + 1
+        if transposition := plan.entry.transposition:
+            beats = transposition.cycles(self.mode) + 1
         uneven = plan.lanes_in is not None and mode.spare > 0  # a column's short last word can cost a cycle
         return int(max(beats, columns * (mode.last_slice + 1)) + columns * uneven)
 
