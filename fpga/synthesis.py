@@ -15,11 +15,14 @@ LOGIC_ROM_WORDS = 512
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
     """`kept` modules are mapped once and counted apart. YoWASP's Yosys has no Tcl."""
     narrow = family.lut_adder_bits
-    by_hand = [each.name for each in design.modules if each.role is Role.MAPPED_BY_HAND and family.has_six_inputs]
+    by_hand = [each.name for each in design.modules if each.role is Role.MAPPED_BY_HAND]
+    alone = [*kept, *by_hand] if family.has_six_inputs else kept
     lines = [
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
-        *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in [*kept, *by_hand]),
+        *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in alone),
+        # Taken for a ROM, a table would be moved in front of the register that feeds it.
+        *(f"proc -norom {name}" for name in by_hand),
         "proc",
         "opt_expr",
         "wreduce",

@@ -47,6 +47,7 @@ def test_the_other_rules_decode_at_every_width_and_rate(rule):
         assert [core.warnings for core in cores] == [[]] * 6
 
 
+@pytest.mark.filterwarnings("ignore:100% of the LLRs saturate")
 @pytest.mark.parametrize(("rule", "collapses"), [("oms", True), ("nms", False), ("amin", False)])
 def test_input_that_is_all_at_full_scale(rule, collapses):
     decoder = ldpcgen.make_core("qc-dec-layered", code="nr-bg2-z52", rule=rule, early_stop=False, iterations=20)

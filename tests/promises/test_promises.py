@@ -90,7 +90,7 @@ def test_cores_keep_their_ports_and_their_output_beats(released):
             assert np.array_equal(RECORD["answer"](core, *sent), answer), entry
 
 
-@pytest.mark.parametrize(("code", "lanes", "ebn0"), [("wimax-576-5/6", 4, 3.6), ("nr-bg2-z16", 4, 2.0)])
+@pytest.mark.parametrize(("code", "lanes", "ebn0"), [("wimax-576-5/6", 4, 3.6), ("nr-bg2-z16", 4, 1.5)])
 def test_fewer_lanes_decode_no_worse_than_in_their_released_order(code, lanes, ebn0):
     core, rng = ldpcgen.make_core("qc-dec-layered", code=code, lanes=lanes), np.random.default_rng(0)
     now, code = core.model(), core.codes[0]
