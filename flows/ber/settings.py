@@ -12,6 +12,7 @@ from ldpcgen.flows.ber.checkpoint import FORMAT_VERSION
 from ldpcgen.flows.ber.reference import Reference
 from ldpcgen.flows.channels import ChannelFacts
 from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.channel.modem import AnyChannel, Channel, symbol_bits, through_channel
 from ldpcgen.models.codes import fingerprint
@@ -57,6 +58,15 @@ def probed(link: Link) -> dict[str, str]:
     return {"the channel's answer": first}
 
 
+def _rule_settings(decoder: Simulated) -> dict[str, str]:
+    """A user's check rule can be edited between two runs, so it is known by what it answers."""
+    if not isinstance(decoder, QcDecLayered) or type(decoder).check_rule is QcDecLayered.check_rule:
+        return {}
+    rule = decoder.check_rule.model
+    incoming = np.random.default_rng(0).integers(-rule.top, rule.top + 1, (3, PROBE_BITS), np.int32)
+    return {"the check rule's answer": hashlib.sha256(rule(incoming).tobytes()).hexdigest()[:16]}
+
+
 def settings_of(decoder: Simulated, link: Link, matching: dict[str, int], seed: int) -> dict[str, Any]:
     """What the user chooses comes before what follows from it, so that a difference is named by its cause."""
     quantiser = getattr(link, "quantiser", None)
@@ -67,6 +77,7 @@ def settings_of(decoder: Simulated, link: Link, matching: dict[str, int], seed: 
         "seed": seed,
         **decoder.options,
         **matching,
+        **_rule_settings(decoder),
         **_channel_settings(getattr(link, "channel", None)),
         "engine": source_of(link),
         "frame_bits": link.frame_bits,

@@ -32,6 +32,7 @@ class Memory:
     depth: int
     width: int
     instances: int
+    kind: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,13 +93,19 @@ def describe(core: Core) -> CoreDescription:
         info_bits_per_cycle=core.info_bits_per_cycle,
         storage_bits=core.storage_bits,
         memories=[
-            Memory(ram.name, ram.parameters["depth"], ram.ports["read_data"].width, design.instance_counts[ram.name])
+            Memory(
+                ram.name,
+                ram.parameters["depth"],
+                ram.ports["read_data"].width,
+                design.instance_counts[ram.name],
+                ram.block,
+            )
             for ram in design.modules
             if ram.is_memory
         ],
         rom_bits=design.rom_bits,
         roms=[
-            Memory(rom.name, *rom.rom_shape, design.instance_counts[rom.name])
+            Memory(rom.name, *rom.rom_shape, design.instance_counts[rom.name], "rom")
             for rom in design.modules
             if rom.rom_shape
         ],

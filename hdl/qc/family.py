@@ -136,7 +136,7 @@ class BlockCore(Core):
         slow = [
             f"{code.name} is not made of circulants (z = 1), so {self.name} takes its {code.ones:,} ones a clock at a"
             " time, from ROMs as long as that. If the code is quasi-cyclic, give its rows and columns in that order;"
-            " for one like DVB's, give qc-enc or qc-dec-layered --lanes."
+            " if every mode is like DVB's, give qc-enc or qc-dec-layered --lanes 2 or more."
             for code in self.codes
             if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1 and not self.hidden_forms
         ]

@@ -31,9 +31,12 @@ class MinSumDecoderCore(BlockDecoderCore):
             raise InputError(f"--offset {self.offset} would silence every check; give {self._rule.top - 1} or less.")
 
     @property
+    def _offset(self) -> int:
+        return max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
+
+    @property
     def _rule(self) -> MinSum:
-        offset = max(1, round(OFFSET_LLR / LLR_STEPS[self.llr_bits])) if self.offset is None else self.offset
-        return MinSum(full_scale(self._message_bits) - offset, offset)
+        return MinSum(full_scale(self._message_bits) - self._offset, self._offset)
 
     @property
     def _message_bits(self) -> int:

@@ -39,7 +39,7 @@ def _graph_arguments(steps: Iterable[Iterable[Indices]], columns: int) -> dict[s
 
 @lru_cache(maxsize=4)
 def _block_graph(decoder: BlockDecoder) -> dict[str, object]:
-    return _graph_arguments(decoder.steps, decoder.code.n)
+    return _graph_arguments(decoder.steps, decoder.code.n + decoder.known_bits)
 
 
 @lru_cache(maxsize=2)
@@ -70,7 +70,8 @@ def _totals(llrs: Values, graph: dict[str, object], rule: CheckRule, path: Path 
 def block_totals(decoder: BlockDecoder, llrs: Values, path: Path | None = None) -> Values:
     """Both are [frame, n]."""
     limits = {"iterations": decoder.iterations, "early_stop": decoder.early_stop}
-    return _totals(llrs, _block_graph(decoder), decoder.rule, path, **limits)
+    totals = _totals(decoder.with_known_bits(llrs), _block_graph(decoder), decoder.rule, path, **limits)
+    return totals[:, : decoder.code.n]
 
 
 def stream_decisions(decoder: Cascade, llrs: Values, path: Path | None = None) -> Bits:

@@ -11,6 +11,7 @@ from ldpcgen.hdl.catalog import CATALOG
 from ldpcgen.hdl.options import configure, options_of
 from ldpcgen.hdl.pncc.flooding.core import PnccDecV6
 from ldpcgen.hdl.qc.arithmetic import log_domain
+from ldpcgen.hdl.qc.arithmetic.check_rules import NormalisedMinSumCheck
 from ldpcgen.hdl.qc.layered.core import QcDecLayered
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.check_rules import MinSum
@@ -40,11 +41,31 @@ def test_defaults_decode_at_every_rate(name, code):
     assert not any(configure(CATALOG[name], code=code, llr_bits=bits).warnings for bits in widths(name))
 
 
-@pytest.mark.parametrize("rule", ["nms", "amin"])
-def test_the_other_rules_decode_at_every_width_and_rate(rule):
+@pytest.mark.parametrize(("rule", "widths"), [("nms", range(3, 9)), ("amin", range(4, 9))])
+def test_the_other_rules_decode_at_every_width_and_rate(rule, widths):
     for code in ("nr-bg2-z52", "wifi-648-5/6"):
-        cores = (configure(CATALOG["qc-dec-layered"], code=code, rule=rule, llr_bits=bits) for bits in range(3, 9))
-        assert [core.warnings for core in cores] == [[]] * 6
+        cores = (configure(CATALOG["qc-dec-layered"], code=code, rule=rule, llr_bits=bits) for bits in widths)
+        assert [core.warnings for core in cores] == [[]] * len(widths)
+
+
+@pytest.mark.parametrize("code", ["nr-bg2-z52", "wimax-576-1/2"])
+def test_the_table_of_amin_is_built_for_the_step_that_is_stated(code):
+    for bits in range(4, 9):
+        core = ldpcgen.make_core("qc-dec-layered", code=code, rule="amin", llr_bits=bits)
+        assert core.model().rule.step == core.llr_step
+    assert "amin's table" in replace(core, input_step=0.02).warnings[0]
+
+
+def test_a_checkpoint_knows_a_users_rule_by_its_answers(tmp_path):
+    def run(sixteenths):
+        class Own(QcDecLayered):
+            check_rule = property(lambda _: NormalisedMinSumCheck(6, 0, sixteenths))
+
+        return ldpcgen.ber(Own(code="wimax-576-1/2"), ebn0=2, max_bits=1, checkpoint=tmp_path / "run.json")
+
+    assert run(12).points == run(12).points
+    with pytest.raises(ldpcgen.InputError, match="check rule"):
+        run(13)
 
 
 @pytest.mark.filterwarnings("ignore:100% of the LLRs saturate")

@@ -6,6 +6,7 @@ import pytest
 from ldpcgen import BlockCode, ber, load_code, make_core
 from ldpcgen.models.block import quickly
 from ldpcgen.models.block.encoder import encoder_of
+from ldpcgen.models.check_rules import SumProduct
 from ldpcgen.models.codes.hidden_form import hidden_form
 from tests.hdl.test_narrow_cores import passes
 
@@ -72,6 +73,18 @@ def test_encoders(case):
     core = make_core("qc-enc", code=CODES[case], target="fpga", lanes=3, lanes_out=2 if case == "modes" else None)
     assert core.hidden_forms
     passes(core)
+
+
+def test_a_second_lacking_edge():
+    matrix = DVB.matrix.toarray()
+    matrix[1, np.flatnonzero(matrix[1])[0]] = 0
+    code = BlockCode.from_ones(*matrix.nonzero(), matrix.shape)
+    assert not make_core("qc-enc", code=code, lanes=2).hidden_forms
+    model = make_core("qc-dec-layered", code=code, lanes=2).model()
+    assert model.known_bits == 2
+    exact = replace(model, rule=SumProduct(), total_limit=None, iterations=2)
+    llrs = np.random.default_rng(0).normal(2, 2, (8, code.n))
+    assert quickly.float_totals(exact, llrs) == pytest.approx(exact.decode(llrs).totals, abs=0.01)
 
 
 @pytest.mark.parametrize("rule", ["oms", "amin"])

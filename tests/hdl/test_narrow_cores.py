@@ -1,3 +1,4 @@
+import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -120,6 +121,11 @@ def test_a_mode_that_follows_no_rule_keeps_its_own_shifts():
     assert (stored.entries, stored.addresses, stored.quotient_bits) == ((9, 4, 1, 2), (0, 0, 2), 1)
 
 
+def test_more_lanes_never_make_an_encoder_slower():
+    rates = [make_core("qc-enc", code="ccsds-c2", lanes=lanes).info_bits_per_cycle for lanes in (1, 12, 16, 64)]
+    assert rates == sorted(rates)
+
+
 PROGRAMMABLE = {"programmable": True, "max_z": 7, "max_columns": 6, "max_rows": 3, "max_circulants": 15, "lanes": 4}
 
 
@@ -142,6 +148,30 @@ def test_tables_for_other_hardware_are_refused(monkeypatch):
     assert "refused" in with_next_code(monkeypatch, core, other)["programmed with another code"]
 
 
+WRITING_BENCH = """module bench;
+reg clk = 0, rst = 1, valid = 0; reg [31:0] address, word; wire answered; wire [1:0] response;
+always #1 clk = !clk;
+qc_dec_layered core (.clk(clk), .rst(rst), .s_axis_tvalid(1'b0), .m_axis_tready(1'b0), .s_axil_arvalid(1'b0),
+    .s_axil_awaddr(address), .s_axil_wdata(word), .s_axil_wstrb(4'hf), .s_axil_awvalid(valid), .s_axil_wvalid(valid),
+    .s_axil_bvalid(answered), .s_axil_bresp(response), .s_axil_bready(1'b1));
+task write(input [31:0] to, input [31:0] value); begin
+    address = to; word = value; valid = 1; wait (answered); @(negedge clk) valid = 0; $write("%%0d", response);
+    @(negedge clk);
+end endtask
+initial begin #4 rst = 0; %s $finish; end
+endmodule"""
+
+
+def test_a_wrong_key_also_guards_tables_that_were_left_open(tmp_path):
+    core = make_core("qc-dec-layered", preset="small", target="fpga", **PROGRAMMABLE)
+    key, row, *_, close = core.program.items()
+    writes = [key, row, (0, key[1] ^ 1), row, close, key, row, close, row]
+    bench = WRITING_BENCH % " ".join(f"write({address}, 32'd{word});" for address, word in writes)
+    (tmp_path / "all.v").write_text(core.design.single_file + bench)
+    done = subprocess.run("iverilog all.v && vvp a.out", shell=True, cwd=tmp_path, capture_output=True, check=True)
+    assert done.stdout.startswith(b"002220002")
+
+
 def test_only_the_first_tables_depend_on_the_code(tmp_path):
     first, second = (
         make_core("qc-dec-layered", code=code, **PROGRAMMABLE) for code in ("array-rc-7-3-5", "array-3-2-3")
@@ -161,6 +191,9 @@ def test_only_the_first_tables_depend_on_the_code(tmp_path):
         ("qc-dec-layered", {"programmable": True, "code": "wimax"}, "at most 16 codes"),
         ("qc-dec-layered", {"programmable": True, "code": SUMS}, "several circulants"),
         ("qc-dec-layered", {"programmable": True, "shorten": 4}, "never changes"),
+        ("qc-dec-layered", {"programmable": True, "code": "joint-9216"}, "leave out --programmable"),
+        ("qc-dec-layered", {"rule": "amin", "llr_bits": 3}, "4 or more"),
+        ("qc-enc", {"deep": True, "lanes": 4}, "full width"),
         ("qc-enc", {"code": ["array-5-3-5", "array-7-3-5"], "lanes": 2}, "give one --code"),
     ],
 )

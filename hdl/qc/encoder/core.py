@@ -29,26 +29,34 @@ LOADING_CYCLES = 2  # of a frame, beyond its beats
 NARROW_PORT_CYCLES = 4
 LANES_OF_A_GENERATOR = 8  # unless others are given
 MOST_LUTS_OF_A_GENERATOR = 300_000
+MOST_SLOWDOWN = 16  # that the smaller form may cost; a program takes hundreds of times as long for dense circulants
 
 
 @dataclass(frozen=True, kw_only=True)
 class QcEnc(BlockEncoderCore):
     name: ClassVar[str] = "qc-enc"
-    summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant a clock"
+    summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant or a slice a clock"
     presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}, "ecp5": {"target": "fpga", "deep": True}}
 
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
-    lanes: int | None = option(int, None, "Bits at work at once; z if not given.", (1, 1 << 14), always_listed=False)
+    lanes: int | None = option(
+        int, None, "Bits at work at once. If not given z, or 8 for shift registers.", (1, 1 << 14), always_listed=False
+    )
     deep: bool = option(bool, False, "Two more registers round the full-width shifter.", always_listed=False)
 
     @cached_property
     def hidden_forms(self) -> tuple[HiddenForm, ...]:
         """A lacking edge is served where it ends a chain of parity bits, as in DVB."""
         forms = self.forms_for(self.lanes)
-        pairs = zip(forms, self.codes, strict=False)
-        return (
-            forms if all(not form.lacking or (form.is_dealt and is_accumulated(code)) for form, code in pairs) else ()
-        )
+        for form, code in zip(forms, self.codes, strict=False):
+            if form.lacking and not (len(form.lacking) == 1 and form.is_dealt and is_accumulated(code)):
+                return ()
+        return forms
+
+    def check(self) -> None:
+        super().check()
+        if self.deep and self.lanes and self.is_narrow:
+            raise InputError("--deep is for the full width; leave out it and --preset ecp5, or --lanes.")
 
     @property
     def _transposition(self) -> Transposition | None:
@@ -79,7 +87,9 @@ class QcEnc(BlockEncoderCore):
         if len(self.codes) == 1 and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR:
             choices.append(generator)
         if choices:
-            return min(choices, key=lambda each: each.estimated_luts)
+            quickest = min(each.encoding_cycles(0) for each in choices)
+            quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
+            return min(quick, key=lambda each: each.estimated_luts)
         raise refusal or InputError(
             f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
             " size; give one --code, or leave out --lanes."

@@ -1,5 +1,6 @@
 """The layered decoder for quasi-cyclic codes: its options, and which of its two forms they ask for."""
 
+import math
 import zlib
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -17,8 +18,8 @@ from ldpcgen.hdl.options import flag_of, option
 from ldpcgen.hdl.qc.arithmetic.check_rules import SerialCheck
 from ldpcgen.hdl.qc.layered.lane_plan import CUTS, LanePlan
 from ldpcgen.hdl.qc.layered.plan import Plan
-from ldpcgen.hdl.qc.layered.room import equivalent_code, programmable_room, room_needed
-from ldpcgen.hdl.qc.layered.rules import MOST_MESSAGE_BITS, Rule, Tuning
+from ldpcgen.hdl.qc.layered.room import LIMITS, equivalent_code, programmable_room, require_programmable, room_needed
+from ldpcgen.hdl.qc.layered.rules import LEAST_BITS_OF_A_MIN, MOST_MESSAGE_BITS, Rule, Tuning
 from ldpcgen.hdl.qc.layered.schedule import Section, layer_order, structure_of
 from ldpcgen.hdl.qc.layered.timing import WideTiming
 from ldpcgen.hdl.qc.layered.top import layered_decoder
@@ -36,28 +37,34 @@ from ldpcgen.models.errors import InputError
 
 TOTAL_HEADROOM_BITS = 2
 MAX_SLOTS = 100_000
-LIMITS = ("max_z", "max_columns", "max_rows", "max_circulants")
+MOST_TOTAL_BITS = 17
+MISMATCH = 1.4  # of the input's step and that of a table, from which on it costs
 ANY_RATE = 0.5  # what a programmable core is tuned for
 
 
-def _limit(what: str, most: int) -> int | None:
+def _limit(what: str, name: str) -> int | None:
     text = f"With --programmable: the most {what}. That of the codes if not given."
-    limit: int | None = option(int, None, text, (1, most), always_listed=False)
+    limit: int | None = option(int, None, text, (1, LIMITS[name]), always_listed=False)
     return limit
 
 
 @dataclass(frozen=True, kw_only=True)
 class QcDecLayered(MinSumDecoderCore):
     name: ClassVar[str] = "qc-dec-layered"
-    summary: ClassVar[str] = "Block decoder: layered min-sum or A-min*, a circulant a clock; the one to choose"
+    summary: ClassVar[str] = (
+        "Block decoder: layered min-sum or A-min*, a circulant or a slice a clock; the one to choose"
+    )
     presets: ClassVar = {
         "small": {"code": "array-rc-7-3-5", "iterations": 3, "llr_bits": 4},
         "ecp5": {"target": "fpga", "depth": 9},
     }
 
     llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
+    message_bits: int | None = option(
+        int, None, "Bits of a check message. As --llr-bits if not given; with nms or amin one more.", (3, 8)
+    )
     total_bits: int | None = option(
-        int, None, "Bits of a total. With oms, two more than a message if not given.", (4, 14)
+        int, None, "Bits of a total. With oms, two more than a message if not given.", (4, MOST_TOTAL_BITS)
     )
     lanes: int | None = option(int, None, "Checks at work at once; z if not given.", (1, 1 << 14))
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
@@ -67,16 +74,26 @@ class QcDecLayered(MinSumDecoderCore):
         str, "oms", "Offset or normalised min-sum, or A-min*, the best.", choices=get_args(Rule), always_listed=False
     )
     programmable: bool = option(bool, False, "Codes can be loaded through AXI4-Lite.", always_listed=False)
-    max_z: int | None = _limit("lanes of a circulant", 4096)
-    max_columns: int | None = _limit("block columns", 512)
-    max_rows: int | None = _limit("block rows", 512)
-    max_circulants: int | None = _limit("circulants of a code", 4096)
+    max_z: int | None = _limit("lanes of a circulant", "max_z")
+    max_columns: int | None = _limit("block columns", "max_columns")
+    max_rows: int | None = _limit("block rows", "max_rows")
+    max_circulants: int | None = _limit("circulants of a code", "max_circulants")
 
     def check(self) -> None:
         if self.rule != "oms" and self.offset is not None:
             raise InputError(f"--rule {self.rule} has no offset; leave out --offset, or give --rule oms.")
         if self.rule != "oms" and self._message_bits > MOST_MESSAGE_BITS:
             raise InputError(f"--rule {self.rule} takes --message-bits up to {MOST_MESSAGE_BITS}; give fewer.")
+        if self.rule == "amin" and min(self.llr_bits, self._message_bits) < LEAST_BITS_OF_A_MIN:
+            raise InputError(
+                f"--rule amin needs --llr-bits and --message-bits of {LEAST_BITS_OF_A_MIN} or more; give those, or nms."
+            )
+        if self.programmable:
+            require_programmable(self.codes)
+        if self.programmable and (self.shorten or self.puncture):
+            raise InputError(
+                "--shorten and --puncture are built for one code that never changes; leave out --programmable, or them."
+            )
         if not self.programmable and (given := [name for name in LIMITS if getattr(self, name)]):
             raise InputError(
                 f"{flag_of(given[0])} is the room for codes that are loaded later; give --programmable too."
@@ -119,6 +136,10 @@ class QcDecLayered(MinSumDecoderCore):
         return self.message_bits or (self.llr_bits if self.rule == "oms" else min(self.llr_bits + 1, MOST_MESSAGE_BITS))
 
     @property
+    def _offset(self) -> int:
+        return super()._offset if self.rule == "oms" else 0
+
+    @property
     def check_rule(self) -> SerialCheck:
         if self.rule == "oms":
             return super().check_rule
@@ -127,6 +148,20 @@ class QcDecLayered(MinSumDecoderCore):
     @property
     def wanted_llr_step(self) -> float:
         return super().wanted_llr_step if self.rule == "oms" else self._tuning.step(self.llr_bits)
+
+    @property
+    def largest_step(self) -> float:
+        return super().largest_step if self.rule == "oms" else math.inf
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.rule != "amin" or 1 / MISMATCH < self.llr_step / self.wanted_llr_step < MISMATCH:
+            return super().warnings
+        mismatch = (
+            f"--input-step {self.input_step} makes a lane {self.llr_step} of a log-likelihood ratio, but amin's table"
+            f" is built for {self.wanted_llr_step}; leave it out, or give --rule nms, which takes any scale."
+        )
+        return [mismatch, *super().warnings]
 
     @property
     def _bit_degree(self) -> int:
@@ -208,6 +243,7 @@ class QcDecLayered(MinSumDecoderCore):
     def model(self, mode: int = 0) -> LayeredBlockDecoder:
         plan, code = self.plan, self._structures[mode]
         rule, order = plan.check.model, layer_order(structure_of(code), self.depth)
+        # Only a rule that rounds depends on the order of the edges.
         edges = None if isinstance(rule, MinSum | TableRule) else plan.schedule_of(code).edge_orders
         form, limit = self.hidden_forms[mode] if self.hidden_forms else None, full_scale(plan.total_bits)
         return LayeredBlockDecoder(

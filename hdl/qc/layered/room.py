@@ -13,6 +13,7 @@ from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError
 
 MOST_PROGRAMMABLE_MODES = 16
+LIMITS = {"max_z": 4096, "max_columns": 512, "max_rows": 512, "max_circulants": 4096}
 
 
 def room_needed(codes: Sequence[BlockCode]) -> Room:
@@ -26,9 +27,7 @@ def room_needed(codes: Sequence[BlockCode]) -> Room:
     )
 
 
-def programmable_room(codes: Sequence[BlockCode], sections: Sequence[Section], given: Mapping[str, int | None]) -> Room:
-    """A limit that is not `given` is what these codes need."""
-    needed = room_needed(codes)
+def require_programmable(codes: Sequence[BlockCode]) -> None:
     if len(codes) > MOST_PROGRAMMABLE_MODES:
         raise InputError(
             f"A programmable core holds at most {MOST_PROGRAMMABLE_MODES} codes at once, and these are {len(codes)};"
@@ -36,6 +35,19 @@ def programmable_room(codes: Sequence[BlockCode], sections: Sequence[Section], g
         )
     if stacked := [code.name for code in codes if code.most_circulants > 1]:
         raise InputError(f"{stacked[0]} has blocks of several circulants; leave out --programmable for it.")
+    needed = room_needed(codes)
+    for (name, most), count in zip(
+        LIMITS.items(), (needed.z, needed.columns, needed.layers, needed.edges), strict=True
+    ):
+        if count > most:
+            raise InputError(
+                f"These codes need {flag_of(name)} {count}, and it ends at {most}; leave out --programmable for them."
+            )
+
+
+def programmable_room(codes: Sequence[BlockCode], sections: Sequence[Section], given: Mapping[str, int | None]) -> Room:
+    """A limit that is not `given` is what these codes need."""
+    needed = room_needed(codes)
     least = {
         "max_z": needed.z,
         "max_columns": max(needed.columns, *(len(runs_of(code)) for code in codes)),
@@ -44,7 +56,8 @@ def programmable_room(codes: Sequence[BlockCode], sections: Sequence[Section], g
     }
     for name, count in least.items():
         if (given[name] or count) < count:
-            raise InputError(f"{flag_of(name)} {given[name]} is too few for these codes; give {count} or more.")
+            why = ", in which some circulants take two steps" * (name == "max_circulants" and count > needed.edges)
+            raise InputError(f"{flag_of(name)} {given[name]} is too few for these codes{why}; give {count} or more.")
     z, columns, layers, edges = (given[name] or count for name, count in least.items())
     return Room(z, columns, layers, edges, columns, columns)
 

@@ -4,29 +4,30 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ldpcgen.hdl.qc.arithmetic.check_rules import AMinStarCheck, NormalisedMinSumCheck, SerialCheck
-from ldpcgen.hdl.qc.min_sum import LLR_STEPS
 
 Rule: TypeAlias = Literal["oms", "nms", "amin"]
 
 MOST_MESSAGE_BITS = 7
-FINE_FROM_BITS = 6  # more bits than this widen the range, and leave the step as it is
+LEAST_BITS_OF_A_MIN = 4  # with fewer, its corrections silence clean input or round to nothing
 LOW_RATE = 0.4
 
 
 @dataclass(frozen=True)
 class Tuning:
-    fine_step: float
-    """In log-likelihood ratio."""
+    steps: dict[int, float]
+    """In log-likelihood ratio, by the bits of a channel value. More bits than it lists only widen the range."""
     sixteenths: int
     """The scale of normalised min-sum."""
 
     @classmethod
     def for_rate(cls, rate: float) -> "Tuning":
         """At a low rate values are small, and min-sum is at its most overconfident."""
-        return cls(0.25, 11) if rate < LOW_RATE else cls(0.3, 13)
+        if rate < LOW_RATE:
+            return cls({3: 0.55, 4: 0.35, 5: 0.3, 6: 0.25}, 11)
+        return cls({3: 1.0, 4: 0.7, 5: 0.4, 6: 0.3}, 13)
 
     def step(self, llr_bits: int) -> float:
-        return self.fine_step if llr_bits >= FINE_FROM_BITS else LLR_STEPS[llr_bits]
+        return self.steps[min(llr_bits, max(self.steps))]
 
     def check(self, rule: Rule, llr_bits: int, message_bits: int) -> SerialCheck:
         if rule == "nms":

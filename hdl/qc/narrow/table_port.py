@@ -17,7 +17,7 @@ from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join, 
 from ldpcgen.hdl.qc.narrow.tables import PART_BITS, TABLE_BITS, Table, Update
 
 BYTE_BITS = 2  # of an address, below the word
-LOCK = 0  # the address of the word that opens and closes the tables
+OPEN, CLOSE = 0, 4  # the addresses of the words that open and close the tables
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class TableMap:
     @property
     def program(self) -> dict[int, int]:
         """In order. The last word closes the tables again."""
-        return {LOCK: self.key} | {each.word << BYTE_BITS: each.value for each in self.writes} | {LOCK + 4: 0}
+        return {OPEN: self.key} | {each.word << BYTE_BITS: each.value for each in self.writes} | {CLOSE: 0}
 
     def update(self) -> Update:
         return Update(flag(), bits(TABLE_BITS), bits(self.row_bits), bits(PART_BITS), bits(DATA_BITS))
@@ -99,9 +99,11 @@ def table_port(
     row, table = part(word, PART_BITS, tables.row_bits), part(word, PART_BITS + tables.row_bits, TABLE_BITS)
     depths = {each.number: each.depth for each in tables.tables}
     depth = looked_up(table, [depths.get(number, 0) for number in range(1 << TABLE_BITS)], len(row) + 1)
-    opens = named("opens", and_(not_(nonzero(word)), equal(bus.wdata, constant(DATA_BITS, tables.key))))
-    closes = named("closes", and_(is_open, equal(word, constant(len(word), 1))))
-    fits = or_(opens, closes, and_(is_open, below(widened(row, len(depth)), depth)))
+    # After a wrong key the tables stay open, since they may be half written, but take nothing until the right one.
+    has_key, is_key = flag(), named("is_key", equal(word, constant(len(word), OPEN >> BYTE_BITS)))
+    opens = named("opens", and_(is_key, equal(bus.wdata, constant(DATA_BITS, tables.key))))
+    closes = named("closes", and_(has_key, equal(word, constant(len(word), CLOSE >> BYTE_BITS))))
+    fits = or_(opens, closes, and_(has_key, below(widened(row, len(depth)), depth)))
     frames = counter(tables.frames_inside)
     may_write = and_(shut, not_(booting), not_(nonzero(frames)))
     status = widened(join([is_open, booting, nonzero(frames)]), DATA_BITS)
@@ -111,6 +113,7 @@ def table_port(
         delayed_flag(clk, rst, walk.running, copying),
         lite_slave(clk, rst, bus, may_write, fits, writes, read_fits=tied(True), found=status),
         delayed_flag(clk, rst, mux(writes, not_(closes), is_open), is_open),
+        delayed_flag(clk, rst, mux(writes, not_(closes), and_(has_key, not_(and_(bus.awready, is_key)))), has_key),
         drive(update.enable, or_(copying, writes)),
         drive(join([update.part, update.row, update.table]), target),
         drive(update.data, mux(copying, own["value"], bus.wdata)),

@@ -7,11 +7,11 @@ from typing import Any
 
 from ldpcgen.hdl.blocks.axi_lite import DATA_BITS
 from ldpcgen.hdl.blocks.expressions import and_, equal, fitted
-from ldpcgen.hdl.blocks.gates import ignored
+from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, ram, unclocked_ram
 from ldpcgen.hdl.blocks.tables import looked_up, program_fields
 from ldpcgen.hdl.convert import Logic
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, join, low, named, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named
 
 TABLE_BITS, PART_BITS = 3, 2
 
@@ -90,12 +90,11 @@ class Update:
 
 
 def _fields(table: Table, pieces: list[Sig], update: Update) -> tuple[dict[str, Net], Logic]:
-    row = join(pieces)
     fields: dict[str, Net] = {
-        name: bit(row, at) if width is None else part(row, at, width)
-        for (name, width), at in zip(table.widths.items(), table.offsets, strict=False)
+        name: named(f"{table.name}_{name}", bits(width) if width else flag()) for name, width in table.widths.items()
     }
-    return fields, [ignored(row), ignored(join([update.row, update.data]))]
+    whole = join(fields.values())
+    return fields, [drive(whole, join(pieces)), ignored(whole), ignored(join([update.row, update.data]))]
 
 
 def _pieces(table: Table) -> list[Sig]:

@@ -36,6 +36,7 @@ from ldpcgen.hdl.qc.layered.lane_stages import (
     subtract_old_message,
 )
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
 from ldpcgen.hdl.qc.narrow.running import value_so_far
 from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
 from ldpcgen.models.channel.noise import full_scale
@@ -56,25 +57,25 @@ class Reports:
     """With `judged`: its decisions meet every check."""
 
 
-def address_words(stage: Stage, slices: Slices, step: dict[str, Sig], plan: NarrowPlan) -> Logic:
+def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: NarrowPlan) -> Logic:
     """The slice that is read belongs to this cycle's step, and the one that leaves to that of the cycle before."""
 
     def word(first: Net, offset: Net) -> Net:
         return plus(first, fitted(offset, len(first)))
 
-    stage.put(**vars(slices), **{f"step_{name}": step[name] for name in (*RESULT_FLAGS, *RESULT_FIELDS)})
+    stage.put(**vars(slices), **{f"step_{name}": step.nets[name] for name in (*RESULT_FLAGS, *RESULT_FIELDS)})
     before = {name: stage.later(f"step_{name}", 1) for name in (*RESULT_FLAGS, *RESULT_FIELDS)}
-    stage.put(**{name: and_(slices.reads, step[name]) for name in ("takes_stored", "takes_channel", "adds")})
+    stage.put(**{name: and_(slices.reads, step.nets[name]) for name in ("takes_stored", "takes_channel", "adds")})
     stage.put(**{name: and_(slices.emits, before[name]) for name in RESULT_FLAGS})
     stage.put(
         active=or_(slices.reads, slices.emits),
-        renews_signs=step["from_last_iteration"],
-        frees=and_(slices.ends, step["frees"]),
-        new_position=step["new_position"],
-        source=word(step["source"], step["read_place"]),
-        column=word(step["column"], slices.read_slice),
-        new_layer=word(step["new_layer"], slices.read_slice),
-        **({"new_edge": word(step["new_edge"], slices.read_slice)} if plan.has_sums else {}),
+        renews_signs=step.from_last_iteration,
+        frees=and_(slices.ends, step.frees),
+        new_position=step.new_position,
+        source=word(step.source, step.read_place),
+        column=word(step.column, slices.read_slice),
+        new_layer=word(step.new_layer, slices.read_slice),
+        **({"new_edge": word(step.nets["new_edge"], slices.read_slice)} if plan.has_sums else {}),
     )
     stage.put(
         starts_layer=before["starts_layer"],
@@ -82,15 +83,15 @@ def address_words(stage: Stage, slices: Slices, step: dict[str, Sig], plan: Narr
         tests_layer=and_(stage["ends_layer"], before["decides"]),
         ends_pass=and_(slices.emits, slices.is_last_slice, before["ends_pass"]),
         in_use=minus(constant(len(before["spare"]), plan.lanes), masked(slices.is_last_slice, before["spare"])),
-        target=word(before["target"], step["write_place"]),
+        target=word(before["target"], step.write_place),
         layer=word(before["layer"], slices.slice),
         edge=word(before["edge"], slices.slice),
         info_word=word(before["info_column"], slices.slice),
     )
     if plan.lacks_edges:
         stage.put(
-            step_lacks_edge=step["lacks_edge"],
-            new_lacks_edge=and_(step["new_lacks_edge"], not_(nonzero(slices.read_slice))),
+            step_lacks_edge=step.nets["lacks_edge"],
+            new_lacks_edge=and_(step.nets["new_lacks_edge"], not_(nonzero(slices.read_slice))),
         )
         stage.put(lacks_edge=and_(stage.later("step_lacks_edge", 1), not_(nonzero(slices.slice))))
     return ignored(join([slices.starts, slices.flushes]))
@@ -220,7 +221,7 @@ def narrow_datapath(
     clk: Sig,
     rst: Sig,
     slices: Slices,
-    step: dict[str, Sig],
+    step: StepAtWork,
     channel: Access,
     output: Access,
     reports: Reports,
@@ -230,7 +231,7 @@ def narrow_datapath(
 
     A net is called after the stage in which it is valid. Stages without a register between them share those names.
 
-    step: The step at work. A column of a RAM is given by its first word.
+    rst: Also given when a frame stops early.
     channel: The read port of the channel RAM.
     output: The write port of the output RAM.
     """

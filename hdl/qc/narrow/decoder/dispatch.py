@@ -13,36 +13,11 @@ from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, named, tied
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork, columns_by_field
 from ldpcgen.hdl.qc.narrow.interlock import issue
 from ldpcgen.hdl.qc.narrow.shifts import cut_shift, work_out_shift
 from ldpcgen.hdl.qc.narrow.slicer import Rotation, Slices, slicer
 from ldpcgen.hdl.qc.narrow.tables import Update, read_row
-
-FLAGS = (
-    *("takes_stored", "takes_channel", "adds", "from_last_iteration", "frees", "subtracts", "writes", "checks"),
-    *("starts_layer", "ends_layer", "decides", "gives_info", "ends_pass"),
-)
-
-
-def _columns_by_field(plan: NarrowPlan) -> dict[str, int]:
-    """The fields that number a column of a RAM, each with the columns of that RAM."""
-    room = plan.room
-    counts = {"source": plan.total_words, "target": plan.total_words, "column": room.sent_columns}
-    counts |= {"new_layer": room.layers, "layer": room.layers, "edge": room.edges, "info_column": plan.output_words}
-    return counts | ({"new_edge": room.edges} if plan.has_sums else {})
-
-
-def step_nets(plan: NarrowPlan) -> dict[str, Sig]:
-    """What the data path knows of the step at work. A column of a RAM is given by its first word."""
-    slicing = plan.slicing
-    nets: dict[str, Sig] = {name: flag() for name in (*FLAGS, *("lacks_edge", "new_lacks_edge") * plan.lacks_edges)}
-    nets |= {name: bits(plan.position_bits) for name in ("new_position", "position")}
-    nets |= {name: slicing.address(count) for name, count in _columns_by_field(plan).items()}
-    return nets | {
-        "spare": bits(slicing.lane_bits),
-        "read_place": bits(slicing.slice_bits),
-        "write_place": bits(slicing.slice_bits),
-    }
 
 
 def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: NarrowPlan) -> Logic:
@@ -135,7 +110,7 @@ def ring_places(
     return locate, step
 
 
-def start_step(stage: Stage, retires: Net, slices: Slices, step: dict[str, Sig], plan: NarrowPlan) -> Logic:
+def start_step(stage: Stage, retires: Net, slices: Slices, step: StepAtWork, plan: NarrowPlan) -> Logic:
     """The slicer takes the step. Where its result will lie in the column's ring of words is noted at once."""
     pipe, slicing, take = stage.pipeline, plan.slicing, named("take", flag())
     first_slice, first_lane, division = cut_shift(stage, "change", slicing)
@@ -144,16 +119,16 @@ def start_step(stage: Stage, retires: Net, slices: Slices, step: dict[str, Sig],
     places = unclocked_ram(
         pipe.clk, and_(take, stage["writes"]), stage["target"], first_read, stage["source"], noted, plan.total_words
     )
-    before_first, counts = masked(stage["takes_stored"], noted), _columns_by_field(plan)
-    values = {name: stage[name] for name in step if not name.endswith("_place")}
+    before_first, counts = masked(stage["takes_stored"], noted), columns_by_field(plan)
+    values = {name: stage[name] for name in step.nets if not name.endswith("_place")}
     values |= {name: slicing.first_word(stage[name], count) for name, count in counts.items()}
     return (
         division,
         issue(stage, slices, tied(True), retires, take),
         slicer(pipe.clk, pipe.rst, tied(True), take, column, slices, slicing.lanes),
         places.named("place_ram"),
-        ring_places(pipe.clk, take, column, before_first, first_read, slices, step["read_place"], step["write_place"]),
-        [register_bank(pipe.clk, take, value, step[name], Hold.ENABLE) for name, value in values.items()],
+        ring_places(pipe.clk, take, column, before_first, first_read, slices, step.read_place, step.write_place),
+        [register_bank(pipe.clk, take, value, step.nets[name], Hold.ENABLE) for name, value in values.items()],
         ignored(stage["column"]),
     )
 
@@ -169,15 +144,15 @@ def dispatcher(
     advance: Sig,
     decided: Access,
     slices: Slices,
-    step: dict[str, Sig],
+    step: StepAtWork,
     plan: NarrowPlan,
 ) -> Logic:
     """Turns each step of the program into orders for its slices, once the results that it needs are stored.
 
+    rst: Also given when a frame stops early.
     retires: A step's results will be stored by the time that the next reads.
     advance: The step at the program's address is taken.
     decided: Notes the rotation of a column of the output RAM.
-    step: The step at work. A column of a RAM is given by its first word.
     """
     moves = flag()
     pipe = Pipeline(clk, plan.dispatch_stages, rst=rst, advance=moves)

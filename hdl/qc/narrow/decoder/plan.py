@@ -196,6 +196,7 @@ class NarrowPlan(LanePlan):
 
     @property
     def _instruction_widths(self) -> dict[str, int | None]:
+        """The format of a step: the fields of `Instruction` in their order, from bit 0 up, less those never read."""
         room = self.room
         counts = {"layer": room.layers, "position": self.degree, "edge": room.edges}
         counts |= {f"new_{name}": count for name, count in counts.items()}

@@ -36,7 +36,12 @@ class Run:
 
 
 def steps_in_slices(section: Section) -> Section:
-    """Slices are written while later ones are still to be read, so no step may replace a message that it adds."""
+    """The wide schedule without its waits, and with some steps cut in two.
+
+    A step writes its first slices while its last are still to be read. So it must not replace what its own addition
+    reads: the check states, if it ends the layer whose message it adds; or, where signs have a RAM, that edge's signs.
+    Such a step only adds, and a second one subtracts and goes to the check nodes.
+    """
     steps = [step for step in section if step]
     last_checks = {step.rotates_to.layer: step for step in steps if step.checks and step.rotates_to}
     result = []

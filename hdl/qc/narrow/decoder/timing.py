@@ -23,7 +23,7 @@ class Timing:
 
     @cached_property
     def _starts(self) -> list[int]:
-        """Of the steps of three iterations, by which the waits have settled."""
+        """Of the steps of four iterations, by which the waits have settled."""
         distances = [each.distance for each in self.plan.instructions[self.mode]]
         return step_starts(distances * 4, self.plan.slicing.cycles(self._z), self.plan.gap)
 
@@ -54,7 +54,7 @@ class Timing:
     def sending(self) -> int:
         plan, runs = self.plan, self.plan.tables["modes"].rows[self.mode].last_run + 1
         cycles, beats = runs * plan.slicing.cycles(self._z), -(-plan.modes[self.mode].k // (plan.lanes_out or self._z))
-        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) + 1 > 1) * 2) + len(plan.unloader_stages))
+        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) > 0) * 2) + len(plan.unloader_stages))
 
     @property
     def frame(self) -> int:

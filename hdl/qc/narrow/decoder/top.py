@@ -11,8 +11,9 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, low, 
 from ldpcgen.hdl.qc.layered.control import Attempt, free_bank
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass, Verdicts, pass_judge, pass_sequencer
 from ldpcgen.hdl.qc.narrow.decoder.datapath import Reports, narrow_datapath
-from ldpcgen.hdl.qc.narrow.decoder.dispatch import dispatcher, step_nets
+from ldpcgen.hdl.qc.narrow.decoder.dispatch import dispatcher
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
 from ldpcgen.hdl.qc.narrow.decoder.unloader import Result, narrow_unloader
 from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, slice_loader
 from ldpcgen.hdl.qc.narrow.slicer import Slices
@@ -80,7 +81,7 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
         offer,
         plan,
     )
-    stop, slices, step = or_(rst, verdicts.converged), Slices.of(slicing), step_nets(plan)
+    stop, slices, step = or_(rst, verdicts.converged), Slices.of(slicing), StepAtWork.of(plan)
     dispatch = dispatcher(clk, stop, walk, current, update, reports.retires, advance, decided, slices, step, plan)
     decode = narrow_datapath(clk, stop, slices, step, channel, deciding, reports, plan)
     judge = pass_judge(
