@@ -36,7 +36,7 @@ SCALED: dict[str, dict[str, Any]] = {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
         "processors": 14,
-        "density": 0.45,
+        "density": 0.3,
     },
 }
 THESIS = "v6 processor, 192/16"

@@ -6,6 +6,12 @@ estimate_parasitics -placement
 set MOST_ENDPOINTS 1500
 set ROUNDS 3
 set LEAST_GAIN 0.02
+set ITERATIONS [expr {2 * $MOST_ENDPOINTS}]
+# So far from the aim, each move re-times most of the block and takes a second, and the first moves gain the most.
+if {[worst_slack -max] < -0.5 * $::env(CLOCK_PERIOD)} {
+    set ROUNDS 1
+    set ITERATIONS 300
+}
 
 set_dont_touch_objects
 for {set round 0} {$round < $ROUNDS} {incr round} {
@@ -15,7 +21,7 @@ for {set round 0} {$round < $ROUNDS} {incr round} {
         -setup_margin $::env(PL_RESIZER_SETUP_SLACK_MARGIN) \
         -max_utilization $::env(PL_RESIZER_SETUP_MAX_UTIL_PCT) \
         -repair_tns $percent \
-        -max_iterations [expr {2 * $MOST_ENDPOINTS}] \
+        -max_iterations $ITERATIONS \
         -skip_last_gasp
     if {[worst_slack -max] - $slack_before < $LEAST_GAIN * ($::env(CLOCK_PERIOD) - $slack_before)} break
 }
