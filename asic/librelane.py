@@ -132,6 +132,7 @@ def with_macros(macros: Mapping[str, Macro], links: list[str]) -> dict[str, Any]
         views = macro.state
         lef = views.get("lef") or views["openroad_lef"]
         return {
+        "PL_RESIZER_SETUP_MAX_UTIL_PCT": 100,  # the macros count as cells, and alone can pass a block's limit
             "gds": [views.get("gds") or lef],  # LibreLane asks for one before it needs it
             "lef": [lef],
             "nl": [views["nl"]],
