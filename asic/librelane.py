@@ -132,7 +132,6 @@ def with_macros(macros: Mapping[str, Macro], links: list[str]) -> dict[str, Any]
         views = macro.state
         lef = views.get("lef") or views["openroad_lef"]
         return {
-        "PL_RESIZER_SETUP_MAX_UTIL_PCT": 100,  # the macros count as cells, and alone can pass a block's limit
             "gds": [views.get("gds") or lef],  # LibreLane asks for one before it needs it
             "lef": [lef],
             "nl": [views["nl"]],
@@ -148,6 +147,7 @@ def with_macros(macros: Mapping[str, Macro], links: list[str]) -> dict[str, Any]
             name: macro.state["metrics"]["ldpcgen__clock_latency"] for name, macro in macros.items()
         },
         "RSZ_DONT_TOUCH_LIST": links,
+        "PL_RESIZER_SETUP_MAX_UTIL_PCT": 100,  # the macros count as cells, and alone can pass a block's limit
         "PDN_MACRO_CONNECTIONS": [f"{name} VPWR VGND VPWR VGND" for name in instances],
         "PDN_HPITCH": round(min(POWER_PITCH_UM, *(macro.height // 2 for macro in macros.values())), 2),
         **dict.fromkeys(["FP_MACRO_HORIZONTAL_HALO", "FP_MACRO_VERTICAL_HALO"], HALO),
