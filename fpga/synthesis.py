@@ -10,6 +10,7 @@ from ldpcgen.hdl.convert import Design, Role
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
 LOGIC_ROM_WORDS = 512
+FLIP_FLOP_RAM_WORDS = 4
 
 
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
@@ -31,6 +32,8 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "memory_collect",
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
         f'setattr -set ram_style "block" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i',
+        # So few words would leave dozens of block RAMs all but empty, and pull the lanes apart.
+        f'setattr -set ram_style "logic" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i r:SIZE<={FLIP_FLOP_RAM_WORDS} %i',
         # A block RAM's output comes late, and a small table drives wide multiplexers.
         f'setattr -set ram_style "logic" t:$mem_v2 r:WR_PORTS=0 %i r:SIZE<={LOGIC_ROM_WORDS} %i',
         f"{family.synth_command} -top {design.top.name}",
