@@ -36,7 +36,7 @@ SCALED: dict[str, dict[str, Any]] = {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
         "processors": 14,
-        "density": 0.3,
+        "density": 0.27,
     },
 }
 THESIS = "v6 processor, 192/16"
