@@ -17,13 +17,13 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
     """`kept` modules are mapped once and counted apart. YoWASP's Yosys has no Tcl."""
     narrow = family.lut_adder_bits
     by_hand = [each.name for each in design.modules if each.role is Role.MAPPED_BY_HAND]
-    alone = [*kept, *by_hand] if family.has_six_inputs else kept
+    alone = [*kept, *by_hand] if family.has_six_inputs else [*kept]
     lines = [
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
         *(f"setattr -mod -set keep_hierarchy 1 {name}" for name in alone),
-        # Taken for a ROM, a table would be moved in front of the register that feeds it.
-        *(f"proc -norom {name}" for name in by_hand),
+        # Once flattened, a table that is taken for a ROM would be moved in front of the register that feeds it.
+        *(f"proc -norom {name}" for name in by_hand if name not in alone),
         "proc",
         "opt_expr",
         "wreduce",
