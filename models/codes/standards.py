@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -55,6 +55,10 @@ def _nr(graph: int, z: int, rows: int | None = None) -> BlockCode:
         raise InputError(f"Base graph {graph} cannot have {rows} rows; give {NR_CORE_ROWS} to {most}.")
     entries = np.array([entry for entry in _table(f"nr-bg{graph}")["entries"] if entry[0] < rows])
     return BlockCode(z, rows, info + rows, np.column_stack([entries[:, :2], entries[:, 2 + NR_Z[z]] % z]), (0, 1))
+
+
+def nr_code(graph: int, z: int, rows: int | None = None) -> BlockCode:
+    return cast(BlockCode, block_code(f"nr-bg{graph}-z{z}" + ("" if rows is None else f"-rows{rows}")))
 
 
 def _ccsds_c2() -> BlockCode:

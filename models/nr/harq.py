@@ -1,0 +1,56 @@
+"""A HARQ process's soft values, in floating point."""
+
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ldpcgen.models.arrays import Values
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.standards import NR_CORE_ROWS
+from ldpcgen.models.errors import InputError
+from ldpcgen.models.nr.segmentation import Segmentation
+from ldpcgen.models.nr.transmission import Transmission
+
+
+class SoftBuffer:
+    """The sum of all that has arrived of one transport block."""
+
+    def __init__(self, segmentation: Segmentation) -> None:
+        self.segmentation = segmentation
+        self._sums = np.zeros((segmentation.blocks, segmentation.buffer_bits))
+        self._reach = 0
+
+    def add(self, transmission: Transmission, llrs: ArrayLike) -> None:
+        """The G log-likelihood ratios of a transmission, after descrambling. What is refused changes nothing."""
+        if transmission.segmentation != self.segmentation:
+            raise InputError(
+                f"This transmission is of {transmission.segmentation}, and the buffer of {self.segmentation}."
+                " Give a retransmission the first one's size and rate, or start a new buffer."
+            )
+        values = np.asarray(llrs)
+        if values.shape != (transmission.coded_bits,):
+            raise InputError(f"The soft values have the shape {values.shape}; give {transmission.coded_bits} in a row.")
+        if values.dtype.kind not in "if" or not np.isfinite(values).all():
+            raise InputError("The soft values are not all finite, signed, real numbers; give log-likelihood ratios.")
+        by_block = np.split(values, np.cumsum(transmission.block_lengths)[:-1])
+        for sums, places, received in zip(self._sums, transmission.places, by_block, strict=True):
+            sums += np.bincount(places, received, len(sums))
+            self._reach = max(self._reach, int(places.max()) + 1)
+
+    @property
+    def rows(self) -> int:
+        """Of the base graph. A later row's own parity bits have not arrived, so it could tell nothing."""
+        parity_bits = self._reach - self.segmentation.filler_places.stop
+        return max(NR_CORE_ROWS, ceil(parity_bits / self.segmentation.z))
+
+    @property
+    def code(self) -> BlockCode:
+        return self.segmentation.code(self.rows)
+
+    @property
+    def llrs(self) -> Values:
+        """[code block, value] for a decoder of `code`, without the fillers."""
+        fillers = self.segmentation.filler_places
+        end = fillers.stop + self.rows * self.segmentation.z
+        return np.hstack([self._sums[:, : fillers.start], self._sums[:, fillers.stop : end]])
