@@ -31,8 +31,13 @@ class SoftBuffer:
         values = np.asarray(llrs)
         if values.shape != (transmission.coded_bits,):
             raise InputError(f"The soft values have the shape {values.shape}; give {transmission.coded_bits} in a row.")
-        if values.dtype.kind not in "if" or not np.isfinite(values).all():
-            raise InputError("The soft values are not all finite, signed, real numbers; give log-likelihood ratios.")
+        if values.dtype.kind != "f":
+            raise InputError(
+                f"The soft values are {values.dtype}; give log-likelihood ratios as floats."
+                " For a core's lanes, multiply them by its llr_step."
+            )
+        if not np.isfinite(values).all():
+            raise InputError("A soft value is NaN or infinite; give finite ones, which can be added.")
         by_block = np.split(values, np.cumsum(transmission.block_lengths)[:-1])
         for sums, places, received in zip(self._sums, transmission.places, by_block, strict=True):
             sums += np.bincount(places, received, len(sums))
@@ -51,6 +56,8 @@ class SoftBuffer:
     @property
     def llrs(self) -> Values:
         """[code block, value] for a decoder of `code`, without the fillers."""
+        if not self._reach:
+            raise InputError("The buffer is empty; add a transmission first.")
         fillers = self.segmentation.filler_places
         end = fillers.stop + self.rows * self.segmentation.z
         return np.hstack([self._sums[:, : fillers.start], self._sums[:, fillers.stop : end]])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,13 +39,14 @@ class Segmentation:
     """R, as signalled for the first transmission. It chooses the base graph."""
 
     def __post_init__(self) -> None:
-        require_count("info_bits", self.info_bits, LEAST_INFO_BITS, MOST_INFO_BITS)
-        if not 0 < self.rate < 1:
-            raise InputError(f"rate is {self.rate}; give a value between 0 and 1, such as 616 / 1024.")
+        settle_count(self, "info_bits", LEAST_INFO_BITS, MOST_INFO_BITS)
+        if not isinstance(self.rate, Real) or not 0 < self.rate < 1:
+            raise InputError(f"rate is {self.rate!r}; give a value between 0 and 1, such as 616 / 1024.")
         if spare := self._bits_with_crc % self.blocks:
             raise InputError(
-                f"{self.info_bits} bits and their CRC leave {spare} over in {self.blocks} equal code blocks"
-                " (TS 38.212, 5.2.2); give a transport block size of TS 38.214, 5.1.3.2."
+                f"{self.info_bits} bits and their CRC leave {spare} over in {self.blocks} equal code blocks of"
+                f" base graph {self.base_graph} (TS 38.212, 5.2.2). Give the first transmission's rate, and a size that"
+                " TS 38.214, 5.1.3.2 gives for it."
             )
 
     @property
@@ -113,25 +115,33 @@ class Segmentation:
             return bits[None]
         return np.array([CRC_24B.appended_to(piece) for piece in np.split(bits, self.blocks)])
 
-    def join(self, code_blocks: ArrayLike) -> JoinedBlock:
-        """From [code block, bit]."""
+    def join(self, code_blocks: ArrayLike, checks_hold: ArrayLike) -> JoinedBlock:
+        """From a decoder's [code block, bit], and its verdict on each block's parity checks."""
         blocks = _bits_of("The array of code blocks", code_blocks, (self.blocks, self.block_bits))
         bits = blocks[:, : self._bits_with_crc // self.blocks].ravel()
-        crc_holds = self.crc.holds(bits)
-        block_crcs_hold = tuple(map(CRC_24B.holds, blocks)) if self.blocks > 1 else (crc_holds,)
+        # A decoder that has learnt nothing of the data gives zeros, and every CRC holds for those.
+        is_credible = blocks.any(axis=1) | _bits_of("checks_hold", checks_hold, (self.blocks,)).astype(bool)
+        crc_holds = self.crc.holds(bits) and bool(is_credible.all())
+        own_crcs = [
+            bool(credible) and CRC_24B.holds(block) for block, credible in zip(blocks, is_credible, strict=True)
+        ]
+        block_crcs_hold = tuple(own_crcs) if self.blocks > 1 else (crc_holds,)
         return JoinedBlock(bits[: self.info_bits], crc_holds, block_crcs_hold)
 
 
-def require_count(name: str, value: int, least: int, most: int) -> None:
+def settle_count(owner: object, name: str, least: int, most: int) -> None:
+    """Checks a frozen field, and makes it a Python int, since NumPy's narrow ones would overflow in the formulas."""
+    value = getattr(owner, name)
     if not isinstance(value, int | np.integer):
         raise InputError(f"{name} is {value!r}; give a whole number.")
-    require_range(name, value, least, most)
+    require_range(name, int(value), least, most)
+    object.__setattr__(owner, name, int(value))
 
 
 def _bits_of(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Bits:
     bits = np.asarray(given)
     if bits.shape != shape:
-        raise InputError(f"{name} has the shape {bits.shape}; give one of {shape}.")
+        raise InputError(f"{name} has the shape {bits.shape}; give one of {shape}, with a bit in each element.")
     if not np.isin(bits, (0, 1)).all():
         raise InputError(f"{name} has values other than 0 and 1; give one bit in each element.")
     return bits.astype(np.uint8)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ldpcgen.models.arrays import Bits, Indices
 from ldpcgen.models.block.quickly import codewords
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.nr.segmentation import PUNCTURED_COLUMNS, Segmentation, require_count
+from ldpcgen.models.nr.segmentation import PUNCTURED_COLUMNS, Segmentation, settle_count
 
 START_COLUMNS = {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}  # Table 5.4.2.1-2, by base graph and redundancy version
 BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
@@ -33,20 +33,20 @@ class Transmission:
     """The size that limits the circular buffer, in bits; 0 for no limit."""
 
     def __post_init__(self) -> None:
-        require_count("bits_per_symbol", self.bits_per_symbol, 1, max(BITS_PER_SYMBOL))
+        settle_count(self, "bits_per_symbol", 1, max(BITS_PER_SYMBOL))
         if self.bits_per_symbol not in BITS_PER_SYMBOL:
             raise InputError(f"bits_per_symbol is {self.bits_per_symbol}; give one of {BITS_PER_SYMBOL}.")
-        require_count("layers", self.layers, 1, MOST_LAYERS)
-        require_count("rv", self.rv, 0, 3)
-        require_count("coded_bits", self.coded_bits, self._bits_per_slot * self.segmentation.blocks, MOST_CODED_BITS)
+        settle_count(self, "layers", 1, MOST_LAYERS)
+        settle_count(self, "rv", 0, 3)
+        settle_count(self, "coded_bits", self._bits_per_slot * self.segmentation.blocks, MOST_CODED_BITS)
         if self.coded_bits % self._bits_per_slot:
             raise InputError(
                 f"coded_bits is {self.coded_bits}, which is no whole number of symbols on each layer"
                 f" (TS 38.212, 5.4.2.1); give a multiple of {self._bits_per_slot}."
             )
-        require_count("tbs_lbrm", self.tbs_lbrm, 0, MOST_CODED_BITS)
-        if not self.buffer_bits:
-            raise InputError(f"A tbs_lbrm of {self.tbs_lbrm} leaves no circular buffer; give it in bits, or give 0.")
+        settle_count(self, "tbs_lbrm", 0, MOST_CODED_BITS)
+        if self.buffer_bits <= self.segmentation.filler_places.start:
+            raise InputError(f"A tbs_lbrm of {self.tbs_lbrm} leaves no room for parity; give it in bits, or give 0.")
 
     @property
     def _bits_per_slot(self) -> int:

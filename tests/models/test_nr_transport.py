@@ -60,10 +60,10 @@ def test_the_crcs_of_the_usual_check_string():
 def test_a_wrong_bit_is_traced_to_its_code_block():
     data = random_bits(TWO_BLOCKS.info_bits)
     blocks = TWO_BLOCKS.split(data)
-    right = TWO_BLOCKS.join(blocks)
+    right = TWO_BLOCKS.join(blocks, [True, True])
     assert (right.crc_holds, right.block_crcs_hold, right.bits.tolist()) == (True, (True, True), data.tolist())
     blocks[1, 7] ^= 1
-    wrong = TWO_BLOCKS.join(blocks)
+    wrong = TWO_BLOCKS.join(blocks, [True, True])
     assert (wrong.crc_holds, wrong.block_crcs_hold) == (False, (True, False))
 
 
@@ -83,10 +83,28 @@ def test_a_second_transmission_saves_the_block(tbs_lbrm, rows):
         sent = Transmission(TWO_BLOCKS, coded_bits=5416, bits_per_symbol=4, layers=2, rv=rv, tbs_lbrm=tbs_lbrm)
         buffer.add(sent, 2 * (1 - 2.0 * sent.encode(data) + rng.normal(0, sigma, 5416)) / sigma**2)
         options = {"code": buffer.code, "shorten": TWO_BLOCKS.fillers, "rule": "amin", "iterations": 20}
-        result = TWO_BLOCKS.join(ldpcgen.decode_llrs("qc-dec-layered", buffer.llrs, **options).bits)
+        decoded = ldpcgen.decode_llrs("qc-dec-layered", buffer.llrs, **options)
+        result = TWO_BLOCKS.join(decoded.bits, decoded.checks_hold)
         outcomes.append((buffer.rows, result.crc_holds))
     assert outcomes == [(rows[0], False), (rows[1], True)]
     assert (result.bits == data).all()
+
+
+def test_parity_alone_does_not_pass_for_a_block_of_zeros():
+    block = Segmentation(984, 0.6)
+    sent, buffer = Transmission(block, coded_bits=1632, bits_per_symbol=2, rv=1), SoftBuffer(block)
+    buffer.add(sent, 4 - 8.0 * sent.encode(random_bits(984)))
+    decoded = ldpcgen.decode_llrs("qc-dec-layered", buffer.llrs, code=buffer.code, shorten=block.fillers)
+    assert not decoded.bits.any()
+    assert not block.join(decoded.bits, decoded.checks_hold).crc_holds
+    assert block.join(decoded.bits, [True]).crc_holds
+
+
+def test_narrow_integers_give_the_same_bits():
+    data, options = random_bits(248), {"coded_bits": 600, "bits_per_symbol": 6, "rv": 2, "tbs_lbrm": 27656}
+    narrow = {name: np.min_scalar_type(value).type(value) for name, value in options.items()}
+    expected = Transmission(Segmentation(248, 0.5), **options).encode(data)
+    assert (Transmission(Segmentation(np.uint8(248), 0.5), **narrow).encode(data) == expected).all()
 
 
 def sending(block=SMALL, **changes):
@@ -104,7 +122,7 @@ def sending(block=SMALL, **changes):
         (lambda: sending(coded_bits=241), "multiple of 2"),
         (lambda: sending(TWO_BLOCKS, coded_bits=2), "from 4"),
         (lambda: sending(rv=4), "0 to 3"),
-        (lambda: sending(TWO_BLOCKS, tbs_lbrm=1), "no circular buffer"),
+        (lambda: sending(TWO_BLOCKS, tbs_lbrm=3848 // 8), "in bits"),
         (lambda: sending().encode(np.zeros(15)), "shape"),
         (lambda: sending().encode(np.full(120, 2)), "other than 0 and 1"),
     ],
@@ -120,11 +138,15 @@ def test_refusals(call, words):
         (sending(Segmentation(128, 0.5)), np.ones(240), "first one's size"),
         (sending(), np.ones(239), "240 in a row"),
         (sending(), np.r_[np.ones(239), np.nan], "finite"),
-        (sending(), np.ones(240, complex), "real"),
+        (sending(), np.ones(240, complex), "as floats"),
+        (sending(), np.ones(240, np.int8), "llr_step"),
     ],
 )
 def test_what_is_refused_leaves_the_buffer_alone(transmission, llrs, words):
     buffer = SoftBuffer(SMALL)
     with pytest.raises(InputError, match=words):
         buffer.add(transmission, llrs)
+    with pytest.raises(InputError, match="empty"):
+        buffer.llrs  # noqa: B018
+    buffer.add(sending(), np.zeros(240))
     assert not buffer.llrs.any()
