@@ -66,6 +66,7 @@ def steps(role: Role) -> list[str]:
         "Ldpcgen.BufferTrees",
         PLACED,
         "Ldpcgen.ClockTree",
+        *["Ldpcgen.DelayInputs"] * (role == "assembly"),
         "Ldpcgen.RepairSetup",
         GLOBAL_ROUTE,
         TIMING,

@@ -86,6 +86,15 @@ class ClockTree(OpenROAD.CTS):
 
 
 @Step.factory.register()
+class DelayInputs(OpenROAD.ResizerStep):
+    id = "Ldpcgen.DelayInputs"
+    name = "Delay at the inputs, for hold"
+
+    def get_script_path(self) -> str:
+        return script("delay_inputs.tcl")
+
+
+@Step.factory.register()
 class RepairSetup(OpenROAD.ResizerTimingPostCTS):
     """LibreLane's own step repairs every corner, although the slow one cannot meet a clock set for the typical."""
 

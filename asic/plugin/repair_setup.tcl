@@ -13,6 +13,8 @@ if {[worst_slack -max] < -0.5 * $::env(CLOCK_PERIOD)} {
     set ITERATIONS 300
 }
 
+set input_delays [get_cells -quiet input_delay*]
+foreach cell $input_delays {set_dont_touch $cell}
 set_dont_touch_objects
 for {set round 0} {$round < $ROUNDS} {incr round} {
     set slack_before [worst_slack -max]
@@ -26,6 +28,7 @@ for {set round 0} {$round < $ROUNDS} {incr round} {
     if {[worst_slack -max] - $slack_before < $LEAST_GAIN * ($::env(CLOCK_PERIOD) - $slack_before)} break
 }
 unset_dont_touch_objects
+foreach cell $input_delays {unset_dont_touch $cell}
 
 legalise
 write_views
