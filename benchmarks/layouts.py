@@ -9,6 +9,10 @@ from benchmarks.record import Record, Row
 from ldpcgen.asic.pdk import SLOW
 
 DENSE = "`pncc-dec-layered --preset dense`"
+LOW_ENERGY = "`pncc-dec-layered --preset low-energy`"
+TOO_LARGE = (
+    " One processor of `low-energy` is placed in 13 mm², with 36 m of wire, and has not been through global route."
+)
 WHOLE: dict[str, dict[str, Any]] = {
     DENSE: {"core": "pncc-dec-layered", "preset": "dense", "density": 0.65},
     "`pncc-enc-v4`, 192/16": {"core": "pncc-enc-v4", "code": "pncc-192-16", "stage": "routed"},
@@ -31,7 +35,7 @@ WHOLE: dict[str, dict[str, Any]] = {
 SCALED: dict[str, dict[str, Any]] = {
     "`pncc-dec-layered --preset frugal`": {"core": "pncc-dec-layered", "preset": "frugal", "density": 0.65},
     "`pncc-dec-layered`": {"core": "pncc-dec-layered", "density": 0.24},
-    "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.08},
+    LOW_ENERGY: {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.08},
     "`pncc-dec-v6`, 384/32, 14 processors": {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
@@ -84,7 +88,7 @@ def _left_in_dense(row: Row) -> str:
 
 `dense` is not ready for sign-off: at its worst corners it has {row["slew_errors"]} slew, {row["capacitance_errors"]} capacitance and \
 {row["antenna_errors"]} antenna violations, and a hold slack of {row["worst_hold_slack_ns"]:.3f} ns.
-Its clock is set by the frame control and the input register, whose signals cross the column's width, and not by its processors."""
+Its clock is set by paths from its data ports, which pay for the derating of a long clock tree, and not by its processors."""
 
 
 def section(record: Record) -> str:
@@ -120,7 +124,7 @@ def section(record: Record) -> str:
     return f"""By [this method](layout.md), with {tools_of(next(iter(rows.values())))}.
 Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{SLOW}`. No row has overflow.
 The two small decoders and the default one were laid out without [buffers built on the placement](layout.md#floorplan), so they are no fair baseline for the others.
-{lacking and f"Not measured: {lacking}."}
+{lacking and f"Not measured: {lacking}."}{TOO_LARGE if LOW_ENERGY not in rows else ""}
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
 chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow

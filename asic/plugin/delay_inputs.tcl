@@ -1,6 +1,6 @@
-# A column's clock tree is so long that its derating alone makes the inputs early. Delay at the port serves all its
+# A column's clock tree is so long that its derating alone makes the inputs early. Delay at a data port serves all its
 # paths, and the repair of setup then sees it. Left to itself, the repair of hold puts several long delays in a row
-# into the logic behind the port, and that path sets the clock.
+# into the logic behind the port. A control input gets none, since it also has paths that cross the column.
 source [file dirname [info script]]/start.tcl
 
 set DELAY_CELL sky130_fd_sc_hd__dlygate4sd1_1
@@ -10,7 +10,7 @@ set MARGIN_NS 0.3
 
 for {set round 0} {$round < $MOST_DELAYS} {incr round} {
     estimate_parasitics -placement
-    set early [lmap port [all_inputs -no_clocks] {
+    set early [lmap port [get_ports s_axis_tdata*] {
         expr {[get_property $port slack_min] < $MARGIN_NS ? [get_full_name $port] : [continue]}
     }]
     if {![llength $early]} break
