@@ -9,10 +9,6 @@ from benchmarks.record import Record, Row
 from ldpcgen.asic.pdk import SLOW
 
 DENSE = "`pncc-dec-layered --preset dense`"
-LOW_ENERGY = "`pncc-dec-layered --preset low-energy`"
-TOO_LARGE = (
-    " One processor of `low-energy` is placed in 13 mm², with 36 m of wire, and has not been through global route."
-)
 WHOLE: dict[str, dict[str, Any]] = {
     DENSE: {"core": "pncc-dec-layered", "preset": "dense", "density": 0.65},
     "`pncc-enc-v4`, 192/16": {"core": "pncc-enc-v4", "code": "pncc-192-16", "stage": "routed"},
@@ -35,7 +31,7 @@ WHOLE: dict[str, dict[str, Any]] = {
 SCALED: dict[str, dict[str, Any]] = {
     "`pncc-dec-layered --preset frugal`": {"core": "pncc-dec-layered", "preset": "frugal", "density": 0.65},
     "`pncc-dec-layered`": {"core": "pncc-dec-layered", "density": 0.24},
-    LOW_ENERGY: {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.08},
+    "`pncc-dec-layered --preset low-energy`": {"core": "pncc-dec-layered", "preset": "low-energy", "density": 0.08},
     "`pncc-dec-v6`, 384/32, 14 processors": {
         "core": "pncc-dec-v6",
         "code": "pncc-384-32",
@@ -124,7 +120,7 @@ def section(record: Record) -> str:
     return f"""By [this method](layout.md), with {tools_of(next(iter(rows.values())))}.
 Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{SLOW}`. No row has overflow.
 The two small decoders and the default one were laid out without [buffers built on the placement](layout.md#floorplan), so they are no fair baseline for the others.
-{lacking and f"Not measured: {lacking}."}{TOO_LARGE if LOW_ENERGY not in rows else ""}
+{lacking and f"Not measured: {lacking}."}
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
 chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow
