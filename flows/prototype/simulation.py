@@ -18,7 +18,7 @@ def simulated_board(verilog: Mapping[str, str], bit_cycles: float) -> Iterator[s
     """Gives the name of its serial port."""
     has_button = "input button;" in verilog[f"{TOP}.v"]
     harness = "#define HAS_BUTTON\n" * has_button + HARNESS.read_text()
-    executable = verilator.compile_with(harness, verilog, TOP, ["--prefix", "Vtop", "-DLDPCGEN_SIMULATION"])
+    executable = verilator.compile_with(harness, verilog, TOP, "Vtop", ["-DLDPCGEN_SIMULATION"])
     master, slave = os.openpty()
     try:
         tty.setraw(slave)

@@ -52,30 +52,26 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
     large = core.storage_bits > SEPARATE_ABOVE_BITS
     tiles = [tile.name for tile in design.tiles if large and _can_stand_apart(design, tile)]
     files = {"tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles)}
-    options = [
-        "--prefix",
-        "Vcore",
-        *["--hierarchical"] * bool(tiles),
-        *["--trace", "--trace-max-width", "65536"] * trace,
-    ]
-    return compile_with(harness, files | design.files, design.top.name, options)
+    options = [*["--hierarchical"] * bool(tiles), *["--trace", "--trace-max-width", "65536"] * trace]
+    return compile_with(harness, files | design.files, design.top.name, "Vcore", options)
 
 
-def compile_with(harness: str, sources: Mapping[str, str], top: str, more_options: list[str]) -> Path:
-    """The executable of a C++ harness round some Verilog."""
+def compile_with(harness: str, sources: Mapping[str, str], top: str, prefix: str, more_options: list[str]) -> Path:
+    """The executable of a C++ harness round some Verilog, whose class is called `prefix`."""
     require_program("make")
     options = [
-        *("--cc", "--exe", "--build", "--top-module", top, "-o", "harness"),
+        *("--cc", "--exe", "--prefix", prefix, "--top-module", top, "-o", "harness"),
         *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
-        *("-MAKEFLAGS", "OPT_FAST=-O1", "-MAKEFLAGS", "OPT_GLOBAL=-O0"),
         *table_options(sources),
         *more_options,
     ]
 
     def build(folder: Path) -> list[str]:
         write_files(folder, {**sources, "harness.cpp": harness})
-        command = ["verilator", *options, "-j", str(available_cores()), *sources, str(folder / "harness.cpp")]
-        run_tool("verilator", command, folder)
+        # Not `--build -j`: that translates a tile twice at once, and may compile a file that is half written.
+        run_tool("verilator", ["verilator", *options, *sources, str(folder / "harness.cpp")], folder)
+        make = ["make", "-C", "obj_dir", "-f", f"{prefix}.mk", "-j", str(available_cores())]
+        run_tool("verilator", [*make, "OPT_FAST=-O1", "OPT_GLOBAL=-O0"], folder)
         return ["obj_dir/harness"]
 
     return cached("verilator", [dict(sources), harness, options, versions()], build) / "harness"
