@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.architecture_aware import at_higher_rate
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.block_design import array_code, cyclotomic_code, rate_compatible_array_code
@@ -45,6 +46,12 @@ def _wifi(z: int, rate: str) -> BlockCode:
     return BlockCode.from_base(_table("wifi")["bases"][f"{z * IEEE_COLUMNS}-{rate}"], z)
 
 
+@cache
+def nr_entries(graph: int) -> Indices:
+    """Of a base graph: a row, a column, and a shift for each set of lifting sizes."""
+    return np.array(_table(f"nr-bg{graph}")["entries"])
+
+
 def _nr(graph: int, z: int, rows: int | None = None) -> BlockCode:
     most, info = NR_SHAPES[graph]
     rows = most if rows is None else rows
@@ -53,7 +60,7 @@ def _nr(graph: int, z: int, rows: int | None = None) -> BlockCode:
         raise InputError(f"5G NR has no lifting size {z}; the nearest are {below} and {above}.")
     if not NR_CORE_ROWS <= rows <= most:
         raise InputError(f"Base graph {graph} cannot have {rows} rows; give {NR_CORE_ROWS} to {most}.")
-    entries = np.array([entry for entry in _table(f"nr-bg{graph}")["entries"] if entry[0] < rows])
+    entries = nr_entries(graph)[nr_entries(graph)[:, 0] < rows]
     return BlockCode(z, rows, info + rows, np.column_stack([entries[:, :2], entries[:, 2 + NR_Z[z]] % z]), (0, 1))
 
 
@@ -85,12 +92,13 @@ def _aa_rate(sixteenths: int) -> BlockCode:
 _FAMILIES = {
     "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
     "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
+    "nr": {f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in sorted(NR_Z, reverse=True)},
 }
 _LISTED: dict[str, tuple[Any, ...]] = {
     **_FAMILIES["wimax"],
     **{f"wimax-{z * IEEE_COLUMNS}-{WIMAX_VARIANT}": (_wimax, z, WIMAX_VARIANT) for z in WIMAX_Z},
     **_FAMILIES["wifi"],
-    **{f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in NR_Z},
+    **_FAMILIES["nr"],
     "ccsds-c2": (_ccsds_c2,),
     "aa-2048": (_aa_2048,),
     "qc-347-3-6": (_girth_ten,),

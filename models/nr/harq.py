@@ -1,25 +1,23 @@
 """A HARQ process's soft values, in floating point."""
 
-from math import ceil
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.codes.block import BlockCode
-from ldpcgen.models.codes.standards import NR_CORE_ROWS
 from ldpcgen.models.errors import InputError
-from ldpcgen.models.nr.segmentation import Segmentation
+from ldpcgen.models.nr.segmentation import EqualBlocks
 from ldpcgen.models.nr.transmission import Transmission
 
 
 class SoftBuffer:
     """The sum of all that has arrived of one transport block."""
 
-    def __init__(self, segmentation: Segmentation) -> None:
+    def __init__(self, segmentation: EqualBlocks) -> None:
         self.segmentation = segmentation
         self._sums = np.zeros((segmentation.blocks, segmentation.buffer_bits))
-        self._reach = 0
+        self.rows = 0
+        """Of the base graph, as far as bits have arrived."""
 
     def add(self, transmission: Transmission, llrs: ArrayLike) -> None:
         """The G log-likelihood ratios of a transmission, after descrambling. What is refused changes nothing."""
@@ -38,16 +36,8 @@ class SoftBuffer:
             )
         if not np.isfinite(values).all():
             raise InputError("A soft value is NaN or infinite; give finite ones, which can be added.")
-        by_block = np.split(values, np.cumsum(transmission.block_lengths)[:-1])
-        for sums, places, received in zip(self._sums, transmission.places, by_block, strict=True):
-            sums += np.bincount(places, received, len(sums))
-            self._reach = max(self._reach, int(places.max()) + 1)
-
-    @property
-    def rows(self) -> int:
-        """Of the base graph. A later row's own parity bits have not arrived, so it could tell nothing."""
-        parity_bits = self._reach - self.segmentation.filler_places.stop
-        return max(NR_CORE_ROWS, ceil(parity_bits / self.segmentation.z))
+        self._sums[:, : transmission.code_block.sent_bits] += transmission.summed(values[None])[0]
+        self.rows = max(self.rows, transmission.code_block.rows)
 
     @property
     def code(self) -> BlockCode:
@@ -56,8 +46,8 @@ class SoftBuffer:
     @property
     def llrs(self) -> Values:
         """[code block, value] for a decoder of `code`, without the fillers."""
-        if not self._reach:
+        if not self.rows:
             raise InputError("The buffer is empty; add a transmission first.")
         fillers = self.segmentation.filler_places
-        end = fillers.stop + self.rows * self.segmentation.z
+        end = fillers.stop + self.rows * self.segmentation.code_block.z
         return np.hstack([self._sums[:, : fillers.start], self._sums[:, fillers.stop : end]])
