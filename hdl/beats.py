@@ -7,9 +7,11 @@ import numpy as np
 
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel.noise import full_scale
+from ldpcgen.models.errors import require_range
 from ldpcgen.models.frames import Frame, FrameSize, from_port, to_port
 
 BYTE = 8
+NARROW_USER_BITS = 31  # these and any tag fit into 63 bits
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,21 @@ class BeatFormat:
 
     def offset_of(self, name: str) -> int:
         return sum(field.width for field in takewhile(lambda field: field.name != name, self.user))
+
+    def user_of(self, **values: int) -> int:
+        """tuser from some of its fields."""
+        widths = {field.name: field.width for field in self.user}
+        for name, value in values.items():
+            require_range(f"The field {name} of tuser", value, 0, (1 << widths[name]) - 1)
+        return sum(int(value) << self.offset_of(name) for name, value in values.items())
+
+    def fields_of(self, user: int) -> dict[str, int]:
+        return {field.name: int(user) >> self.offset_of(field.name) & (1 << field.width) - 1 for field in self.user}
+
+    def frame_of(self, values: Values, user: int = 0) -> Frame:
+        """A frame's values in dense beats. A tuser that no NumPy integer holds stays a Python one."""
+        lanes = FrameSize(self.lanes, len(values)).in_beats(values[None], self.lanes)
+        return Frame(lanes, np.full(len(lanes), user, np.int64 if self.user_bits <= NARROW_USER_BITS else object))
 
     @property
     def mode_bits(self) -> int:

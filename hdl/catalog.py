@@ -3,6 +3,10 @@
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.nr.decoder.core import NrDec
+from ldpcgen.hdl.nr.encoder.core import NrEnc
+from ldpcgen.hdl.nr.receiver.core import NrRx
+from ldpcgen.hdl.nr.transmitter.core import NrTx
 from ldpcgen.hdl.options import configure, flag_of, options_of, usual_cores
 from ldpcgen.hdl.pncc.encoder import core as encoders
 from ldpcgen.hdl.pncc.flooding import core as flooding
@@ -48,6 +52,10 @@ _CORES: list[type[Core]] = [
     QcDecOverlap,
     TdmpDec,
     JointDec,
+    NrEnc,
+    NrDec,
+    NrTx,
+    NrRx,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"

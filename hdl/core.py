@@ -6,12 +6,11 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ldpcgen.hdl.beats import BeatFormat
-from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.registers import Target
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Design, Logic
@@ -65,6 +64,11 @@ class Core(Configured, StreamBlock):
     zero_tail: ClassVar[bool] = True
     """The information half of a tail beat is zero, and need not be sent."""
 
+    partner: ClassVar[str | None] = None
+    """The core at the other end of its link, if not the usual one for its code."""
+    remembers: ClassVar[bool] = False
+    """The answer to a frame can depend on earlier frames."""
+
     lanes_in: int | None = option(int, None, "Lanes in an input beat; adds a gearbox.", (1, MAX_PORT_LANES))
     lanes_out: int | None = option(int, None, "Lanes in an output beat; adds a gearbox.", (1, MAX_PORT_LANES))
     target: Target = option(str, "asic", "Clock gates (asic) or enables (fpga).", choices=("asic", "fpga"))
@@ -85,8 +89,23 @@ class Core(Configured, StreamBlock):
     def _check_tag(self) -> None:
         if not self.framed:
             raise InputError("A tag travels with a frame; leave out --tag-bits or --no-framing.")
-        if self.tag_bits > (room := MAX_USER_BITS - max(self.beat_in.user_bits, self.beat_out.user_bits)):
+        if self.tag_bits > (room := MAX_USER_BITS - self._user_bits_beside_tag):
             raise InputError(f"tuser has at most {MAX_USER_BITS} bits; give --tag-bits {room} or less.")
+
+    @property
+    def _user_bits_beside_tag(self) -> int:
+        return max(self.beat_in.user_bits, self.beat_out.user_bits)
+
+    @property
+    def usual_user(self) -> int:
+        """The input's tuser for the frames that its figures are about."""
+        return 0
+
+    @property
+    def partner_options(self) -> dict[str, Any]:
+        """Those that the core at the other end of its link must share."""
+        _, shorten, puncture = self.unmatched()
+        return {"code": self.code, "shorten": shorten, "puncture": puncture}
 
     @property
     def family(self) -> FrameFamily:
@@ -136,6 +155,11 @@ class Core(Configured, StreamBlock):
         return 0
 
     @property
+    def memory_words(self) -> int:
+        """Of a memory behind an AXI4 master port, which `datapath` then gets as a fifth argument."""
+        return 0
+
+    @property
     def program(self) -> dict[int, int]:
         """The word for each address of that slave that makes the hardware this core."""
         return {}
@@ -169,9 +193,9 @@ class Core(Configured, StreamBlock):
         """The core for whole frames, and the bits to shorten and puncture round it: those given, or else its own."""
         return self, shorten, puncture
 
-    def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
+    def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *buses: Any) -> Logic:
         """With any stages that shorten and puncture."""
-        return self.datapath(clk, rst, source, sink, *control)
+        return self.datapath(clk, rst, source, sink, *buses)
 
     @property
     def gears_itself(self) -> bool:
@@ -216,19 +240,34 @@ class Core(Configured, StreamBlock):
         """A cascade cut to at most this many processors. Any other core is returned as it is."""
         return self
 
+    def after_reset(self) -> Callable[[Frame], Frame]:
+        """`respond`, for the frames from one reset to the next."""
+        return self.respond
+
+    def respond_to_run(self, frames: Iterable[Frame]) -> list[Frame]:
+        """`respond_at_ports`, for those frames."""
+        if not self.remembers:
+            return list(map(self.respond_at_ports, frames))
+        respond = self.after_reset()
+        return [self._at_ports(respond, frame) for frame in frames]
+
     def respond_at_ports(self, frame: Frame) -> Frame:
         """The model of the whole core, with its saturation and gearboxes."""
+        return self._at_ports(self.respond, frame)
+
+    def _at_ports(self, respond: Callable[[Frame], Frame], frame: Frame) -> Frame:
         tagged_in, tagged_out = self.beat_in.tagged(self.tag_bits), self.beat_out.tagged(self.tag_bits)
         inner = tagged_in.from_port(replace(frame, ended=frame.ended and self.framed), self.port_in)
-        tags, user = np.divmod(inner.user, 1 << self.beat_in.user_bits) if self.tag_bits else ([0], inner.user)
-        answer = self.respond(replace(inner, lanes=self.beat_in.clip(inner.lanes), user=user))
-        tag = int(tags[0]) << self.beat_out.user_bits if len(answer) else 0
+        own_bits = self.beat_in.user_bits
+        user = inner.user & (1 << own_bits) - 1 if self.tag_bits else inner.user
+        answer = respond(replace(inner, lanes=self.beat_in.clip(inner.lanes), user=user))
+        tag = int(inner.user[0]) >> own_bits << self.beat_out.user_bits if self.tag_bits and len(answer) else 0
         return tagged_out.to_port(replace(answer, user=answer.user | tag), self.port_out)
 
     def at_port(self, frame: Frame, rng: np.random.Generator) -> Frame:
         """A frame of the data path's beats as it is sent, with random tags."""
         if self.tag_bits:
-            tags = rng.integers(0, 1 << self.tag_bits, len(frame))
+            tags = rng.integers(0, 1 << self.tag_bits, len(frame)).astype(frame.user.dtype)
             frame = replace(frame, user=frame.user | tags << self.beat_in.user_bits)
         return self.beat_in.tagged(self.tag_bits).to_port(frame, self.port_in)
 
@@ -251,8 +290,9 @@ class Core(Configured, StreamBlock):
                 self.geared_datapath,
                 (beats[0].geared_to(self.lanes_in), beats[1].geared_to(self.lanes_out)),
             )
+        buses = {"control_address_bits": self.control_address_bits, "memory_words": self.memory_words}
         shell = Shell(
-            datapath, *beats, *ports, self.framed, self.control_address_bits, self.tag_bits, self.frames_inside
+            datapath, *beats, *ports, self.framed, tag_bits=self.tag_bits, frames_inside=self.frames_inside, **buses
         )
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)

@@ -11,15 +11,19 @@ import numpy as np
 
 from ldpcgen.models.block.rate_matching import refuse_rate_matching
 from ldpcgen.models.codes import Code, is_builtin, load_code
+from ldpcgen.models.codes.block import BlockModes
 from ldpcgen.models.codes.joint import JointCode
 from ldpcgen.models.codes.matrix_files.hints import HINTS
 from ldpcgen.models.codes.pncc import PnccCode
 from ldpcgen.models.codes.serial import broken_rule
+from ldpcgen.models.codes.standards import block_code
 from ldpcgen.models.errors import InputError, require_range
 
 
 def usual_cores(code: Code) -> dict[str, str]:
     """The encoder and the decoder that suit a code."""
+    if isinstance(code, BlockModes) and code == block_code("nr"):
+        return {"encoder": "nr-enc", "decoder": "nr-dec"}
     if not isinstance(code, PnccCode):
         return {"encoder": "qc-enc", "decoder": "joint-dec" if isinstance(code, JointCode) else "qc-dec-layered"}
     if broken_rule(code):
@@ -37,10 +41,12 @@ class Option:
     choices: tuple[str, ...] = ()
     always_listed: bool = True
     """Else a report names it only if it is given, so that the hashes of earlier reports still hold."""
+    spelling: str | None = None
+    """What users call it, where the core needs that name for something else."""
 
     @property
     def flag(self) -> str:
-        return flag_of(self.name)
+        return flag_of(self.spelling or self.name)
 
     def check(self, value: object) -> None:
         if value is None and self.default is None:
@@ -65,11 +71,11 @@ def option(
     choices: tuple[str, ...] = (),
     *,
     always_listed: bool = True,
+    spelling: str | None = None,
 ) -> Any:
     """A field of a core. The command line's option and its help come from here."""
-    return dataclasses.field(
-        default=default, metadata={"option": Option("", kind, default, help, limits, choices, always_listed)}
-    )
+    described = Option("", kind, default, help, limits, choices, always_listed, spelling)
+    return dataclasses.field(default=default, metadata={"option": described})
 
 
 def options_of(core_class: Any) -> list[Option]:
@@ -108,6 +114,11 @@ class Configured(ABC):
     @abstractmethod
     def check(self) -> None:
         """Refuse a code or a combination of options that cannot be served."""
+
+    @classmethod
+    def refuse_shortening(cls, shorten: int, puncture: int) -> None:
+        """For one without those options."""
+        refuse_rate_matching(shorten, puncture)
 
     @property
     def warnings(self) -> list[str]:
@@ -155,12 +166,15 @@ def configure(base: Kind | type[Kind], preset: str | None = None, **options: Any
     for each in options_of(base):
         if each.kind is bool and options.pop(f"no_{each.name}", False):
             options[each.name] = False
+        if each.spelling in options:
+            options[each.name] = options.pop(each.spelling)
     options = with_code_loaded(options)
     known = ["code", *(each.name for each in options_of(base))]
     if "shorten" not in known:
-        refuse_rate_matching(options.pop("shorten", 0), options.pop("puncture", 0))
+        base.refuse_shortening(options.pop("shorten", 0), options.pop("puncture", 0))
     for name in options.keys() - known:
-        raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(map(flag_of, known))}.")
+        flags = ["--code", *(each.flag for each in options_of(base))]
+        raise InputError(f"{base.name} has no option {flag_of(name)}; it has {', '.join(flags)}.")
     chosen = {**(base.presets[preset] if preset else {}), **{k: v for k, v in options.items() if v is not None}}
     if isinstance(base, type):
         return base(**chosen)

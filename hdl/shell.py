@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ldpcgen.hdl.beats import BYTE, BeatFormat, UserField
 from ldpcgen.hdl.blocks.arithmetic import resized, saturate
 from ldpcgen.hdl.blocks.assertions import handshake_assertions
+from ldpcgen.hdl.blocks.axi import Axi
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.frame_gearbox import frame_gearbox_in, frame_gearbox_out
 from ldpcgen.hdl.blocks.gates import drive, ignored
@@ -22,7 +23,7 @@ __all__ = ["BYTE", "BeatFormat", "Shell", "UserField", "core_top"]
 @dataclass(frozen=True, eq=False)
 class Shell:
     datapath: Callable[..., Logic]
-    """Takes clk, rst, the two streams and, if it has one, the control bus."""
+    """Takes clk, rst, the two streams and, if it has one, its bus."""
     beat_in: BeatFormat
     beat_out: BeatFormat
     port_in: BeatFormat
@@ -32,11 +33,13 @@ class Shell:
     tag_bits: int = 0
     frames_inside: int = 0
     """The most that the data path holds, and so the tags that wait."""
+    memory_words: int = 0
 
     def convert(self, name: str) -> Design:
         ports = [Stream.of(side.port_bytes * BYTE, side.user_bits) for side in (self.port_in, self.port_out)]
         control = AxiLite.of(self.control_address_bits) if self.control_address_bits else None
-        return convert(core_top, name, flag(), flag(), *ports, control, self)
+        memory = Axi.of(self.memory_words) if self.memory_words else None
+        return convert(core_top, name, flag(), flag(), *ports, control, memory, self)
 
     def stream(self, beat: BeatFormat) -> Stream:
         return Stream.of(beat.lanes * beat.lane_bits, beat.user_bits, self.framed)
@@ -82,7 +85,7 @@ def _exit(m_axis: Stream, port: BeatFormat, framed: bool) -> tuple[Stream, Logic
     return _with_data(m_axis, result, framed), [unframed, drive(m_axis.tdata, widened(padded, len(m_axis.tdata)))]
 
 
-def _assertions(s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None) -> Logic:
+def _assertions(s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None, m_axi: Axi | None) -> Logic:
     def widths(prefix: str, bundle: object, *names: str) -> dict[str, int]:
         return {prefix + name: len(net) for name in names if (net := getattr(bundle, name)) is not None}
 
@@ -91,11 +94,16 @@ def _assertions(s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None) -> Logic
     carried = {"aw": ["awaddr"], "w": ["wdata", "wstrb"], "b": ["bresp"], "ar": ["araddr"], "r": ["rdata", "rresp"]}
     if s_axil is not None:
         channels |= {f"s_axil_{name}": widths("s_axil_", s_axil, *ports) for name, ports in carried.items()}
+    if m_axi is not None:
+        bursts = carried | {"aw": ["awaddr", "awlen"], "w": ["wdata", "wlast"], "ar": ["araddr", "arlen"]}
+        channels |= {f"m_axi_{name}": widths("m_axi_", m_axi, *ports) for name, ports in bursts.items()}
     return handshake_assertions(channels)
 
 
 @module
-def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None, shell: Shell) -> Logic:
+def core_top(
+    clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, s_axil: AxiLite | None, m_axi: Axi | None, shell: Shell
+) -> Logic:
     """The top of an LDPC core. core.json describes it for programs."""
     inner_in, inner_out = shell.beat_in.tagged(shell.tag_bits), shell.beat_out.tagged(shell.tag_bits)
     entry, entry_logic = _entry(s_axis, shell.port_in, shell.framed)
@@ -112,10 +120,10 @@ def core_top(clk: Sig, rst: Sig, s_axis: Stream, m_axis: Stream, s_axil: AxiLite
     if shell.tag_bits:
         has_tails = any(field.name == "tail" for field in shell.beat_in.user)
         logic.append(tag_carrier(clk, rst, geared_in, core_in, core_out, geared_out, shell.frames_inside, has_tails))
-    datapath = shell.datapath(clk, rst, core_in, core_out, *[s_axil] * (s_axil is not None))
+    datapath = shell.datapath(clk, rst, core_in, core_out, *(bus for bus in (s_axil, m_axi) if bus is not None))
     if geared_out is not leaving:
         ports, sizes = (clk, rst, geared_out, leaving), inner_out.sizes
         gearbox_out = frame_gearbox_out(*ports, sizes, shell.tag_bits) if sizes else gearbox(*ports, feeds_core=False)
         logic.append(gearbox_out)
     outputs = Outputs([s_axis.tready, m_axis.tvalid, m_axis.payload])
-    return logic, datapath, outputs, _assertions(s_axis, m_axis, s_axil), PortNotes(shell.port_notes)
+    return logic, datapath, outputs, _assertions(s_axis, m_axis, s_axil, m_axi), PortNotes(shell.port_notes)

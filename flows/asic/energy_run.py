@@ -12,6 +12,7 @@ from ldpcgen.asic.netlist import Unit
 from ldpcgen.flows.asic.mapping import Mapped, block_name
 from ldpcgen.flows.tools.running import give_way
 from ldpcgen.flows.verify.beats import Beats, patience
+from ldpcgen.flows.verify.records import whole_user
 from ldpcgen.flows.verify.scenarios import port_vectors
 from ldpcgen.hdl.convert import Design
 from ldpcgen.hdl.core import Core
@@ -57,7 +58,7 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
 
     def offer(index: int) -> dict[str, Bits | int]:
         beat = sent[min(index, len(sent) - 1)]
-        user = {"s_axis_tuser": _bits(beat["user"], core.port_in.user_bits)} if core.port_in.user else {}
+        user = {"s_axis_tuser": _bits(whole_user(beat), core.port_in.user_bits)} if core.port_in.user else {}
         data = np.unpackbits(beat["data"], bitorder="little")
         return {
             "s_axis_tdata": data,
@@ -96,7 +97,7 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
 
 
 def _bits(value: int, width: int) -> Bits:
-    return (int(value) >> np.arange(width) & 1).astype(np.uint8)
+    return np.array([value >> place & 1 for place in range(width)], np.uint8)
 
 
 def _energy_by_unit(core: Core, top: Unit, library: Library, ebn0: float, seed: int) -> Simulated:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcgen.flows.verify.records import record_type
+from ldpcgen.flows.verify.records import USER_WORD_BITS, record_type
 from ldpcgen.hdl.core import Core
 from ldpcgen.hdl.shell import BeatFormat
 from ldpcgen.models.frames import Frame
@@ -20,8 +20,10 @@ Beats: TypeAlias = NDArray[Any]
 def to_beats(frames: Iterable[Frame], port: BeatFormat) -> Beats:
     pieces = []
     for frame in frames:
-        beats = np.zeros(len(frame), record_type(port.port_bytes))
-        beats["data"], beats["user"] = port.pack(frame.lanes), frame.user
+        beats = np.zeros(len(frame), record_type(port.port_bytes, port.user_bits))
+        beats["data"] = port.pack(frame.lanes)
+        for number, word in enumerate([beats["user"], *beats["more_user"].T]):
+            word[:] = frame.user >> USER_WORD_BITS * number & (1 << USER_WORD_BITS) - 1
         beats["last"][-1:] = frame.ended
         pieces.append(beats)
     return np.concatenate(pieces)

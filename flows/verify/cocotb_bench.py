@@ -13,7 +13,7 @@ from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 from cocotbext.axi.stream import define_stream
 
-from ldpcgen.flows.verify.records import record_type
+from ldpcgen.flows.verify.records import record_type, whole_user
 
 # Beat by beat, because the frame-level drivers cannot send a stream that never raises tlast.
 Bus, Beat, Source, _, _ = define_stream("Axis", ["tdata", "tvalid", "tready", "tlast"], optional_signals=["tuser"])
@@ -45,7 +45,7 @@ class Bench:
         self.taken: list[int] = []
 
     async def run(self, run: dict[str, Any]) -> str | None:
-        beats = np.fromfile(run["source"], record_type(len(self.dut.s_axis_tdata) // 8))
+        beats = np.fromfile(run["source"], record_type(len(self.dut.s_axis_tdata) // 8, self.plan["user_bits"]))
         self.received, self.taken, fault = [], [], None
         try:
             await self._reset()
@@ -55,7 +55,7 @@ class Bench:
             fault = str(error)
         size = len(self.dut.m_axis_tdata) // 8
         records = [
-            (cycle, user, 0, last, list(data.to_bytes(size, "little"))) for cycle, user, last, data in self.received
+            (cycle, user, [], 0, last, list(data.to_bytes(size, "little"))) for cycle, user, last, data in self.received
         ]
         np.array(records, record_type(size)).tofile(run["sink"])
         np.array(self.taken, "<u8").tofile(run["sink"] + ".taken")
@@ -94,7 +94,7 @@ class Bench:
             if queued < len(beats) and self.source.empty() and not source_asleep:
                 beat = beats[queued]
                 data = int.from_bytes(beat["data"].tobytes(), "little")
-                self.source.send_nowait(Beat(tdata=data, tlast=int(beat["last"]), tuser=int(beat["user"])))
+                self.source.send_nowait(Beat(tdata=data, tlast=int(beat["last"]), tuser=whole_user(beat)))
                 queued, source_waited = queued + 1, 0
             self.source.pause = draw() < run["gaps"]
             sink_asleep = len(received) < len(sink_pauses) and sink_waited < sink_pauses[len(received)]

@@ -15,6 +15,7 @@ from ldpcgen.flows.verify.beats import Beats
 from ldpcgen.flows.verify.comparison import ScenarioResult, run_scenarios, runs_of
 from ldpcgen.flows.verify.handshakes import Cycle, first_frame
 from ldpcgen.flows.verify.lint import can_change_behaviour, lint_if_possible
+from ldpcgen.flows.verify.outside_memory import on_bench
 from ldpcgen.flows.verify.plain_rams import check_ram, simplified
 from ldpcgen.flows.verify.scenarios import SHORT_BITS, Scenario, scenarios
 from ldpcgen.hdl.catalog import CoreLike, make_core
@@ -78,7 +79,7 @@ def verify(
     if simulator not in BENCHES:
         raise InputError(f"--simulator is {simulator!r}; give auto, icarus or verilator.")
     bench, parts = BENCHES[simulator], simplified(design or core.design)
-    design = parts.design
+    design = on_bench(core, parts.design)
     tools = bench.versions()
     plan = scenarios(core, seed, int(bits or DEFAULT_BITS[simulator]))
     progress(f"Co-simulating {core.name} with {simulator}")
@@ -93,7 +94,7 @@ def verify(
         shown = next((index for index, result in enumerate(results) if result.problem), 0)
         _record(core, design, plan[shown], bench, seed, Path(waveform))
     results += [check_ram(ram, seed) for ram in parts.rams]
-    complaints = lint_if_possible([design, *parts.rams], progress)
+    complaints = lint_if_possible([parts.design, *parts.rams], progress)
     return VerifyReport(
         **subject(core),
         tools=tools,

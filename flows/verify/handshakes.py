@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.flows.verify.beats import Beats
+from ldpcgen.flows.verify.records import whole_user
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def first_frame(sent: Beats, taken: NDArray[np.uint64], output: Beats) -> tuple[
     def side(beats: Beats, index: int | None, ready: bool) -> Side:
         if index is None or index >= len(beats):
             return Side(None, ready, False, 0)
-        return Side(index, ready, bool(beats["last"][index]), int(beats["user"][index]))
+        return Side(index, ready, bool(beats["last"][index]), whole_user(beats[index]))
 
     leaving = {int(cycle): index for index, cycle in enumerate(output["cycle"])}
     shown = sorted({event + step for event in events for step in (-1, 0, 1)} - {-1})

@@ -18,14 +18,18 @@
 
 const int FIRST_RUN = 4, RUN_ARGUMENTS = 8;
 
-template <int BYTES>
+const int IN_USER_WORDS = IN_USER_BITS > 32 ? (IN_USER_BITS + 31) / 32 : 1;
+
+template <int BYTES, int USER_WORDS = 1>
 struct __attribute__((packed)) Beat {
     uint64_t cycle;
-    uint32_t user;
+    uint32_t user[USER_WORDS];
     uint32_t pause;
     uint8_t last;
     uint8_t data[BYTES];
 };
+
+using Input = Beat<IN_BYTES, IN_USER_WORDS>;
 
 struct Run {
     explicit Run(char** arguments)
@@ -103,7 +107,7 @@ class Bench {
     }
 
     const char* stream(Run& run) {
-        Beat<IN_BYTES> input;
+        Input input;
         Beat<OUT_BYTES> output = {}, waiting = {}, due;
         bool more_in = read_next(run.source, input), more_out = read_next(run.expected, due);
         bool offered = false, was_stalled = false;
@@ -151,22 +155,24 @@ class Bench {
 
   private:
     // Between beats the bus carries junk, which a core must ignore.
-    Beat<IN_BYTES> noise() {
-        Beat<IN_BYTES> junk;
+    Input noise() {
+        Input junk;
         uint64_t bits = random();
         memset(&junk, int(bits), sizeof junk);
         junk.last = bits >> 8 & 1;
-        junk.user = bits >> 9 & ((1ull << IN_USER_BITS) - 1);
+        junk.user[IN_USER_WORDS - 1] = bits >> 9 & ((1ull << (IN_USER_BITS - 32 * (IN_USER_WORDS - 1))) - 1);
         return junk;
     }
 
-    void drive(const Beat<IN_BYTES>& beat, bool valid) {
+    void drive(const Input& beat, bool valid) {
         memset(&core.s_axis_tdata, 0, sizeof core.s_axis_tdata);
         memcpy(&core.s_axis_tdata, beat.data, IN_BYTES);
         core.s_axis_tvalid = valid;
         core.s_axis_tlast = beat.last;
-#if IN_USER_BITS
-        core.s_axis_tuser = beat.user;
+#if IN_USER_BITS > 32
+        memcpy(&core.s_axis_tuser, beat.user, sizeof beat.user);
+#elif IN_USER_BITS
+        core.s_axis_tuser = beat.user[0];
 #endif
     }
 
@@ -174,7 +180,7 @@ class Bench {
         memcpy(beat.data, &core.m_axis_tdata, OUT_BYTES);
         beat.last = core.m_axis_tlast;
 #if OUT_USER_BITS
-        beat.user = core.m_axis_tuser;
+        beat.user[0] = core.m_axis_tuser;
 #endif
     }
 

@@ -27,6 +27,7 @@ def simulate(core: Core, design: Design, runs: list[Run], watch: Callable[[], No
             "top": design.top.name,
             "files": list(design.files),
             "runs": [asdict(run) for run in runs],
+            "user_bits": core.port_in.user_bits,
             "patience": patience(core),
             "output_limit": output_limit(core),
         }

@@ -43,7 +43,7 @@ def port_vectors(core: Core, frames: list[Frame]) -> tuple[Beats, Beats]:
     # The tags have a generator of their own, so that the data is the same with them and without.
     tags = np.random.default_rng([zlib.crc32(frame.lanes.tobytes()) for frame in frames])
     sent = [core.at_port(frame, tags) for frame in frames]
-    return to_beats(sent, core.port_in), to_beats(map(core.respond_at_ports, sent), core.port_out)
+    return to_beats(sent, core.port_in), to_beats(core.respond_to_run(sent), core.port_out)
 
 
 def _frame_cycles(core: Core) -> int:
@@ -55,7 +55,10 @@ def _pass_of(core: Core, frames: list[Frame]) -> Pass:
     return Pass(*port_vectors(core, frames), linger=min(patience(core), LONGEST_LINGER))
 
 
-def _in_a_row(passes: list[Pass]) -> Pass:
+def _in_a_row(core: Core, frames: list[Frame], passes: list[Pass]) -> Pass:
+    """`passes` are those of each frame alone."""
+    if core.remembers:
+        return _pass_of(core, frames)
     sent, expected = np.concatenate([each.sent for each in passes]), np.concatenate([each.expected for each in passes])
     return replace(passes[0], sent=sent, expected=expected)
 
@@ -71,14 +74,17 @@ def _with_sleeps(beats: Beats, frame_cycles: int, count: int, rng: np.random.Gen
     return sleepy
 
 
-def _with_resets(core: Core, frames: list[Pass], count: int, rng: np.random.Generator) -> list[Pass]:
+def _with_resets(
+    core: Core, frames: list[Frame], singles: list[Pass], count: int, rng: np.random.Generator
+) -> list[Pass]:
     """Each reset finds the core at other work, and a whole frame then shows what was left behind."""
     passes, frame_cycles = [], _frame_cycles(core)
     for index in range(count):
         first = int(rng.integers(max(1, len(frames) - 3)))
         cycles = int(rng.integers(1, core.startup_cycles + 2 * frame_cycles))
-        passes.append(replace(_in_a_row(frames[first : first + 4]), stalls=0.8 * (index % 2), cycles=cycles))
-        passes.append(replace(frames[rng.integers(len(frames))], linger=min(frame_cycles, LONGEST_LINGER)))
+        some = slice(first, first + 4)
+        passes.append(replace(_in_a_row(core, frames[some], singles[some]), stalls=0.8 * (index % 2), cycles=cycles))
+        passes.append(replace(singles[rng.integers(len(frames))], linger=min(frame_cycles, LONGEST_LINGER)))
     return passes
 
 
@@ -87,7 +93,7 @@ def scenarios(core: Core, seed: int, bits: int) -> list[Scenario]:
     stimuli, frame_cycles = core.stimuli(rng, bits), _frame_cycles(core)
     repeats = REPEATS if bits >= SHORT_BITS else FEW_REPEATS
     singles = [_pass_of(core, [frame]) for frame in stimuli.frames]
-    frames, extremes = _in_a_row(singles), _pass_of(core, stimuli.extremes)
+    frames, extremes = _in_a_row(core, stimuli.frames, singles), _pass_of(core, stimuli.extremes)
     interrupted = replace(extremes, stalls=0.5, cycles=core.startup_cycles + len(extremes.sent))
     plan = {
         "steady stream": [_pass_of(core, stimuli.steady)],
@@ -101,7 +107,7 @@ def scenarios(core: Core, seed: int, bits: int) -> list[Scenario]:
         plan["programmed with another code"] = [replace(programmed, program=tuple(other.program.items()))]
     plan["sink asleep"] = [replace(frames, expected=_with_sleeps(frames.expected, frame_cycles, repeats, rng))]
     plan["source asleep"] = [replace(frames, sent=_with_sleeps(frames.sent, frame_cycles, repeats, rng), stalls=0.1)]
-    plan["resets at random cycles"] = _with_resets(core, singles, repeats, rng)
+    plan["resets at random cycles"] = _with_resets(core, stimuli.frames, singles, repeats, rng)
     if stimuli.other_modes:
         plan["every other mode"] = [_pass_of(core, stimuli.other_modes)]
     return [Scenario(name, passes) for name, passes in plan.items()]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ldpcgen.hdl.blocks.expressions import and_, decoded, equal, indexed, mux, nonzero, or_, selected, xor
 from ldpcgen.hdl.convert import Logic, glue
 from ldpcgen.hdl.convert.statements import Assign, Unused
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, constant, join, same_width, split, tied, wires
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, constant, join, like, same_width, split, tied, wires
 
 _PLUMBING = True
 
@@ -18,6 +18,13 @@ def alias(value: Net, result: Net) -> Logic:
 
 def drive(target: Net, value: Net) -> Logic:
     return Assign.copy(value, target)
+
+
+def as_signal(value: Net) -> Sig:
+    """A process can read only whole signals."""
+    result = like(value)
+    result.driver = drive(result, value)
+    return result
 
 
 def connect(bundle: object, **values: Net) -> Logic:

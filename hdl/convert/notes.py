@@ -34,6 +34,10 @@ def described(function: Callable[..., object]) -> tuple[list[str], dict[str, str
 
 @cache
 def field_notes(kind: type) -> dict[str, str]:
+    return {name: note for each in reversed(kind.__mro__[:-1]) for name, note in _own_notes(each).items()}
+
+
+def _own_notes(kind: type) -> dict[str, str]:
     try:
         body = ast.parse(textwrap.dedent(inspect.getsource(kind))).body[0]
     except (OSError, TypeError):  # made at run time

@@ -1,7 +1,10 @@
 """The widths, the offset and the input step that the offset min-sum block decoders share."""
 
+import math
+from abc import abstractmethod
 from dataclasses import dataclass
 
+from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck, SerialCheck
 from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
@@ -15,7 +18,7 @@ OFFSET_LLR = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class MinSumDecoderCore(BlockDecoderCore):
+class OffsetMinSum(Decoder):
     llr_bits: int = option(int, 5, "Bits of a channel value.", (3, 8))
     message_bits: int | None = option(int, None, "Bits of a check message. As --llr-bits if not given.", (3, 8))
     offset: int | None = option(int, None, "Taken off magnitudes. Half an LLR unit if not given.", (0, 31))
@@ -43,8 +46,8 @@ class MinSumDecoderCore(BlockDecoderCore):
         return self.message_bits or self.llr_bits
 
     @property
-    def _bit_degree(self) -> int:
-        return max(code.largest_bit_degree for code in self.codes)
+    @abstractmethod
+    def _bit_degree(self) -> int: ...
 
     @property
     def check_rule(self) -> SerialCheck:
@@ -66,4 +69,11 @@ class MinSumDecoderCore(BlockDecoderCore):
 
     @property
     def largest_step(self) -> float:
-        return LARGEST_STEPS.get(self.llr_bits, super().largest_step)
+        return LARGEST_STEPS.get(self.llr_bits, math.inf)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinSumDecoderCore(OffsetMinSum, BlockDecoderCore):
+    @property
+    def _bit_degree(self) -> int:
+        return max(code.largest_bit_degree for code in self.codes)

@@ -27,10 +27,12 @@ class CodeBlock:
         if self.z not in NR_Z:
             below, above = sorted(sorted(NR_Z, key=lambda each: abs(each - self.z))[:2])
             raise InputError(f"{self.z} is no lifting size (TS 38.212, 5.3.2); the nearest are {below} and {above}.")
-        if not NR_CORE_ROWS <= self.rows <= (most := NR_SHAPES[self.base_graph][0]):
+        most = NR_SHAPES[self.base_graph][0]
+        if not NR_CORE_ROWS <= self.rows <= most:
             raise InputError(f"Base graph {self.base_graph} cannot have {self.rows} rows; give 4 to {most}.")
-        if not 0 <= self.fillers <= (most := self.filler_places.stop):
-            raise InputError(f"With z = {self.z} there is room for 0 to {most} fillers, not {self.fillers}.")
+        room = self.filler_places.stop
+        if not 0 <= self.fillers <= room:
+            raise InputError(f"With z = {self.z} there is room for 0 to {room} fillers, not {self.fillers}.")
 
     @property
     def info_columns(self) -> int:

@@ -1,6 +1,5 @@
 """The layered decoder for quasi-cyclic codes: its options, and which of its two forms they ask for."""
 
-import math
 import zlib
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -9,23 +8,23 @@ from typing import ClassVar, Self, get_args
 import numpy as np
 
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
-from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.shifter_parts import Kind
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.options import flag_of, option
-from ldpcgen.hdl.qc.arithmetic.check_rules import SerialCheck
-from ldpcgen.hdl.qc.layered.lane_plan import CUTS, LanePlan
+from ldpcgen.hdl.qc.layered.arithmetic import LayeredArithmetic
+from ldpcgen.hdl.qc.layered.lane_plan import LanePlan
 from ldpcgen.hdl.qc.layered.plan import Plan
 from ldpcgen.hdl.qc.layered.room import LIMITS, equivalent_code, programmable_room, require_programmable, room_needed
-from ldpcgen.hdl.qc.layered.rules import LEAST_BITS_OF_A_MIN, MOST_MESSAGE_BITS, Rule, Tuning
+from ldpcgen.hdl.qc.layered.rules import Tuning
 from ldpcgen.hdl.qc.layered.schedule import Section, layer_order, structure_of
 from ldpcgen.hdl.qc.layered.timing import WideTiming
 from ldpcgen.hdl.qc.layered.top import layered_decoder
 from ldpcgen.hdl.qc.min_sum import MinSumDecoderCore
-from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan, Room
+from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.program import steps_in_slices
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import Room
 from ldpcgen.hdl.qc.narrow.decoder.timing import Timing
 from ldpcgen.hdl.qc.narrow.decoder.top import narrow_decoder
 from ldpcgen.models.block.decoders import LayeredBlockDecoder
@@ -35,10 +34,7 @@ from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.errors import InputError
 
-TOTAL_HEADROOM_BITS = 2
 MAX_SLOTS = 100_000
-MOST_TOTAL_BITS = 17
-MISMATCH = 1.4  # of the input's step and that of a table, from which on it costs
 ANY_RATE = 0.5  # what a programmable core is tuned for
 
 
@@ -49,7 +45,7 @@ def _limit(what: str, name: str) -> int | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class QcDecLayered(MinSumDecoderCore):
+class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
     name: ClassVar[str] = "qc-dec-layered"
     summary: ClassVar[str] = (
         "Block decoder: layered min-sum or A-min*, a circulant or a slice a clock; the one to choose"
@@ -59,20 +55,9 @@ class QcDecLayered(MinSumDecoderCore):
         "ecp5": {"target": "fpga", "depth": 9},
     }
 
-    llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
-    message_bits: int | None = option(
-        int, None, "Bits of a check message. As --llr-bits if not given; with nms or amin one more.", (3, 8)
-    )
-    total_bits: int | None = option(
-        int, None, "Bits of a total. With oms, two more than a message if not given.", (4, MOST_TOTAL_BITS)
-    )
     lanes: int | None = option(int, None, "Checks at work at once; z if not given.", (1, 1 << 14))
-    depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
-    rule: Rule = option(
-        str, "oms", "Offset or normalised min-sum, or A-min*, the best.", choices=get_args(Rule), always_listed=False
-    )
     programmable: bool = option(bool, False, "Codes can be loaded through AXI4-Lite.", always_listed=False)
     max_z: int | None = _limit("lanes of a circulant", "max_z")
     max_columns: int | None = _limit("block columns", "max_columns")
@@ -80,14 +65,6 @@ class QcDecLayered(MinSumDecoderCore):
     max_circulants: int | None = _limit("circulants of a code", "max_circulants")
 
     def check(self) -> None:
-        if self.rule != "oms" and self.offset is not None:
-            raise InputError(f"--rule {self.rule} has no offset; leave out --offset, or give --rule oms.")
-        if self.rule != "oms" and self._message_bits > MOST_MESSAGE_BITS:
-            raise InputError(f"--rule {self.rule} takes --message-bits up to {MOST_MESSAGE_BITS}; give fewer.")
-        if self.rule == "amin" and min(self.llr_bits, self._message_bits) < LEAST_BITS_OF_A_MIN:
-            raise InputError(
-                f"--rule amin needs --llr-bits and --message-bits of {LEAST_BITS_OF_A_MIN} or more; give those, or nms."
-            )
         if self.programmable:
             require_programmable(self.codes)
         if self.programmable and (self.shorten or self.puncture):
@@ -99,11 +76,6 @@ class QcDecLayered(MinSumDecoderCore):
                 f"{flag_of(given[0])} is the room for codes that are loaded later; give --programmable too."
             )
         super().check()
-        exact = self._exact_total_bits
-        if self.plan.total_bits < (least := exact if self._why_exact else min(exact, self._widest + 1)):
-            raise InputError(
-                f"{self._why_exact or 'Totals must outweigh a message'}; give --total-bits {least} or more."
-            )
         if self.programmable:
             _ = self._room
 
@@ -118,50 +90,14 @@ class QcDecLayered(MinSumDecoderCore):
 
     @property
     def _why_exact(self) -> str | None:
-        """The reason for which totals must never saturate, if there is one."""
-        if self.rule != "oms":
-            return f"Totals that saturate would make --rule {self.rule} collapse on strong input"
         has_sums = any(code.most_circulants > 1 for code in self._structures)
-        return "Sums of circulants need totals that never saturate" if has_sums else None
+        return super()._why_exact or ("Sums of circulants need totals that never saturate" if has_sums else None)
 
     @property
     def _tuning(self) -> Tuning:
         return Tuning.for_rate(
             ANY_RATE if self.programmable else np.mean([float(code.rate) for code in self.codes]).item()
         )
-
-    @property
-    def _message_bits(self) -> int:
-        """The finer steps of the other rules need a bit more for the same range."""
-        return self.message_bits or (self.llr_bits if self.rule == "oms" else min(self.llr_bits + 1, MOST_MESSAGE_BITS))
-
-    @property
-    def _offset(self) -> int:
-        return super()._offset if self.rule == "oms" else 0
-
-    @property
-    def check_rule(self) -> SerialCheck:
-        if self.rule == "oms":
-            return super().check_rule
-        return self._tuning.check(self.rule, self.llr_bits, self._message_bits)
-
-    @property
-    def wanted_llr_step(self) -> float:
-        return super().wanted_llr_step if self.rule == "oms" else self._tuning.step(self.llr_bits)
-
-    @property
-    def largest_step(self) -> float:
-        return super().largest_step if self.rule == "oms" else math.inf
-
-    @property
-    def warnings(self) -> list[str]:
-        if self.rule != "amin" or 1 / MISMATCH < self.llr_step / self.wanted_llr_step < MISMATCH:
-            return super().warnings
-        mismatch = (
-            f"--input-step {self.input_step} makes a lane {self.llr_step} of a log-likelihood ratio, but amin's table"
-            f" is built for {self.wanted_llr_step}; leave it out, or give --rule nms, which takes any scale."
-        )
-        return [mismatch, *super().warnings]
 
     @property
     def _bit_degree(self) -> int:
@@ -172,20 +108,13 @@ class QcDecLayered(MinSumDecoderCore):
     @cached_property
     def plan(self) -> Plan:
         """Of the wide form. The narrow one has its schedule, and so gives the same results."""
-        exact = self._exact_total_bits
-        total_bits = self.total_bits or (exact if self._why_exact else min(exact, self._widest + TOTAL_HEADROOM_BITS))
         return Plan(
             lanes=max(code.z for code in self._structures),
             degree=int(max(np.bincount(code.circulants[:, 0]).max() for code in self._structures)),
-            check=self.check_rule,
-            llr_bits=self.llr_bits,
-            total_bits=total_bits,
-            saturates=total_bits < exact,
+            **self.lane_arithmetic,
             iterations=self.iterations,
             early_stop=self.early_stop,
             soft_output=self.soft_output,
-            depth=self.depth,
-            hold=Hold.gated_on(self.target),
             modes=self._structures,
             shifter=self.shifter,
         )

@@ -7,8 +7,8 @@ import numpy as np
 from ldpcgen.hdl.options import flag_of
 from ldpcgen.hdl.qc.frames.unloader import info_words
 from ldpcgen.hdl.qc.layered.schedule import Section
-from ldpcgen.hdl.qc.narrow.decoder.plan import Room
 from ldpcgen.hdl.qc.narrow.decoder.program import runs_of
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import Room
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.errors import InputError
 

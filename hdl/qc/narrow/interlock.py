@@ -18,14 +18,19 @@ def farthest(gap: int) -> int:
     return gap + 1
 
 
-def issue(stage: Stage, slices: Slices, moves: Net, retires: Net, take: Net) -> Logic:
-    """The step goes to the slicer, once fewer than `distance` are under way. Until then all before it wait."""
+def issue(stage: Stage, slices: Slices, moves: Net, retires: Net, take: Net, counts: Net | None = None) -> Logic:
+    """The step goes to the slicer, once fewer than `distance` are under way. Until then all before it wait.
+
+    With the flag `counts`, only the steps that have it are counted.
+    """
     pipe, under_way = stage.pipeline, named("under_way", bits(len(stage["distance"])))
     assert pipe.rst is not None
     assert pipe.advance is not None
     may_start = and_(or_(slices.ends, not_(slices.reads)), below(under_way, stage["distance"]))
     return (
-        level_counter(pipe.clk, pipe.rst, take, retires, under_way).named("steps"),
+        level_counter(pipe.clk, pipe.rst, take if counts is None else and_(take, counts), retires, under_way).named(
+            "steps"
+        ),
         drive(take, and_(moves, stage["running"], may_start)),
         drive(pipe.advance, or_(take, not_(stage["running"]))),
     )

@@ -75,7 +75,7 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
     column: With `take`.
     """
     width, slice_bits = len(slices.amount), len(slices.slice)
-    last_slice, spare, left = bits(slice_bits), bits(width), counter(1 << slice_bits)
+    last_slice, last_spare, left = bits(slice_bits), bits(width), counter(1 << slice_bits)
     completes, next_amount, ends_with_reads = flag(), bits(width), flag()
 
     @always_comb
@@ -85,7 +85,7 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
         lacking[width:] = slices.amount
         unused = modbv(0)[width + 1 :]
         if slices.read_slice == last_slice:
-            unused[width:] = spare
+            unused[width:] = last_spare
         lacking[:] = lacking + unused
         completes.next = lacking <= lanes
         if lacking > lanes:
@@ -107,7 +107,7 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
             slices.carried.next = lanes - next_amount
         if take:
             last_slice.next = column.last_slice
-            spare.next = column.spare
+            last_spare.next = column.spare
             slices.read_slice.next = column.first_slice
             slices.amount.next = column.first_lane
             left.next = reads_after if column.spare == 0 else reads_after + 1

@@ -16,9 +16,9 @@ from ldpcgen.hdl.blocks.streams import level_counter
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bit, bits, counter, flag, join, named, tied
 from ldpcgen.hdl.qc.layered.control import Attempt
-from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.loader import Frame
-from ldpcgen.hdl.qc.narrow.tables import Update, mode_row
+from ldpcgen.hdl.qc.narrow.tables import Update
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Pass:
     """The stored shifts are shares of z."""
 
     @classmethod
-    def of(cls, plan: NarrowPlan) -> "Pass":
+    def of(cls, plan: SlicedPlan) -> "Pass":
         slicing = plan.slicing
         sizes = bits(slicing.size_bits), bits(slicing.slice_bits), bits(slicing.lane_bits)
         return cls(flag(), flag(), counter(plan.output_words - 1), *sizes, flag())
@@ -71,7 +71,7 @@ def pass_sequencer(
     current: Pass,
     starts_deciding: Sig,
     offer: Attempt,
-    plan: NarrowPlan,
+    plan: SlicedPlan,
 ) -> Logic:
     """Runs a frame's passes.
 
@@ -83,7 +83,7 @@ def pass_sequencer(
     """
     active, claimed, between, stop, start, starts_frame, starts_next, stops_early = (flag() for _ in range(8))
     limit, own_limit = bits(len(offer.iterations)), plan.iterations
-    mode, lookup = mode_row(clk, named("next_mode", mux(active, offer.mode, frame.mode)), plan.tables["modes"], update)
+    mode, lookup = plan.look_up(clk, named("next_mode", mux(active, offer.mode, frame.mode)), update)
     sizes = [name for name in vars(current) if name in mode]
     logic = [
         lookup,

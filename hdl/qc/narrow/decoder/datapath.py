@@ -35,7 +35,7 @@ from ldpcgen.hdl.qc.layered.lane_stages import (
     select_old_message,
     subtract_old_message,
 )
-from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
 from ldpcgen.hdl.qc.narrow.running import value_so_far
 from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
@@ -57,7 +57,7 @@ class Reports:
     """With `judged`: its decisions meet every check."""
 
 
-def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: NarrowPlan) -> Logic:
+def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: SlicedPlan) -> Logic:
     """The slice that is read belongs to this cycle's step, and the one that leaves to that of the cycle before."""
 
     def word(first: Net, offset: Net) -> Net:
@@ -97,7 +97,7 @@ def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: NarrowPl
     return ignored(join([slices.starts, slices.flushes]))
 
 
-def _if_lacking(stage: Stage, value: Net, stand_in: int, plan: NarrowPlan) -> Net:
+def _if_lacking(stage: Stage, value: Net, stand_in: int, plan: SlicedPlan) -> Net:
     """A lacking edge is in the first lane. There the check gets a certain zero in place of the bit."""
     if not plan.lacks_edges:
         return value
@@ -105,7 +105,7 @@ def _if_lacking(stage: Stage, value: Net, stand_in: int, plan: NarrowPlan) -> Ne
     return join([mux(stage["lacks_edge"], constant(len(first), stand_in), first), *others])
 
 
-def read_slice(stage: Stage, channel: Access, plan: NarrowPlan) -> Logic:
+def read_slice(stage: Stage, channel: Access, plan: SlicedPlan) -> Logic:
     """A slice of extrinsic values; or else of channel values, or of zeros."""
     lanes, fetch = plan.lanes, stage.pipeline["fetch"]
     stored, received = stage.make("stored", lanes * plan.total_bits), resized(channel.data, lanes, plan.total_bits)
@@ -120,7 +120,7 @@ def read_slice(stage: Stage, channel: Access, plan: NarrowPlan) -> Logic:
     return connect(channel, enable=fetch["takes_channel"], address=fetch["column"])
 
 
-def rotate_slice(stage: Stage, plan: NarrowPlan) -> Logic:
+def rotate_slice(stage: Stage, plan: SlicedPlan) -> Logic:
     """So that it goes on where the carried lanes end. The first time in a pass, a posterior's sign is a decision."""
     pipe, logic = stage.pipeline, list[Logic]()
     shape = Shape("logarithmic", (plan.lanes,), plan.hold if plan.cuts_after("half shift") else None)
@@ -134,7 +134,7 @@ def rotate_slice(stage: Stage, plan: NarrowPlan) -> Logic:
     return logic
 
 
-def merge_with_carried(stage: Stage, plan: NarrowPlan) -> Logic:
+def merge_with_carried(stage: Stage, plan: SlicedPlan) -> Logic:
     """A slice in the lane order of this layer's checks."""
     logic = list[Logic]()
     for name, result in (("posterior", "aligned"), ("decisions", "decisions")):
@@ -143,7 +143,7 @@ def merge_with_carried(stage: Stage, plan: NarrowPlan) -> Logic:
     return logic
 
 
-def give_decisions(stage: Stage, output: Access, plan: NarrowPlan) -> Logic:
+def give_decisions(stage: Stage, output: Access, plan: SlicedPlan) -> Logic:
     """They go to the output RAM as they lie, and the unloader rotates them back."""
     port = connect(output, enable=stage["gives_info"], address=stage["info_word"])
     if plan.soft_output:
@@ -151,7 +151,7 @@ def give_decisions(stage: Stage, output: Access, plan: NarrowPlan) -> Logic:
     return port, drive(output.data, stage["decisions"])
 
 
-def write_back(stage: Stage, plan: NarrowPlan) -> Logic:
+def write_back(stage: Stage, plan: SlicedPlan) -> Logic:
     """The extrinsic value and its sign are stored, and it becomes the variable-to-check message."""
     pipe, lanes, slices = stage.pipeline, plan.lanes, plan.slicing.most
     fetch, read, recall = pipe["fetch"], pipe["read"], pipe["recall"]
@@ -174,7 +174,7 @@ def write_back(stage: Stage, plan: NarrowPlan) -> Logic:
     return extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram"), messages
 
 
-def update_checks(stage: Stage, plan: NarrowPlan) -> Logic:
+def update_checks(stage: Stage, plan: SlicedPlan) -> Logic:
     """Each check node takes the message into its state, and the decision into its parity."""
     lanes, node_bits = plan.lanes, plan.lanes * plan.check.state_bits(plan.position_bits)
     updated = stage.make("state", node_bits + lanes, valid="checks")
@@ -194,7 +194,7 @@ def update_checks(stage: Stage, plan: NarrowPlan) -> Logic:
     return memory, nodes, drive(part(updated, node_bits, lanes), parity)
 
 
-def store_checks(stage: Stage, plan: NarrowPlan) -> Logic:
+def store_checks(stage: Stage, plan: SlicedPlan) -> Logic:
     """A layer's final states stand for all its messages. Its parities must be even in the lanes that are in use."""
     pipe, lanes, in_use = stage.pipeline, plan.lanes, named("lanes_in_use", bits(plan.lanes))
     node_bits = len(stage["state"]) - lanes
@@ -225,7 +225,7 @@ def narrow_datapath(
     channel: Access,
     output: Access,
     reports: Reports,
-    plan: NarrowPlan,
+    plan: SlicedPlan,
 ) -> Logic:
     """A slice a cycle: read it, add its last layer's message, align it, and take off this layer's old message.
 
@@ -236,8 +236,10 @@ def narrow_datapath(
     output: The write port of the output RAM.
     """
     pipe = Pipeline(clk, plan.stages, rst=rst, hold=plan.hold)
+    addressing, retire = pipe["address"].run(address_words, slices, step, plan), pipe["retire"]
+    retires = and_(retire["ends"], retire["step_ends_layer"]) if plan.waits_by_layers else retire["ends"]
     return (
-        pipe["address"].run(address_words, slices, step, plan),
+        addressing,
         pipe["read"].run(read_slice, channel, plan),
         pipe["select"].run(select_new_message, plan, "new_lacks_edge" if plan.lacks_edges else None),
         pipe["add"].run(add_new_message, plan),
@@ -250,6 +252,6 @@ def narrow_datapath(
         pipe["check"].run(update_checks, plan),
         pipe["store"].run(store_checks, plan),
         pipe["judge"].run(judge_pass),
-        connect(reports, retires=pipe["retire"]["ends"], freed=pipe["fetch"]["frees"]),
+        connect(reports, retires=retires, freed=pipe["fetch"]["frees"]),
         connect(reports, judged=pipe["verdict"]["ends_pass"], holds=pipe["verdict"]["holds"]),
     )

@@ -1,5 +1,7 @@
 """From the program's address to a slice's orders: the shift for this z, and where the column lies."""
 
+from collections.abc import Callable
+
 from myhdl import always, always_comb, modbv
 
 from ldpcgen.hdl.blocks.expressions import and_, fitted, masked, not_, plus
@@ -13,6 +15,7 @@ from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, named, tied
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork, columns_by_field
 from ldpcgen.hdl.qc.narrow.interlock import issue
 from ldpcgen.hdl.qc.narrow.shifts import cut_shift, work_out_shift
@@ -22,11 +25,18 @@ from ldpcgen.hdl.qc.narrow.tables import Update, read_row
 
 def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: NarrowPlan) -> Logic:
     """The program's step, and what it means in this pass."""
-    pipe, is_first = stage.pipeline, stage["is_first"]
+    pipe = stage.pipeline
     assert pipe.advance is not None
     read = and_(pipe.advance, walk.running)
     step, program = read_row(pipe.clk, read, walk.address, plan.tables["program"], update)
     shift, shifts = read_row(pipe.clk, read, walk.shift_address, plan.tables["shifts"], update)
+    put_step(stage, step, shift)
+    return program, shifts
+
+
+def put_step(stage: Stage, step: dict[str, Net], shift: dict[str, Net]) -> None:
+    """The fields of an `Instruction` and of its `Shift` go into the pipeline, as this pass means them."""
+    is_first = stage["is_first"]
     step = {"source": step["column"], "target": step["column"], "writes": tied(True)} | step
     meanings = {
         "takes_stored": not_(and_(is_first, step.pop("is_first_read"))),
@@ -39,10 +49,9 @@ def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: Nar
         "info_column": plus(stage["bank"], fitted(step.pop("info_word"), len(stage["bank"]))),
     }
     stage.put(**step | meanings, **shift)
-    return program, shifts
 
 
-def find_rotation(stage: Stage, shift: str, decided: Access, plan: NarrowPlan) -> Logic:
+def find_rotation(stage: Stage, shift: str, decided: Access, plan: SlicedPlan) -> Logic:
     """A column lies in the rotation of its last step. The output RAM's columns do too, so the unloader is told."""
     pipe, rotation = stage.pipeline, named("stored_rotation", bits(plan.slicing.size_bits))
     assert pipe.advance is not None
@@ -110,7 +119,7 @@ def ring_places(
     return locate, step
 
 
-def start_step(stage: Stage, retires: Net, slices: Slices, step: StepAtWork, plan: NarrowPlan) -> Logic:
+def start_step(stage: Stage, retires: Net, slices: Slices, step: StepAtWork, plan: SlicedPlan) -> Logic:
     """The slicer takes the step. Where its result will lie in the column's ring of words is noted at once."""
     pipe, slicing, take = stage.pipeline, plan.slicing, named("take", flag())
     first_slice, first_lane, division = cut_shift(stage, "change", slicing)
@@ -124,7 +133,7 @@ def start_step(stage: Stage, retires: Net, slices: Slices, step: StepAtWork, pla
     values |= {name: slicing.first_word(stage[name], count) for name, count in counts.items()}
     return (
         division,
-        issue(stage, slices, tied(True), retires, take),
+        issue(stage, slices, tied(True), retires, take, stage["ends_layer"] if plan.waits_by_layers else None),
         slicer(pipe.clk, pipe.rst, tied(True), take, column, slices, slicing.lanes),
         places.named("place_ram"),
         ring_places(pipe.clk, take, column, before_first, first_read, slices, step.read_place, step.write_place),
@@ -145,7 +154,8 @@ def dispatcher(
     decided: Access,
     slices: Slices,
     step: StepAtWork,
-    plan: NarrowPlan,
+    fetch: Callable[..., Logic],
+    plan: SlicedPlan,
 ) -> Logic:
     """Turns each step of the program into orders for its slices, once the results that it needs are stored.
 
@@ -157,7 +167,7 @@ def dispatcher(
     moves = flag()
     pipe = Pipeline(clk, plan.dispatch_stages, rst=rst, advance=moves)
     pipe["address"].put(running=walk.running, is_last=walk.ending, **vars(current))
-    fetching = pipe["fetch"].run(fetch_instruction, walk, update, plan)
+    fetching = pipe["fetch"].run(fetch, walk, update, plan)
     shift, working_out = work_out_shift(pipe, plan.shifts)
     return (
         fetching,

@@ -1,20 +1,21 @@
-"""What the narrow layered decoder is built from: its sizes, the stages of its pipelines, and its tables."""
+"""The narrow layered decoder for a list of codes: its ports, and the tables that describe those."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
-from ldpcgen.hdl.blocks.programs import Routine, Store
-from ldpcgen.hdl.convert.wires import counter
-from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
+from ldpcgen.hdl.blocks.programs import Routine, Store, Walk
+from ldpcgen.hdl.convert import Logic
+from ldpcgen.hdl.convert.wires import Net, counter
 from ldpcgen.hdl.qc.layered.schedule import Section, shifts_of
 from ldpcgen.hdl.qc.narrow.decoder.program import Instruction, instructions_of, runs_of
-from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ, farthest
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
+from ldpcgen.hdl.qc.narrow.interlock import farthest
 from ldpcgen.hdl.qc.narrow.loader import Entry
 from ldpcgen.hdl.qc.narrow.packer import Exit
-from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, cutting_stages, stored_shifts
+from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, stored_shifts
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
 from ldpcgen.hdl.qc.narrow.table_port import TableMap
-from ldpcgen.hdl.qc.narrow.tables import Mode, Table
+from ldpcgen.hdl.qc.narrow.tables import Mode, Table, Update, mode_row, read_row
 from ldpcgen.hdl.qc.narrow.transposer import Transposition
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.hidden_form import HiddenForm
@@ -24,24 +25,11 @@ def _bits_for(count: int) -> int:
     return len(counter(count - 1))
 
 
-@dataclass(frozen=True)
-class Room:
-    """The most that any one mode has, or may have."""
-
-    z: int
-    columns: int
-    layers: int
-    edges: int
-    sent_columns: int
-    info_words: int
-
-
 @dataclass(frozen=True, eq=False)
-class NarrowPlan(LanePlan):
+class NarrowPlan(SlicedPlan):
     modes: tuple[BlockCode, ...]
     sections: tuple[Section, ...]
     """Each mode's iteration."""
-    room: Room
     lanes_in: int | None
     lanes_out: int | None
     """Of dense ports. Without them a beat is a column."""
@@ -71,16 +59,6 @@ class NarrowPlan(LanePlan):
         return any(form.lacking for form in self._forms)
 
     @property
-    def total_words(self) -> int:
-        """Columns in the RAM of extrinsic values."""
-        return self.room.columns * (1 + self.has_sums)
-
-    @property
-    def output_words(self) -> int:
-        """Columns in the output RAM."""
-        return self.banks * self.room.info_words
-
-    @property
     def entry(self) -> Entry:
         entry = Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
         return replace(entry, transposition=Transposition.of(self._forms, True, self.hold))
@@ -93,37 +71,22 @@ class NarrowPlan(LanePlan):
 
     @property
     def memory_bits(self) -> int:
-        room, slicing = self.room, self.slicing
-        per_value = room.sent_columns * self.llr_bits + self.total_words * (self.total_bits + 1) + room.edges
-        per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
-        per_value += self.output_words * self.output_bits
         tables = sum(table.depth * table.offsets[-1] for table in self.tables.values()) * self.is_programmable
         if transposition := self.entry.transposition:
             tables += max(transposition.stored) * self.llr_bits
-        return (
-            slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits + tables
-        )
-
-    @cached_property
-    def stages(self) -> dict[str, int]:
-        """The cycle of each stage of the data path, from the slicer's orders."""
-        stages = self.lane_stages(later=self.cuts_after("shift"))
-        store = stages["store"]
-        own = {"merge": self.stage_after("shift"), "resume": stages["check"] - 1, "retire": store - READ_STAGE}
-        return stages | own | {"judge": store + 1, "verdict": store + 2}
+        return super().memory_bits + tables
 
     @property
-    def gap(self) -> int:
-        """From a step's last read to the first that may use its result."""
-        return self.stages["retire"] + RETIRE_TO_READ
+    def run_count(self) -> int:
+        return self.tables["runs"].depth
 
-    @property
-    def dispatch_stages(self) -> list[str]:
-        return ["address", "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
+    def look_up(self, clk: Net, mode: Net, update: Update | None) -> tuple[dict[str, Net], Logic]:
+        return mode_row(clk, mode, self.tables["modes"], update)
 
-    @property
-    def unloader_stages(self) -> list[str]:
-        return ["address", "fetch", "rotate", *cutting_stages(self.slicing), "issue"]
+    def read_run(
+        self, clk: Net, read: Net, walk: Walk, mode: Net, update: Update | None
+    ) -> tuple[dict[str, Net], Logic]:
+        return read_row(clk, read, walk.address, self.tables["runs"], update)
 
     @cached_property
     def instructions(self) -> tuple[list[Instruction], ...]:

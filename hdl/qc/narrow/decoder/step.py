@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields
 
 from ldpcgen.hdl.convert.wires import Sig, bits, flag
-from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 
 
-def columns_by_field(plan: NarrowPlan) -> dict[str, int]:
+def columns_by_field(plan: SlicedPlan) -> dict[str, int]:
     """The fields that number a column of a RAM, each with the columns of that RAM."""
     room = plan.room
     counts = {"source": plan.total_words, "target": plan.total_words, "column": room.sent_columns}
@@ -74,7 +74,7 @@ class StepAtWork:
     """Nor has that of the message to add."""
 
     @classmethod
-    def of(cls, plan: NarrowPlan) -> "StepAtWork":
+    def of(cls, plan: SlicedPlan) -> "StepAtWork":
         nets: dict[str, Sig] = {each.name: flag() for each in fields(cls) if each.default is not None}
         nets |= {name: flag() for name in ("lacks_edge", "new_lacks_edge") if plan.lacks_edges}
         nets |= {name: bits(plan.position_bits) for name in ("new_position", "position")}

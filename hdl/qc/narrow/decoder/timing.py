@@ -1,9 +1,11 @@
 """How many cycles the narrow decoder takes."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.interlock import step_starts
 
 HANDOVER_CYCLES = 4  # round a loop of the control: for the loader, the verdict or the unloader
@@ -11,26 +13,37 @@ PORT_CYCLES = 9  # in the registers between the parts
 
 
 @dataclass(frozen=True)
-class Timing:
-    """Of one mode, at the full count of iterations."""
+class SlicedTiming(ABC):
+    """Of one kind of frame, at the full count of iterations."""
 
-    plan: NarrowPlan
-    mode: int
+    plan: SlicedPlan
 
     @property
-    def _z(self) -> int:
-        return self.plan.modes[self.mode].z
+    @abstractmethod
+    def _z(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def _distances(self) -> list[int]:
+        """For each step of an iteration, how far back the step is that it waits for."""
+
+    @property
+    @abstractmethod
+    def loading(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def sending(self) -> int: ...
 
     @cached_property
     def _starts(self) -> list[int]:
         """Of the steps of four iterations, by which the waits have settled."""
-        distances = [each.distance for each in self.plan.instructions[self.mode]]
-        return step_starts(distances * 4, self.plan.slicing.cycles(self._z), self.plan.gap)
+        return step_starts(self._distances * 4, self.plan.slicing.cycles(self._z), self.plan.gap)
 
     @cached_property
     def iteration(self) -> int:
         """In a very short code the next iteration also waits for the verdict on the one before the last."""
-        plan, steps = self.plan, len(self.plan.instructions[self.mode])
+        plan, steps = self.plan, len(self._distances)
         cycles = self._starts[3 * steps] - self._starts[2 * steps]
         ahead, verdict = len(plan.dispatch_stages), plan.stages["verdict"] + HANDOVER_CYCLES
         hidden = (steps - ahead) * plan.slicing.cycles(self._z) >= verdict
@@ -40,21 +53,6 @@ class Timing:
     def decoding(self) -> int:
         """One pass more than the iterations gives the last decisions, and checks them."""
         return (self.plan.iterations + 1) * self.iteration
-
-    @property
-    def loading(self) -> int:
-        plan, mode = self.plan, self.plan.tables["modes"].rows[self.mode]
-        columns, beats = mode.last_column + 1, mode.last_beat + 1
-        if transposition := plan.entry.transposition:
-            beats = transposition.cycles(self.mode) + 1
-        uneven = plan.lanes_in is not None and mode.spare > 0  # a column's short last word can cost a cycle
-        return int(max(beats, columns * (mode.last_slice + 1)) + columns * uneven)
-
-    @property
-    def sending(self) -> int:
-        plan, runs = self.plan, self.plan.tables["modes"].rows[self.mode].last_run + 1
-        cycles, beats = runs * plan.slicing.cycles(self._z), -(-plan.modes[self.mode].k // (plan.lanes_out or self._z))
-        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) > 0) * 2) + len(plan.unloader_stages))
 
     @property
     def frame(self) -> int:
@@ -72,3 +70,32 @@ class Timing:
         plan = self.plan
         pipelines = len(plan.dispatch_stages) + plan.stages["verdict"] + len(plan.unloader_stages)
         return self.loading + self.decoding + pipelines + plan.slicing.cycles(self._z) + PORT_CYCLES
+
+
+@dataclass(frozen=True)
+class Timing(SlicedTiming):
+    plan: NarrowPlan
+    mode: int
+
+    @property
+    def _z(self) -> int:
+        return self.plan.modes[self.mode].z
+
+    @cached_property
+    def _distances(self) -> list[int]:
+        return [each.distance for each in self.plan.instructions[self.mode]]
+
+    @property
+    def loading(self) -> int:
+        plan, mode = self.plan, self.plan.tables["modes"].rows[self.mode]
+        columns, beats = mode.last_column + 1, mode.last_beat + 1
+        if transposition := plan.entry.transposition:
+            beats = transposition.cycles(self.mode) + 1
+        uneven = plan.lanes_in is not None and mode.spare > 0  # a column's short last word can cost a cycle
+        return int(max(beats, columns * (mode.last_slice + 1)) + columns * uneven)
+
+    @property
+    def sending(self) -> int:
+        plan, runs = self.plan, self.plan.tables["modes"].rows[self.mode].last_run + 1
+        cycles, beats = runs * plan.slicing.cycles(self._z), -(-plan.modes[self.mode].k // (plan.lanes_out or self._z))
+        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) > 0) * 2) + len(plan.unloader_stages))

@@ -11,7 +11,7 @@ from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, low, 
 from ldpcgen.hdl.qc.layered.control import Attempt, free_bank
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass, Verdicts, pass_judge, pass_sequencer
 from ldpcgen.hdl.qc.narrow.decoder.datapath import Reports, narrow_datapath
-from ldpcgen.hdl.qc.narrow.decoder.dispatch import dispatcher
+from ldpcgen.hdl.qc.narrow.decoder.dispatch import dispatcher, fetch_instruction
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
 from ldpcgen.hdl.qc.narrow.decoder.unloader import Result, narrow_unloader
@@ -21,17 +21,19 @@ from ldpcgen.hdl.qc.narrow.table_port import table_port
 from ldpcgen.hdl.qc.narrow.tables import mode_row
 
 
-def _ram(clk: Net, name: str, depth: int, width: int, style: Ram) -> tuple[Access, Access, Logic]:
-    """A new one, with its write port and its read port."""
-    write, read = (
+def new_ram(
+    clk: Net, name: str, depth: int, width: int, style: Ram, readers: int = 1
+) -> tuple[Access, list[Access], Logic]:
+    """With its write port and its read ports."""
+    write, *reads = (
         Access(
             named(f"{name}_{side}", flag()),
             named(f"{name}_{side}_address", counter(depth - 1)),
             named(f"{name}_{side}_data", bits(width)),
         )
-        for side in ("write", "read")
+        for side in ("write", "read", "second_read")[: 1 + readers]
     )
-    return write, read, ram(clk, write=write, reads=[read], depth=depth, style=style).named(f"{name}_ram")
+    return write, reads, ram(clk, write=write, reads=reads, depth=depth, style=style).named(f"{name}_ram")
 
 
 @module
@@ -49,9 +51,9 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
         logic.append(table_port(clk, rst, bus, port, source, and_(sink.taken, sink.last), update, plan.table_map))
 
     channel_words, output_words = plan.room.sent_columns * slicing.most, plan.output_words * slicing.most
-    loading, channel, channel_ram = _ram(clk, "channel", channel_words, lanes * plan.llr_bits, plan.ram)
-    deciding, sending, output_ram = _ram(clk, "output", output_words, lanes * plan.output_bits, plan.ram)
-    decided, rotations, rotation_ram = _ram(
+    loading, (channel,), channel_ram = new_ram(clk, "channel", channel_words, lanes * plan.llr_bits, plan.ram)
+    deciding, (sending,), output_ram = new_ram(clk, "output", output_words, lanes * plan.output_bits, plan.ram)
+    decided, (rotations,), rotation_ram = new_ram(
         clk, "output_rotation", plan.output_words, slicing.size_bits, Ram.beside(plan.hold)
     )
 
@@ -82,7 +84,9 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
         plan,
     )
     stop, slices, step = or_(rst, verdicts.converged), Slices.of(slicing), StepAtWork.of(plan)
-    dispatch = dispatcher(clk, stop, walk, current, update, reports.retires, advance, decided, slices, step, plan)
+    dispatch = dispatcher(
+        clk, stop, walk, current, update, reports.retires, advance, decided, slices, step, fetch_instruction, plan
+    )
     decode = narrow_datapath(clk, stop, slices, step, channel, deciding, reports, plan)
     judge = pass_judge(
         clk,

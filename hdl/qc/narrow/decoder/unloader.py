@@ -15,11 +15,11 @@ from ldpcgen.hdl.blocks.shifters import shift_between, shifter
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named
-from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
+from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.packer import slice_packer
 from ldpcgen.hdl.qc.narrow.shifts import cut_shift
 from ldpcgen.hdl.qc.narrow.slicer import Rotation, Slices, merge_slices, slicer
-from ldpcgen.hdl.qc.narrow.tables import Update, mode_row, read_row
+from ldpcgen.hdl.qc.narrow.tables import Update
 
 SENDING_STAGES = ["order", "read", "merge", "send"]
 
@@ -59,17 +59,19 @@ def run_counter(
     return cut, count_down, drive(count, low(used, len(count)))
 
 
-def fetch_run(stage: Stage, walk: Walk, bank: Net, rotations: Access, update: Update | None, plan: NarrowPlan) -> Logic:
+def fetch_run(
+    stage: Stage, walk: Walk, mode: Net, bank: Net, rotations: Access, update: Update | None, plan: SlicedPlan
+) -> Logic:
     """A run of information bits, and the rotation in which their column lies."""
     pipe = stage.pipeline
     assert pipe.advance is not None
-    run, table = read_row(pipe.clk, and_(pipe.advance, walk.running), walk.address, plan.tables["runs"], update)
+    run, table = plan.read_run(pipe.clk, and_(pipe.advance, walk.running), walk, mode, update)
     stage.put(column=plus(bank, fitted(run["info_word"], len(bank))), start=run["start"], left_out=run["left_out"])
     return table, connect(rotations, enable=and_(pipe.advance, stage["running"]), address=stage["column"])
 
 
 def read_slices(
-    stage: Stage, slices: Slices, issue: Stage, take: Net, size: Net, words: Access, plan: NarrowPlan
+    stage: Stage, slices: Slices, issue: Stage, take: Net, size: Net, words: Access, plan: SlicedPlan
 ) -> Logic:
     """The run's column is read whole, and the slices that hold some of the run are marked."""
     pipe, slicing = stage.pipeline, plan.slicing
@@ -98,7 +100,7 @@ def narrow_unloader(
     rotations: Access,
     words: Access,
     sink: Stream,
-    plan: NarrowPlan,
+    plan: SlicedPlan,
 ) -> Logic:
     """Sends a frame's information bits, a run after the other.
 
@@ -108,17 +110,16 @@ def narrow_unloader(
     words: Reads the output RAM.
     """
     slicing, start = plan.slicing, result.start
-    mode, lookup = mode_row(clk, result.mode, plan.tables["modes"], update)
-    size, last_slice, spare = (
-        named(name, registered(clk, start, mode[name])) for name in ("size", "last_slice", "spare")
-    )
-    walk, advance, take, slices = Walk.over(plan.tables["runs"].depth, 1), flag(), flag(), Slices.of(slicing)
+    mode, lookup = plan.look_up(clk, result.mode, update)
+    size, last_slice, last_spare = (registered(clk, start, mode[name]) for name in ("size", "last_slice", "spare"))
+    held_mode = registered(clk, start, result.mode)
+    walk, advance, take, slices = Walk.over(plan.run_count, 1), flag(), flag(), Slices.of(slicing)
     pieces = Stream.of(len(words.data), len(result.status))
     moves, unsent = pieces.tready, flag()
 
     runs = Pipeline(clk, plan.unloader_stages, rst=rst, advance=advance)
     runs["address"].put(running=walk.running, is_last=walk.ending)
-    fetching = runs["fetch"].run(fetch_run, walk, held_bank, rotations, update, plan)
+    fetching = runs["fetch"].run(fetch_run, walk, held_mode, held_bank, rotations, update, plan)
     runs["rotate"].put(change=shift_between(rotations.data, runs["rotate"]["start"], size))
     issue = runs["issue"]
     first_slice, first_lane, division = cut_shift(issue, "change", slicing)
@@ -143,7 +144,7 @@ def narrow_unloader(
         division,
         drive(take, and_(moves, issue["running"], or_(slices.ends, not_(slices.reads)))),
         drive(advance, or_(take, not_(issue["running"]))),
-        slicer(clk, rst, moves, take, Rotation(first_slice, first_lane, last_slice, spare), slices, slicing.lanes),
+        slicer(clk, rst, moves, take, Rotation(first_slice, first_lane, last_slice, last_spare), slices, slicing.lanes),
         reading,
         rotator.named("rotator", "output_rotator"),
         merging,

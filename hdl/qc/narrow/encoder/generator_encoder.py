@@ -31,9 +31,9 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, named, rotated
-from ldpcgen.hdl.qc.narrow.encoder.input_banks import input_banks
+from ldpcgen.hdl.qc.narrow.encoder.input_banks import Banks, input_banks
 from ldpcgen.hdl.qc.narrow.encoder.plan import GENERATOR_STAGES, GeneratorPlan
-from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, word_position
+from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, slice_loader, word_position
 from ldpcgen.hdl.qc.narrow.packer import slice_packer
 from ldpcgen.models.arrays import Bits, Indices
 
@@ -146,18 +146,18 @@ def add_rows(stage: Stage, moves: Net, plan: GeneratorPlan) -> Logic:
 def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: GeneratorPlan) -> Logic:
     """Goes through the codeword a slice a clock. One half of the input RAM loads while the other is encoded."""
     code, slicing, counts = plan.code, plan.slicing, plan.info_counts[plan.info_counts > 0]
-    frame, bank, loading_column = Frame.of(plan.entry), counter(2 * plan.input_words - 1), counter(len(counts) - 1)
+    frame, banks, loading_column = (
+        Frame.of(plan.entry),
+        Banks.of(plan.input_words, plan.lanes),
+        counter(len(counts) - 1),
+    )
+    write = Access(flag(), counter(plan.input_words - 1), bits(plan.lanes))
     last_beat = plan.beats_in(code) - 1
     ends_of_frame = constant(len(loading_column), len(counts) - 1), constant(len(counter(last_beat)), last_beat)
     extent = Extent(*_last_info_slice(loading_column, counts, plan), *ends_of_frame)
 
-    start, running, moves, column, slice = (
-        flag(),
-        flag(),
-        flag(),
-        counter(code.block_columns - 1),
-        bits(slicing.slice_bits),
-    )
+    start, running, moves = banks.start, flag(), flag()
+    column, slice = counter(code.block_columns - 1), bits(slicing.slice_bits)
     ends_column = named("ends_column", equal(slice, constant(len(slice), slicing.most - 1)))
     ends = named("ends", and_(ends_column, equal(column, constant(len(column), code.block_columns - 1))))
     last_sent = equal(column, constant(len(column), int(code.sent_columns[-1]) // code.z))
@@ -169,27 +169,15 @@ def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Ge
         running=running, ends=ends, ends_frame=and_(ends_column, last_sent), in_use=mux(ends_column, last, full)
     )
     address.put(malformed=registered(clk, start, frame.malformed))
-    counting = address.run(count_information, column, slice, named("working_bank", registered(clk, start, bank)), plan)
-    read = Access(and_(moves, address["has_info"]), address["word"], named("stored", bits(slicing.lanes)))
-    pipe["read"].put_data(None, is_info=is_info, info=bitwise_and(read.data, is_info))
+    working_bank = registered(clk, start, banks.first_word)
+    counting = address.run(count_information, column, slice, working_bank, plan)
+    pipe["read"].put_data(None, is_info=is_info, info=bitwise_and(banks.data, is_info))
     adding, pieces = pipe["add"].run(add_rows, moves, plan), Stream.of(slicing.lanes, 1)
     is_idle, steps = or_(not_(running), and_(moves, ends)), and_(moves, running)
     return (
-        input_banks(
-            clk,
-            rst,
-            source,
-            loading_column,
-            extent,
-            frame,
-            bank,
-            is_idle,
-            start,
-            start,
-            read,
-            plan.entry,
-            plan.input_words,
-        ),
+        slice_loader(clk, rst, source, start, frame, loading_column, extent, write, plan.entry),
+        input_banks(clk, rst, write, frame.ready, banks, plan.input_words, plan.hold),
+        connect(banks, is_idle=is_idle, freed=start, read=and_(moves, address["has_info"]), address=address["word"]),
         delayed_flag(clk, rst, or_(start, not_(is_idle)), running),
         word_position(clk, rst, steps, ends_column, ends, column, slice),
         counting,
@@ -198,5 +186,5 @@ def generator_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Ge
         connect(pieces, tdata=emit["piece"], tvalid=emit["sends"], tlast=emit["ends_frame"], tuser=emit["malformed"]),
         slice_packer(clk, rst, pieces, emit["in_use"], constant(slicing.size_bits, code.z), sink, plan.exit),
         drive(moves, or_(pieces.tready, not_(emit["sends"]))),
-        ignored(join([frame.mode, frame.request, frame.ready, loading_column])),
+        ignored(join([frame.mode, frame.request, loading_column])),
     )

@@ -1,12 +1,13 @@
 """What the narrow encoders are built from, and how long they take."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
-from ldpcgen.hdl.blocks.programs import Store
+from ldpcgen.hdl.blocks.programs import Routine, Store
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.convert.wires import counter
 from ldpcgen.hdl.qc.encoder.program import Operation, encoder_program
@@ -107,15 +108,60 @@ class SlicedOperation(Operation):
     """It needs the result of the operation so many before it."""
 
 
-def _without_waits(code: BlockCode) -> tuple[list[SlicedOperation], list[int]]:
-    kept = [(each, shift) for each, shift in zip(*encoder_program(code), strict=True) if each != Operation()]
+def with_distances(program: Sequence[Operation]) -> list[SlicedOperation]:
     operations, written, most = [], dict[int, int](), farthest(PROGRAM_GAP)
-    for time, (operation, _) in enumerate(kept):
+    for time, operation in enumerate(program):
         distance = min(most, time - written[operation.source]) if operation.from_scratch else most
         operations.append(SlicedOperation(**vars(operation), distance=distance))
         if operation.writes:
             written[operation.target] = time
-    return operations, [shift for _, shift in kept]
+    return operations
+
+
+def _without_waits(code: BlockCode) -> tuple[list[SlicedOperation], list[int]]:
+    kept = [(each, shift) for each, shift in zip(*encoder_program(code), strict=True) if each != Operation()]
+    return with_distances([each for each, _ in kept]), [shift for _, shift in kept]
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    """What runs a program of operations."""
+
+    slicing: Slicing
+    operations: Sequence[SlicedOperation]
+    shifts: StoredShifts
+    input_words: int
+    """Of a bank."""
+    exit: Exit
+    hold: Hold
+
+    @property
+    def lanes(self) -> int:
+        return self.slicing.lanes
+
+    @property
+    def scratch_columns(self) -> int:
+        return max(each.target + 1 for each in self.operations)
+
+    @property
+    def dispatch_stages(self) -> list[str]:
+        return ["address", "fetch", *self.shifts.stages, *cutting_stages(self.slicing), "issue"]
+
+    @property
+    def storage_bits(self) -> int:
+        return self.lanes * (2 * self.input_words + (self.scratch_columns + 1) * self.slicing.most)
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        sources = max(self.scratch_columns, self.input_words // self.slicing.most)
+        counts = {"source": sources, "target": self.scratch_columns, "distance": farthest(PROGRAM_GAP) + 1}
+        widths: dict[str, int | None] = dict.fromkeys(("from_input", "from_scratch", "keeps", "writes", "emits"))
+        widths |= {name: len(counter(count - 1)) for name, count in counts.items()}
+        shifts = [*map(Shift, self.shifts.entries)]
+        return {
+            "program": Table("program", 2, self.operations, widths, len(self.operations)),
+            "shifts": Table("shifts", 3, shifts, {"stored": self.shifts.entry_bits}, len(shifts)),
+        }
 
 
 class ProgramPlan(NarrowEncoder):
@@ -134,55 +180,42 @@ class ProgramPlan(NarrowEncoder):
     def entry(self) -> Entry:
         return Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
 
-    @property
-    def scratch_columns(self) -> int:
-        return max(1, *(each.target + 1 for operations, _ in self.programs for each in operations))
+    @cached_property
+    def _stored(self) -> tuple[Store, list[Routine]]:
+        store = Store()
+        return store, [store.add(operations) for operations, _ in self.programs]
 
     @cached_property
-    def shifts(self) -> StoredShifts:
+    def engine(self) -> Engine:
         sizes = [code.z for code in self.modes]
-        return stored_shifts([shifts for _, shifts in self.programs], sizes, self.slicing.size_bits, shares=True)
-
-    @property
-    def dispatch_stages(self) -> list[str]:
-        return ["address", "fetch", *self.shifts.stages, *cutting_stages(self.slicing), "issue"]
+        shifts = stored_shifts([shifts for _, shifts in self.programs], sizes, self.slicing.size_bits, shares=True)
+        return Engine(self.slicing, self._stored[0].steps, shifts, self.input_words, self.exit, self.hold)
 
     @cached_property
-    def tables(self) -> dict[str, Table]:
-        store, slicing, modes = Store(), self.slicing, []
-        for index, code in enumerate(self.modes):
-            routine = store.add(self.programs[index][0])
-            mode = Mode(
-                code.z,
-                slicing.count(code.z) - 1,
-                slicing.spare(code.z),
-                (code.k - 1) // code.z,
-                self.beats_in(code) - 1,
+    def mode_table(self) -> Table:
+        slicing, shifts = self.slicing, self.engine.shifts
+        modes = [
+            Mode(
+                size=code.z,
+                last_slice=slicing.count(code.z) - 1,
+                spare=slicing.spare(code.z),
+                last_column=(code.k - 1) // code.z,
+                last_beat=self.beats_in(code) - 1,
+                first_step=routine.address,
+                last_step=routine.length - 1,
+                first_shift=shifts.addresses[index],
+                is_scaled=shifts.scaled[index],
             )
-            steps = {"first_step": routine.address, "last_step": routine.length - 1}
-            modes.append(
-                replace(mode, **steps, first_shift=self.shifts.addresses[index], is_scaled=self.shifts.scaled[index])
-            )
+            for index, (code, routine) in enumerate(zip(self.modes, self._stored[1], strict=True))
+        ]
         largest = {field.name: max(getattr(mode, field.name) for mode in modes) for field in fields(Mode)}
         largest |= {
-            "first_step": len(store.steps) - 1,
-            "first_shift": len(self.shifts.entries) - 1,
+            "first_step": len(self.engine.operations) - 1,
+            "first_shift": len(shifts.entries) - 1,
             "spare": self.lanes,
         }
-        mode_widths: dict[str, int | None] = {name: len(counter(most)) for name, most in largest.items()}
-        counts = {"source": max(self.scratch_columns, self.input_words // slicing.most), "target": self.scratch_columns}
-        widths: dict[str, int | None] = dict.fromkeys(
-            ("from_input", "from_scratch", "keeps", "writes", "emits", "ends")
-        )
-        widths |= {name: len(counter(count - 1)) for name, count in counts.items()}
-        widths["distance"] = len(counter(farthest(PROGRAM_GAP)))
-        shifts = [*map(Shift, self.shifts.entries)]
-        tables = (
-            Table("modes", 1, modes, mode_widths | {"is_scaled": None}, len(modes)),
-            Table("program", 2, store.steps, widths, len(store.steps)),
-            Table("shifts", 3, shifts, {"stored": self.shifts.entry_bits}, len(shifts)),
-        )
-        return {table.name: table for table in tables}
+        widths: dict[str, int | None] = {name: len(counter(most)) for name, most in largest.items()}
+        return Table("modes", 1, modes, widths | {"is_scaled": None}, len(modes))
 
     def _starts(self, mode: int) -> list[int]:
         distances = [each.distance for each in self.programs[mode][0]]
@@ -195,7 +228,7 @@ class ProgramPlan(NarrowEncoder):
 
     @property
     def pipeline_cycles(self) -> int:
-        return len(self.dispatch_stages)
+        return len(self.engine.dispatch_stages)
 
     @property
     def first_beat_cycles(self) -> int:
@@ -204,11 +237,11 @@ class ProgramPlan(NarrowEncoder):
 
     @property
     def storage_bits(self) -> int:
-        return self.lanes * (2 * self.input_words + (self.scratch_columns + 1) * self.slicing.most)
+        return self.engine.storage_bits
 
     @property
     def estimated_luts(self) -> float:
-        rom_bits = sum(self.tables[name].depth * self.tables[name].offsets[-1] for name in ("program", "shifts"))
+        rom_bits = sum(table.depth * table.offsets[-1] for table in self.engine.tables.values())
         return LUTS_OF_CONTROL + LUTS_OF_A_LANE * self.lanes + (self.storage_bits + rom_bits) / BITS_A_LUT
 
 

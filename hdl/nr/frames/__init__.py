@@ -1,0 +1,1 @@
+"""Test input, files and arrays for the 5G cores."""

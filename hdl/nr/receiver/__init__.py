@@ -1,0 +1,1 @@
+"""`nr-rx`: the stages round the decoder."""

@@ -1,0 +1,169 @@
+"""Undoes concatenation, the interleaver and bit selection: TS 38.212, 5.5 and 5.4.2."""
+
+from myhdl import always, always_comb
+
+from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended
+from ldpcgen.hdl.blocks.expressions import and_, equal, masked, mux, nonzero, not_, or_, plus
+from ldpcgen.hdl.blocks.gates import connect, drive, ignored
+from ldpcgen.hdl.blocks.gearbox import Gearing, repacker
+from ldpcgen.hdl.blocks.memories import Access, Ram, ram
+from ldpcgen.hdl.blocks.numbers import same, sized
+from ldpcgen.hdl.blocks.pipeline import Pipeline
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
+from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.convert import Logic, module
+from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join
+from ldpcgen.hdl.nr.transport.corner_turn import corner_turn
+from ldpcgen.hdl.nr.transport.request import LANE_BITS, MOST_BITS_PER_SYMBOL, WORD_LANES
+from ldpcgen.hdl.nr.transport.ring import Span, span_mover
+
+
+@module
+def saturating_sum(first: Sig, second: Sig, total: Sig) -> Logic:
+    """Combines two soft values.
+
+    first, second: Two's complement.
+    total: Their sum, clipped to the same range.
+    """
+    return saturate(plus(*(sign_extended(each, len(total) + 1) for each in (first, second))), total)
+
+
+@module
+def deinterleaver(
+    clk: Sig,
+    rst: Sig,
+    source: Stream,
+    start: Sig,
+    symbols: Sig,
+    bits_per_symbol: Sig,
+    is_last_block: Sig,
+    pieces: Stream,
+    lane_bits: int,
+    hold: Hold,
+) -> Logic:
+    """Takes a code block's symbols, one a clock. Of each 16 it gives all first values, then all second ones, and so on.
+
+    start: Begin a code block.
+    symbols: With `start`: E / Qm.
+    bits_per_symbol: Qm.
+    is_last_block: It ends the frame.
+    pieces: tlast ends a group of symbols.
+    """
+    gearing = Gearing(lane_bits, len(source.tdata) // lane_bits, MOST_BITS_PER_SYMBOL, varies_out=True)
+    level, put, take, is_open, is_final = gearing.count(), flag(), flag(), flag(), flag()
+    cut, left, in_group = Stream.of(MOST_BITS_PER_SYMBOL * lane_bits), bits(len(symbols)), bits(LANE_BITS)
+    grouped = Stream(cut.tdata, and_(cut.tvalid, is_open), flag(), or_(is_final, same(in_group, WORD_LANES - 1)))  # type: ignore[arg-type]
+
+    @always(clk.posedge)
+    def count() -> None:
+        if start:
+            left.next = symbols
+            is_final.next = symbols == 1
+            in_group.next = 0
+        elif take:
+            left.next = left - 1
+            is_final.next = left == 2
+            in_group.next = in_group + 1
+
+    units = constant(len(level), gearing.most_in), sized(bits_per_symbol, len(level))
+    return (
+        count,
+        delayed_flag(clk, rst, or_(start, and_(is_open, not_(and_(take, is_final)))), is_open),
+        repacker(clk, rst, source, cut, *units, and_(is_final, is_last_block), level, put, take, gearing),
+        drive(cut.tready, and_(is_open, grouped.tready)),
+        corner_turn(clk, rst, grouped, bits_per_symbol, pieces, lane_bits, hold),
+        ignored(join([level, put, cut.last])),
+    )
+
+
+@module(inline=True)
+def word_sweeper(
+    clk: Sig, rst: Sig, start: Sig, words: Sig, steps: Sig, sweeping: Sig, gives: Sig, word: Sig, ends: Sig, depth: int
+) -> Logic:
+    """Goes through the first words. After a reset it goes through all, and gives none."""
+    left = bits(len(words))
+
+    @always_comb
+    def finish() -> None:
+        ends.next = left == 1
+
+    @always(clk.posedge)
+    def count() -> None:
+        if rst or start:
+            sweeping.next = True
+            gives.next = not rst
+            word.next = 0
+            left.next = depth if rst else words
+        elif steps:
+            sweeping.next = not ends
+            word.next = word + 1
+            left.next = left - 1
+
+    return finish, count
+
+
+@module
+def accumulator(
+    clk: Sig,
+    rst: Sig,
+    pieces: Stream,
+    spans: Span,
+    discards: Sig,
+    is_sorted: Sig,
+    is_heard: Sig,
+    drain: Sig,
+    words: Sig,
+    sink: Stream,
+    depth: int,
+    hold: Hold,
+) -> Logic:
+    """Adds each value to its place in a RAM of zeros. Giving the words then clears them again.
+
+    discards: The values are not wanted.
+    is_sorted: The code block's last value has been added.
+    is_heard: From then until `drain`: some value was not zero.
+    drain: Give the first words.
+    words: With `drain`: how many. They cover every place that has a value.
+    """
+    sweeping, gives, ends, swept = flag(), flag(), flag(), counter(depth - 1)
+    moves, width = or_(sink.tready, not_(sink.tvalid)), len(sink.tdata)
+    pipe = Pipeline(clk, ["order", "read", "add", "write"], rst=rst, advance=moves)
+    order, read, add, write = (pipe[name] for name in ("order", "read", "add", "write"))
+    own_word, adds = sized(spans.word, len(swept)), flag()
+    order.put(
+        valid=or_(adds, sweeping),
+        adds=adds,
+        gives=and_(sweeping, gives),
+        is_last_word=ends,
+        ends_block=and_(adds, spans.ends_block),
+        word=mux(sweeping, swept, own_word),
+        count=masked(and_(adds, not_(discards)), spans.count),
+        lane=masked(adds, spans.lane),
+        offset=masked(adds, spans.offset),
+    )
+    order.put_data("adds", piece=pieces.tdata)
+    is_under_way = or_(*(and_(each["valid"], equal(each["word"], own_word)) for each in (read, add, write)))
+    may_add = and_(pieces.tvalid, not_(sweeping), not_(is_under_way))
+    moving = span_mover(read["piece"], read["offset"], read["lane"], read["count"], read.make("span", width, "valid"))
+    stored = read.make("stored", width, "valid")
+    adding = saturating_sum.across(WORD_LANES, add["stored"], add["span"], add.make("sum", width, "valid"))
+    hears = and_(add["adds"], nonzero(add["span"]))
+    return (
+        word_sweeper(clk, rst, drain, words, and_(moves, sweeping), sweeping, gives, swept, ends, depth),
+        drive(adds, and_(spans.valid, may_add)),
+        drive(spans.ready, and_(moves, may_add)),
+        drive(pieces.tready, and_(moves, adds, spans.ends_piece)),
+        moving,
+        adding.named("adders"),
+        ram(
+            clk,
+            write=Access(and_(moves, write["valid"]), write["word"], masked(write["adds"], write["sum"])),
+            reads=[Access(and_(moves, order["valid"]), order["word"], stored)],
+            depth=depth,
+            style=Ram.beside(hold, in_blocks=True),
+        ).named("work_ram"),
+        delayed_flag(clk, or_(rst, drain), or_(is_heard, hears), is_heard),
+        drive(is_sorted, write["ends_block"]),
+        connect(sink, tdata=write["sum"], tvalid=write["gives"], tlast=write["is_last_word"]),
+        ignored(pieces.last),
+    )

@@ -1,0 +1,1 @@
+"""`nr-tx`: the stages round the encoder."""

@@ -1,0 +1,1 @@
+"""What `nr-tx` and `nr-rx` share: a transport block's parameters, the circular buffer and the interleaver."""

@@ -1,0 +1,111 @@
+"""What every decoder that works in slices is built from, wherever its codes come from."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+from ldpcgen.hdl.blocks.programs import Walk
+from ldpcgen.hdl.convert import Logic
+from ldpcgen.hdl.convert.wires import Net
+from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
+from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ
+from ldpcgen.hdl.qc.narrow.packer import Exit
+from ldpcgen.hdl.qc.narrow.shifts import StoredShifts, cutting_stages
+from ldpcgen.hdl.qc.narrow.slicing import Slicing
+from ldpcgen.hdl.qc.narrow.tables import Update
+
+
+@dataclass(frozen=True)
+class Room:
+    """The most that any one mode has, or may have."""
+
+    z: int
+    columns: int
+    layers: int
+    edges: int
+    sent_columns: int
+    info_words: int
+
+
+@dataclass(frozen=True, eq=False)
+class SlicedPlan(LanePlan, ABC):
+    room: Room
+
+    @property
+    @abstractmethod
+    def slicing(self) -> Slicing: ...
+
+    @property
+    @abstractmethod
+    def shifts(self) -> StoredShifts: ...
+
+    @property
+    @abstractmethod
+    def exit(self) -> Exit: ...
+
+    @property
+    @abstractmethod
+    def run_count(self) -> int:
+        """The addresses that the unloader walks through."""
+
+    @abstractmethod
+    def look_up(self, clk: Net, mode: Net, update: Update | None) -> tuple[dict[str, Net], Logic]:
+        """Hardware that gives the fields of a `Mode`, in the same cycle."""
+
+    @abstractmethod
+    def read_run(
+        self, clk: Net, read: Net, walk: Walk, mode: Net, update: Update | None
+    ) -> tuple[dict[str, Net], Logic]:
+        """Hardware that gives the fields of a `Run`, from the cycle after `read`."""
+
+    @property
+    def has_sums(self) -> bool:
+        return False
+
+    @property
+    def lacks_edges(self) -> bool:
+        return False
+
+    @property
+    def waits_by_layers(self) -> bool:
+        """A step's `distance` counts layers, and not steps."""
+        return False
+
+    @property
+    def total_words(self) -> int:
+        """Columns in the RAM of extrinsic values."""
+        return self.room.columns * (1 + self.has_sums)
+
+    @property
+    def output_words(self) -> int:
+        """Columns in the output RAM."""
+        return self.banks * self.room.info_words
+
+    @property
+    def memory_bits(self) -> int:
+        room, slicing = self.room, self.slicing
+        per_value = room.sent_columns * self.llr_bits + self.total_words * (self.total_bits + 1) + room.edges
+        per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
+        per_value += self.output_words * self.output_bits
+        return slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits
+
+    @cached_property
+    def stages(self) -> dict[str, int]:
+        """The cycle of each stage of the data path, from the slicer's orders."""
+        stages = self.lane_stages(later=self.cuts_after("shift"))
+        store = stages["store"]
+        own = {"merge": self.stage_after("shift"), "resume": stages["check"] - 1, "retire": store - READ_STAGE}
+        return stages | own | {"judge": store + 1, "verdict": store + 2}
+
+    @property
+    def gap(self) -> int:
+        """From a step's last read to the first that may use its result."""
+        return self.stages["retire"] + RETIRE_TO_READ
+
+    @property
+    def dispatch_stages(self) -> list[str]:
+        return ["address", "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
+
+    @property
+    def unloader_stages(self) -> list[str]:
+        return ["address", "fetch", "rotate", *cutting_stages(self.slicing), "issue"]
