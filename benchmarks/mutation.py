@@ -57,7 +57,7 @@ def _compiled_bench(core: Core, design: Design, bench: str) -> Path:
 def _row(name: str) -> Row:
     core = ldpcgen.make_core(name, preset="small")
     mutants = mutants_of(core.design)
-    design, (bench, vectors) = holding_all(core.design, mutants), bench_files(core, 0, core.design.top.ports)
+    design, (bench, vectors) = holding_all(core.design, mutants), bench_files(core, 0)
     plan, more = scenarios(core, 0, SHORT_BITS), {seed: scenarios(core, seed, MORE_BITS) for seed in MORE_SEEDS}
     command = [_compiled_bench(core, design, bench), "+verilator+rand+reset+2", "+verilator+seed+1"]
     row: Row = {"mutants": len(mutants), "missed_by_verify": [], "missed_by_bench": [], "no_change_seen": []}

@@ -16,7 +16,7 @@ from ldpcgen.flows.reports.report import Progress, silent, subject
 from ldpcgen.flows.tools.output_folder import check_folder, write_folder
 from ldpcgen.flows.verify.command import verify
 from ldpcgen.fpga.devices import find_device
-from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder
+from ldpcgen.hdl.catalog import CoreLike, make_core, make_decoder, usual_partner
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.files.storage import json_text
@@ -31,9 +31,8 @@ CURVE_FROM_LIMIT = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5)  # dB above the Shanno
 def _decoder_for(core: Core) -> Decoder | None:
     if isinstance(core, Decoder):
         return core
-    _, shorten, puncture = core.unmatched()
     try:
-        return make_decoder(default_core("decoder", core.code), code=core.code, shorten=shorten, puncture=puncture)
+        return make_decoder(usual_partner(core), **core.partner_options)
     except InputError:
         return None
 
@@ -74,7 +73,7 @@ def build(
     curve = None
     if decoder := _decoder_for(core):
         progress(f"Simulating the BER of {decoder.name}")
-        limit = max_bits or CURVE_MAX_BITS[decoder.link.engine]
+        limit = max_bits or CURVE_MAX_BITS[decoder.link.engine if not decoder.interleaves else "numpy"]
         curve = ber(decoder, ebn0=points, max_bits=limit, seed=seed, jobs=jobs)
     report = BuildReport(
         **subject(core),

@@ -3,12 +3,16 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any, cast, get_args
 
+from ldpcgen.hdl.catalog import CATALOG
+from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.channel.constellations import Mapping
 from ldpcgen.models.channel.modem import AnyChannel, Channel, symbol_bits
 from ldpcgen.models.codes import Code, is_builtin
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
+from ldpcgen.models.nr.link import NrLink
+from ldpcgen.models.nr.transmission import MODULATIONS
 from ldpcgen.models.pncc.link import PnccLink
 
 CHANNEL_OPTIONS = ("modulation", "fading", "demapper", "mapping")
@@ -26,6 +30,30 @@ def take_channel(options: dict[str, Any]) -> AnyChannel | None:
         )
     channel = Channel(**chosen) if given is None else given
     return None if type(channel) is Channel and channel.is_plain else channel
+
+
+def take_channel_for(core: object, options: dict[str, Any]) -> AnyChannel | None:
+    """The same for a core, or its name. A 5G core's interleaver and the channel then have one modulation."""
+    kind = CATALOG.get(core.lower()) if isinstance(core, str) else type(core)
+    if kind is None or not issubclass(kind, NrCore):
+        return take_channel(options)
+    if options.get("channel") is None and options.get("modulation") is None:
+        options["modulation"] = getattr(core, "modulation", None)
+    channel = take_channel(options)
+    options["modulation"] = _nr_modulation(channel)
+    return channel
+
+
+def _nr_modulation(channel: AnyChannel | None) -> str:
+    size = symbol_bits(channel)
+    name = (
+        channel.modulation
+        if isinstance(channel, Channel)
+        else next((k for k, v in MODULATIONS.items() if v == size), size)
+    )
+    if name not in MODULATIONS:
+        raise InputError(f"5G has no modulation {name} (TS 38.211, 5.1); give one of {', '.join(MODULATIONS)}.")
+    return str(name)
 
 
 def require_one_ratio(ebn0: object, esn0: object, needed: bool = True) -> None:
@@ -46,7 +74,7 @@ def for_code(channel: AnyChannel, code: Code, rate: float, frame_bits: int | Non
     if not isinstance(channel, Channel):
         return channel
     family = code.name.partition("-")[0] if is_builtin(code) else ""
-    bound = channel.for_code(cast(Mapping, family) if family in get_args(Mapping) else "plain", rate)
+    bound = channel.for_code(cast(Mapping, family) if family in get_args(Mapping) else "plain", min(rate, 1))
     if frame_bits is None and bound.mapping not in ("plain", "wifi"):
         raise InputError(
             f"--mapping {bound.mapping} interleaves a frame, and {code.name} has none; give plain or wifi."
@@ -58,6 +86,9 @@ def with_channel(link: Link, channel: AnyChannel | None, code: Code, llr_step: f
     """`llr_step` is None for a decoder in floating point."""
     if channel is None:
         return link
+    if isinstance(link, NrLink):
+        sent = tuple(replace(each, bits_per_symbol=MODULATIONS[_nr_modulation(channel)]) for each in link.transmissions)
+        return replace(link, transmissions=sent, channel=for_code(channel, code, link.rate, link.sent_bits))
     if not isinstance(link, BlockLink | PnccLink):
         raise InputError(f"{type(link).__name__} has a channel of its own; leave out the channel's options.")
     frame_bits = len(link.matching.sent_columns) if isinstance(link, BlockLink) else None

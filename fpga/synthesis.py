@@ -10,7 +10,7 @@ from ldpcgen.hdl.convert import Design, Role
 NETLIST = "netlist.json"
 STATISTICS = "stat.json"
 LOGIC_ROM_WORDS = 512
-FLIP_FLOP_RAM_WORDS = 4
+FLIP_FLOP_RAM_WORDS = 8
 
 
 def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str:
@@ -32,6 +32,12 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "memory_collect",
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
         f'setattr -set ram_style "block" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i',
+        # No block RAM is read without a clock.
+        *(
+            f"setattr -unset ram_style {each.name}/t:$mem_v2"
+            for each in design.modules
+            if each.block == "unclocked_ram"
+        ),
         # So few words would leave dozens of block RAMs all but empty, and pull the lanes apart.
         f'setattr -set ram_style "logic" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i r:SIZE<={FLIP_FLOP_RAM_WORDS} %i',
         # A block RAM's output comes late, and a small table drives wide multiplexers.

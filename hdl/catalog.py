@@ -83,6 +83,11 @@ def default_core(role: Literal["encoder", "decoder"], code: CodeLike | None = No
     return usual_cores(load_code(FILE_CODE if code is None else code))[role]
 
 
+def usual_partner(core: Core) -> str:
+    """The core at the other end of its link."""
+    return core.partner or default_core("encoder" if isinstance(core, Decoder) else "decoder", core.code)
+
+
 def file_code(core: type[Core]) -> str:
     """The parallel-node cores differ in their own defaults, and a file needs one code for all of them."""
     return FILE_CODE if core.default_code.startswith("pncc") else core.default_code
@@ -91,7 +96,7 @@ def file_code(core: type[Core]) -> str:
 def make_decoder(core: CoreLike, /, **options: Any) -> Decoder:
     made = make_core(core, **options)
     if not isinstance(made, Decoder):
-        raise InputError(f"{made.name} is an encoder; give a decoder, such as {default_core('decoder', made.code)}.")
+        raise InputError(f"{made.name} is an encoder; give a decoder, such as {usual_partner(made)}.")
     return made
 
 

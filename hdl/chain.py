@@ -72,9 +72,7 @@ class ChainCore(Core):
         if core.target != self.target:
             raise InputError(f"{core.name} is for {core.target}, unlike its chain; make it with target=self.target.")
         if core.control_address_bits or core.memory_words or core.remembers:
-            raise InputError(
-                f"{core.name} has a control port or HARQ buffers, which a chain lacks; generate it as a core of its own."
-            )
+            raise InputError(f"{core.name} has a control port or HARQ buffers, which a chain lacks; generate it alone.")
         for name in (each for each in PORT_OPTIONS if getattr(core, each)):
             raise InputError(f"Inside a chain {core.name} has no ports of its own; give `{name}` to the chain.")
 

@@ -102,6 +102,11 @@ class Core(Configured, StreamBlock):
         return 0
 
     @property
+    def interleaves(self) -> bool:
+        """Its files and arrays are in the order of the symbols, so a channel must not interleave them again."""
+        return False
+
+    @property
     def partner_options(self) -> dict[str, Any]:
         """Those that the core at the other end of its link must share."""
         _, shorten, puncture = self.unmatched()
@@ -290,9 +295,15 @@ class Core(Configured, StreamBlock):
                 self.geared_datapath,
                 (beats[0].geared_to(self.lanes_in), beats[1].geared_to(self.lanes_out)),
             )
-        buses = {"control_address_bits": self.control_address_bits, "memory_words": self.memory_words}
         shell = Shell(
-            datapath, *beats, *ports, self.framed, tag_bits=self.tag_bits, frames_inside=self.frames_inside, **buses
+            datapath,
+            *beats,
+            *ports,
+            self.framed,
+            self.control_address_bits,
+            self.tag_bits,
+            self.frames_inside,
+            self.memory_words,
         )
         with scan_ports(self.scan):
             design = shell.convert(self.top_name)

@@ -36,8 +36,9 @@ class Layout(ABC):
     rate: float
     tail_rows = 0
     is_one_frame = False
-    on_status: Callable[[Indices, Indices], None] | None = None
-    """Told the iterations of the frames that were decoded, and whether their checks hold."""
+    status_columns: tuple[str, ...] = ("frame", "iterations", "checks_hold")
+    on_status: Callable[..., None] | None = None
+    """Told those columns of the frames that were decoded, but the first. A frame of several lines gives `frames`."""
 
     @abstractmethod
     def to_beats(self, rows: Values) -> Values: ...

@@ -8,7 +8,7 @@ from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.build import build
 from ldpcgen.flows.codes import code_design, code_export, code_info, code_list
 from ldpcgen.flows.data.arrays import DecodedFrames, decode_llrs, encode_bits
-from ldpcgen.flows.data.command import ChannelReport, CodingReport, channel, decode, encode
+from ldpcgen.flows.data.command import ChannelReport, CodingReport, TransportReport, channel, decode, encode
 from ldpcgen.flows.explore.command import explore
 from ldpcgen.flows.explore.results import ExploredDesign, ExploreReport
 from ldpcgen.flows.find_tables import TablesReport, find_tables
@@ -56,6 +56,7 @@ __all__ = [
     "PnccInfo",
     "PrototypeReport",
     "TablesReport",
+    "TransportReport",
     "VectorsReport",
     "VerifyReport",
     "ber",

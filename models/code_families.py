@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
-from ldpcgen.models.block.decoders import FloodingBlockDecoder, LayeredBlockDecoder
+from ldpcgen.models.block.decoders import BlockDecoder, FloodingBlockDecoder, LayeredBlockDecoder
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.block.rate_matching import RateMatching, refuse_rate_matching
 from ldpcgen.models.check_rules import CheckRule
@@ -37,6 +37,10 @@ class FloatDecoding:
     layered: bool
     iterations: int
     early_stop: bool
+
+    def of_block_code(self, code: BlockCode) -> BlockDecoder:
+        schedule = LayeredBlockDecoder if self.layered else FloodingBlockDecoder
+        return schedule(code, self.rule, self.iterations, self.early_stop)
 
 
 class CodeFamily(ABC):
@@ -200,9 +204,8 @@ class BlockFamily(CodeFamily):
         return rows, columns, self.code.modes[0].name
 
     def float_link(self, decoding: FloatDecoding, mode: int, shorten: int, puncture: int) -> Link:
-        code, schedule = self.code.modes[mode], LayeredBlockDecoder if decoding.layered else FloodingBlockDecoder
-        decoder = schedule(code, decoding.rule, decoding.iterations, decoding.early_stop)
-        return BlockLink(decoder, RateMatching(code, shorten, puncture), None)
+        code = self.code.modes[mode]
+        return BlockLink(decoding.of_block_code(code), RateMatching(code, shorten, puncture), None)
 
 
 def family_of(code: Code) -> CodeFamily:

@@ -68,6 +68,7 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
         }
 
     quiet = {name: 0 for name, port in core.design.top.ports.items() if port.direction == "in"}
+    quiet |= dict.fromkeys(["m_axi_awready", "m_axi_wready"], 1) if core.memory_words else {}
     simulator.start(quiet | offer(len(sent)) | {"rst": 1, "m_axis_tready": 1})
     simulator.cycle(offer(0) | {"rst": 0})
     taken = received = cycles = idle = 0
@@ -88,12 +89,17 @@ def _stream(core: Core, simulator: GateSimulator, sent: Beats, expected: Beats) 
         if idle > patience(core):
             break
         taken, cycles = taken + int(entering), cycles + (received > 0)
-        simulator.cycle(offer(taken))
+        simulator.cycle(offer(taken) | (_memory_answer(simulator) if core.memory_words else {}))
     if taken < len(sent) or not received:
         raise NetlistDiffers("The netlist hangs, and the model does not; a tool is wrong.")
     if whole_frames:
         simulator.toggles[:], cycles, received = whole_frames
     return cycles, received
+
+
+def _memory_answer(simulator: GateSimulator) -> dict[str, Bits | int]:
+    """First transmissions only write, so a memory that answers each burst is enough."""
+    return {"m_axi_bvalid": int(simulator.read("m_axi_wvalid")[0] and simulator.read("m_axi_wlast")[0])}
 
 
 def _bits(value: int, width: int) -> Bits:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ldpcgen.flows.ber.results import BerPoint, BerReport
+from ldpcgen.flows.ber.results import BerPoint, BerReport, Transmitted
 from ldpcgen.flows.reports.report import FORMAT_VERSION
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.files.storage import (
@@ -21,14 +21,21 @@ from ldpcgen.models.files.storage import (
 )
 
 
+def _points_from_json(points: list[dict[str, Any]]) -> tuple[BerPoint, ...]:
+    return tuple(
+        BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint) if point.get(each.name) is not None})
+        for point in points
+    )
+
+
 def run_from_json(run: dict[str, Any]) -> BerReport:
     """A search's trials are left out."""
-    points = tuple(
-        BerPoint(**{each.name: point[each.name] + 0 for each in fields(BerPoint) if point.get(each.name) is not None})
-        for point in run["points"]
+    known = {each.name: run[each.name] for each in fields(BerReport) if each.name in run.keys() - {"target"}}
+    earlier = (
+        Transmitted(each["rv"], _points_from_json(each["points"])) for each in run.get("earlier_transmissions", ())
     )
-    known = {each.name: run[each.name] for each in fields(BerReport) if each.name in run.keys() - {"points", "target"}}
-    return BerReport(**known, points=points)
+    known |= {"points": _points_from_json(run["points"]), "earlier_transmissions": tuple(earlier)}
+    return BerReport(**known)
 
 
 def read_run(path: str | Path) -> BerReport:
@@ -50,15 +57,18 @@ def plot(runs: Sequence[BerReport | str | Path], output: str | Path) -> None:
     if not runs:
         raise InputError("There is nothing to draw; give at least one run.")
     refuse_overwriting(runs, [output])
-    save_figure(ber_figure([run if isinstance(run, BerReport) else read_run(run) for run in runs]), Path(output))
+    reports = [run if isinstance(run, BerReport) else read_run(run) for run in runs]
+    save_figure(ber_figure([each for report in reports for each in report.by_transmission]), Path(output))
 
 
 def csv_text(report: BerReport) -> str:
     text = io.StringIO()
     names = [each.name for each in fields(BerPoint) if each.name != "esn0" or report.shows_esn0]
+    names += ["transmissions"] * bool(report.earlier_transmissions)
     writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    writer.writerows(map(asdict, report.points))
+    for count, each in enumerate(report.by_transmission, 1):
+        writer.writerows(asdict(point) | {"transmissions": count} for point in each.points)
     return text.getvalue()
 
 

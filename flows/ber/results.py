@@ -1,6 +1,6 @@
 """The results of an error-rate run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ldpcgen.flows.channels import CHANNEL_OPTIONS, ChannelFacts
 from ldpcgen.flows.reports.report import Report
@@ -85,6 +85,13 @@ class Target:
         return f"BER {self.ber:g} needs {needs}.{doubt}"
 
 
+@dataclass(frozen=True)
+class Transmitted:
+    rv: str
+    """The redundancy versions that were sent so far."""
+    points: tuple[BerPoint, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class BerReport(Report, ChannelFacts):
     engine: str
@@ -100,12 +107,24 @@ class BerReport(Report, ChannelFacts):
     """Of BPSK samples. Any other channel's values are quantised with the core's `llr_step`."""
     axis: str = "ebn0"
     """`esn0` if the points were given so."""
+    earlier_transmissions: tuple[Transmitted, ...] = ()
+    """Of a transport block that is sent several times. `points` is after the last."""
+
+    @property
+    def by_transmission(self) -> list["BerReport"]:
+        """A report after each."""
+        last = replace(self, earlier_transmissions=())
+        earlier = (
+            replace(last, points=each.points, options=self.options | {"rv": each.rv})
+            for each in self.earlier_transmissions
+        )
+        return [*earlier, last]
 
     @property
     def modem(self) -> Channel | None:
         """None for a channel of the user's own."""
         chosen = {name: getattr(self, name) for name in CHANNEL_OPTIONS if getattr(self, name)}
-        return Channel(**chosen, rate=self.rate) if self.modulation else None
+        return Channel(**chosen, rate=min(self.rate, 1)) if self.modulation else None
 
     @property
     def shows_esn0(self) -> bool:
@@ -115,6 +134,9 @@ class BerReport(Report, ChannelFacts):
     def label(self) -> str:
         details = [f"{self.options[key]} {key}" for key in ("processors", "iterations") if self.options.get(key)]
         details += [f"{key} {self.options[key]}" for key in ("shorten", "puncture") if key in self.options]
+        if self.options.get("info_bits"):
+            details += [f"{self.options['info_bits']} bits in {self.options['coded_bits']}"]
+        details += [f"rv {self.options['rv']}"] if "rv" in self.options else []
         details += [str(self.options[key]) for key in ("rule", "schedule") if key in self.options]
         if self.channel or (self.modem and not self.modem.is_plain):
             details += [
@@ -122,4 +144,5 @@ class BerReport(Report, ChannelFacts):
                 *["max-log"] * (self.demapper == "max-log"),
             ]
         code = self.code if self.mode_code in (None, self.code) else f"{self.mode_code} (mode {self.mode})"
+        code = str(self.mode_code) if "info_bits" in self.options else code
         return ", ".join([self.core, code, *details, *[self.engine] * ("board" in self.engine)])

@@ -39,9 +39,9 @@ def probed(link: Link) -> dict[str, str]:
     channel = getattr(link, "channel", None)
     if channel is None or type(channel) is Channel:
         return {}
-    length = (
-        len(link.matching.sent_columns) if isinstance(link, BlockLink) else PROBE_BITS * math.ceil(symbol_bits(channel))
-    )
+    length = getattr(link, "sent_bits", None) or PROBE_BITS * math.ceil(symbol_bits(channel))
+    if isinstance(link, BlockLink):
+        length = len(link.matching.sent_columns)
 
     def answers() -> str:
         rng = np.random.default_rng(0)

@@ -14,11 +14,11 @@ from ldpcgen.flows.ber.outputs import Outputs
 from ldpcgen.flows.ber.pools import open_pool, require_sendable
 from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values, points_in_ebn0
 from ldpcgen.flows.ber.reference import Reference
-from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Trial
+from ldpcgen.flows.ber.results import BerPoint, BerReport, Target, Transmitted, Trial
 from ldpcgen.flows.ber.search import least_that
 from ldpcgen.flows.ber.settings import Simulated, as_begun, probed, settings_of
 from ldpcgen.flows.ber.simulation import Limits, Simulation
-from ldpcgen.flows.channels import ChannelFacts, take_channel, with_channel
+from ldpcgen.flows.channels import ChannelFacts, take_channel_for, with_channel
 from ldpcgen.flows.reports.report import silent, subject
 from ldpcgen.flows.tools.cache import cache_root, digest
 from ldpcgen.hdl.catalog import CoreLike, make_decoder
@@ -28,6 +28,7 @@ from ldpcgen.models.channel.modem_limits import limit_of
 from ldpcgen.models.errors import InputError, require_range
 from ldpcgen.models.files.storage import refuse_overwriting
 from ldpcgen.models.link import Link, source_of
+from ldpcgen.models.nr.link import NrLink
 from ldpcgen.models.seeds import check_seed
 from ldpcgen.models.version import VERSION
 
@@ -69,7 +70,7 @@ def ber(
     `watch` sees the points so far after every batch.
     """
     refuse_overwriting([options.get("code"), list(overlay)], [output, csv, plot, checkpoint])
-    channel = take_channel(options)
+    channel = take_channel_for(core, options)
     decoder: Simulated
     if isinstance(core, Reference) or (isinstance(core, str) and core.lower() == Reference.name):
         decoder = configure(core if isinstance(core, Reference) else Reference, **options)
@@ -108,14 +109,16 @@ def ber(
     question = [VERSION, repr(link), once, values, limits.max_bits, limits.frame_errors, target_ber, find]
     with _checkpoint(checkpoint, settings, defaults, question) as saved, open_pool(jobs, scheduler) as pool:
         run = _Run(Simulation(pool, seed, limits, saved), watch, link_of)
-        target = None
+        target, earlier = None, list[Transmitted]()
         if target_ber is None:
             values = values or above_the_limit(link.rate, DEFAULT_MARGINS, channel)
+            earlier = run.earlier_transmissions(decoder, values)
             points = [run.point(decoder, value) for value in values]
         elif find == "ebn0":
             points, target = _find_ebn0(run, decoder, target_ber, values)
         else:
             decoder, points, target = _find_processors(run, decoder, target_ber, (values or [])[0])
+        quantiser = getattr(link, "quantiser", None)
         report = BerReport(
             **subject(decoder, matching),
             tools={"numpy": np.__version__},
@@ -125,11 +128,12 @@ def ber(
             frame_bits=link.frame_bits,
             mode=mode,
             mode_code=decoder.modes[mode].name,
-            input_step=quantiser.step if (quantiser := getattr(link, "quantiser", None)) and not channel else None,
+            input_step=quantiser.step if quantiser and not channel and not isinstance(link, NrLink) else None,
             **ChannelFacts.of(channel),
             axis="ebn0" if esn0 is None else "esn0",
             points=tuple(points),
             target=target,
+            earlier_transmissions=tuple(earlier),
         )
         outputs.write(report)
     return report
@@ -165,12 +169,24 @@ class _Run:
     def point(
         self, decoder: Simulated, ebn0: float, count: int | None = None, against: float | None = None
     ) -> BerPoint:
-        def show(point: BerPoint) -> None:
-            self._watch([*self.trials, Trial(count, point)])
-
-        point = self._simulation.point(self.link_of(decoder), ebn0, show, f"{count} at " if count else "", against)
+        variant = f"{count} at " if count else ""
+        point = self._simulation.point(self.link_of(decoder), ebn0, self._shown(count), variant, against)
         self.trials.append(Trial(count, point))
         return point
+
+    def earlier_transmissions(self, decoder: Simulated, values: list[float]) -> list[Transmitted]:
+        """Each is counted to its own limits, on the same frames."""
+        link, found = self.link_of(decoder), []
+        if not isinstance(link, NrLink):
+            return []
+        for count in range(1, len(link.transmissions)):
+            sooner = replace(link, transmissions=link.transmissions[:count])
+            points = (self._simulation.point(sooner, value, self._shown(None), f"{count} sent at ") for value in values)
+            found.append(Transmitted(",".join(str(each.rv) for each in sooner.transmissions), tuple(points)))
+        return found
+
+    def _shown(self, count: int | None) -> Callable[[BerPoint], None]:
+        return lambda point: self._watch([*self.trials, Trial(count, point)])
 
     def target(self, ber: float, find: str, value: float | None, neighbours: list[BerPoint]) -> Target:
         return Target(ber, find, value, all(point.settles(ber) for point in neighbours), tuple(self.trials))

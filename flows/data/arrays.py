@@ -15,12 +15,12 @@ from ldpcgen.flows.tools.running import available_cores
 from ldpcgen.hdl.catalog import CoreLike, core_class, cores, default_core, make_decoder
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.frame_family import Answers, WholeFrames
-from ldpcgen.hdl.options import configure
+from ldpcgen.hdl.options import configure, with_code_loaded
 from ldpcgen.models import native
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.channel.reception import MOST_WRONG_IF_TRUE, NEARLY_ALL
-from ldpcgen.models.codes import CodeLike, load_code
+from ldpcgen.models.codes import CodeLike
 from ldpcgen.models.errors import InputError, require_range, warn
 
 Result = TypeVar("Result")
@@ -121,6 +121,18 @@ def _in_tasks(work: Callable[[slice], Result], frames: Values, jobs: int | None)
         return list(pool.map(work, tasks))
 
 
+def _encoder_for(code: CodeLike | Core, hints: dict[str, Any]) -> Core:
+    """With the code `nr`, what is no hint for a matrix file describes the block."""
+    if isinstance(code, Core) and code.partner:
+        return (
+            _configured(code.partner, code.partner_options | hints)
+            if isinstance(code, Decoder)
+            else _configured(code, hints)
+        )
+    options = with_code_loaded({"code": code.code if isinstance(code, Core) else code} | hints)
+    return _configured(default_core("encoder", options["code"]), options)
+
+
 def encode_bits(
     code: CodeLike | Core,
     bits: ArrayLike,
@@ -133,12 +145,11 @@ def encode_bits(
 ) -> Bits:
     """[frame, k] bits to [frame, sent] bits. A convolutional code takes any number of groups, and adds its tail.
 
-    One frame may be a flat array. A core stands for its code.
+    One frame may be a flat array. A core stands for its code, or in 5G for its block.
     """
     if isinstance(code, Core):
-        (_, shorten, puncture), code = code.unmatched(shorten, puncture), code.code
-    loaded = load_code(code, **hints)
-    encoder = _configured(default_core("encoder", loaded), {"code": loaded})
+        _, shorten, puncture = code.unmatched(shorten, puncture)
+    encoder = _encoder_for(code, hints)
     frames, given = encoder.family.in_mode(mode).whole_frames(shorten, puncture), as_frames(bits, "bits", "buif")
     _check_length(frames, given, "bits")
 

@@ -7,6 +7,7 @@ import numpy as np
 from ldpcgen.flows.tools.cache import work_folder
 from ldpcgen.flows.verify import verilator
 from ldpcgen.flows.verify.beats import Run, to_beats
+from ldpcgen.flows.verify.outside_memory import on_bench
 from ldpcgen.flows.verify.records import record_type
 from ldpcgen.hdl.core import Core
 from ldpcgen.models.errors import ToolError
@@ -24,7 +25,7 @@ def through_verilog(core: Core, frames: Iterable[Frame], mode: int) -> Iterator[
         with run.source.open("wb") as file:
             for frame in frames:
                 file.write(to_beats([frame], core.port_in).tobytes())
-        if fault := verilator.simulate(core, core.design, [run])[0]:
+        if fault := verilator.simulate(core, on_bench(core, core.design), [run])[0]:
             raise ToolError(f"The Verilog of {core.name} failed: {fault}. Run `ldpcgen verify` to learn more.")
         record = record_type(core.port_out.port_bytes)
         frame_beats = core.beat_out.sizes[mode].beats if core.beat_out.sizes else 1

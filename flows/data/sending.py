@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from ldpcgen.flows.channels import for_code
+from ldpcgen.hdl.core import Core
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.modem import AnyChannel, esn0_offset, symbol_bits, through_channel
 from ldpcgen.models.channel.noise import noise_sigma, transmit
-from ldpcgen.models.codes import Code
 from ldpcgen.models.files.bits import in_rows
+from ldpcgen.models.nr.link import in_channel_order
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,13 @@ class Sender:
     rate: float
     frame_bits: int | None
     """None for a convolutional code, whose last symbol is filled with zeros."""
+    is_interleaved: bool = False
+    """The frames are in the order of the symbols already."""
 
     @classmethod
-    def of(cls, channel: AnyChannel | None, code: Code, rate: float, frame_bits: int | None) -> "Sender":
-        return cls(None if channel is None else for_code(channel, code, rate, frame_bits), rate, frame_bits)
+    def of(cls, channel: AnyChannel | None, core: Core, mode: int, rate: float, frame_bits: int | None) -> "Sender":
+        bound = None if channel is None else for_code(channel, core.modes[mode], rate, frame_bits)
+        return cls(bound, rate, frame_bits, core.interleaves)
 
     @property
     def _symbol_bits(self) -> int:
@@ -35,8 +39,9 @@ class Sender:
         if self.channel is None:
             return transmit(bits, noise_sigma(ebn0, self.rate), rng)
         filled = bits if self.frame_bits else np.pad(bits, ((0, 0), (0, -bits.shape[1] % self._symbol_bits)))
-        llrs = through_channel(self.channel, filled, ebn0 + esn0_offset(self.channel, self.rate), rng)
-        return llrs[:, : bits.shape[1]].astype(np.float64)
+        order = in_channel_order(self.channel if self.is_interleaved else None, filled.shape[1])
+        llrs = through_channel(self.channel, filled[:, order], ebn0 + esn0_offset(self.channel, self.rate), rng)
+        return llrs[:, np.argsort(order)[: bits.shape[1]]].astype(np.float64)
 
     def pieces(self, flat: Iterable[Bits], ebn0: float, rng: np.random.Generator) -> Iterator[tuple[Bits, Values]]:
         """The same bits in other pieces, each with what was received."""

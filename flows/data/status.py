@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
+
+import numpy as np
 
 from ldpcgen.hdl.frame_family import Layout
 from ldpcgen.models.arrays import Indices
@@ -20,12 +22,12 @@ def status_file(path: str | Path | None, layout: Layout) -> Iterator[None]:
     if layout.is_one_frame:
         raise InputError("A convolutional decoder has no status; leave out --status.")
     with whole_file(Path(path)) as file:
-        frames = count()
+        numbering = count()
 
-        def write(iterations: Indices, checks_hold: Indices) -> None:
-            lines = (f"{next(frames)},{used},{holds}\n" for used, holds in zip(iterations, checks_hold, strict=True))
-            file.write("".join(lines).encode())
+        def write(*columns: Indices, frames: Indices | None = None) -> None:
+            numbers = list(islice(numbering, len(columns[0]))) if frames is None else frames
+            np.savetxt(file, np.column_stack([numbers, *columns]), "%d", ",")
 
-        file.write(b"frame,iterations,checks_hold\n")
+        file.write(f"{','.join(layout.status_columns)}\n".encode())
         layout.on_status = write
         yield

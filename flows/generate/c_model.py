@@ -1,7 +1,7 @@
 """A core's model in C, with its wrappers for SystemVerilog and MATLAB. The templates are in reports/templates/c."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,27 @@ import numpy as np
 from ldpcgen.flows.reports.templating import render
 from ldpcgen.hdl.catalog import cores
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.nr.decoder.program import ordered_rows
+from ldpcgen.hdl.nr.decoding import NrDecoding
+from ldpcgen.hdl.nr.family import NrCore
+from ldpcgen.hdl.nr.header import BLOCK_BITS, BLOCK_FIELDS
+from ldpcgen.hdl.nr.receiver.core import NrRx
+from ldpcgen.hdl.nr.transport.core import TransportCore
+from ldpcgen.hdl.nr.transport.request import BLOCK_NUMBER_BITS, REQUEST_FIELDS
 from ldpcgen.hdl.pncc.family import PnccEncoderCore
 from ldpcgen.hdl.pncc.layered.core import PnccDecLayered
 from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.hdl.qc.family import BlockCore
 from ldpcgen.models.arrays import Indices, runs_of
-from ldpcgen.models.block.decoders import LayeredBlockDecoder, block_layers
+from ldpcgen.models.block.decoders import BlockDecoder, LayeredBlockDecoder, block_layers
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import AMinStar, CheckRule, MaxQuartet, MinSum, TableRule
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.pncc_fixed import FixedCode
+from ldpcgen.models.nr.code_block import CodeBlock
+from ldpcgen.models.nr.receiver import PAGE_VALUES, SYMBOLS_AT_ONCE
+from ldpcgen.models.nr.segmentation import MOST_INFO_BITS
 from ldpcgen.models.pncc.encoder import PnccEncoder
 from ldpcgen.models.version import VERSION
 
@@ -36,7 +46,7 @@ def has_c_model(core: Core) -> bool:
         return False
     if isinstance(core, PnccEncoderCore):
         return core.encoder_model is PnccEncoder and core.beat_streams == 1
-    return isinstance(core, BlockCore | PnccDecLayered)
+    return isinstance(core, BlockCore | PnccDecLayered | NrCore)
 
 
 def c_model_names(core: Core) -> list[str]:
@@ -50,10 +60,11 @@ def c_model_files(core: Core) -> dict[str, str]:
         "top": core.top_name,
         "made_by": _in_a_comment(f"Made by ldpcgen {VERSION}: {core.recipe}"),
         "mode_count": len(core.modes),
-        "is_block": isinstance(core, BlockCore),
+        "usual_mode": 0,
+        "is_block": isinstance(core, BlockCore | NrCore),
         "decodes": isinstance(core, Decoder),
         "verb": "decode" if isinstance(core, Decoder) else "encode",
-        "has_status": isinstance(core, BlockDecoderCore),
+        "has_status": isinstance(core, BlockDecoderCore | NrDecoding),
         "soft_output": core.beat_out.soft,
         "beat_lanes": core.beat_in.lanes,
     }
@@ -61,6 +72,8 @@ def c_model_files(core: Core) -> dict[str, str]:
         values |= {"llr_step": core.llr_step, "input_limit": core.quantiser.limit}
     if isinstance(core, BlockCore):
         values |= _block_values(core)
+    elif isinstance(core, NrCore):
+        values |= _nr_values(core)
     elif isinstance(core, PnccEncoderCore | PnccDecLayered):
         values |= _pncc_values(core)
     return {name: render(f"c/{part}", **values) for name, part in zip(c_model_names(core), PARTS, strict=True)}
@@ -125,18 +138,44 @@ def _block_values(core: BlockCore) -> dict[str, Any]:
             for bit, terms in encoder_of(code).steps[: len(code.free_columns) - code.k]
         ]
         return values | {"spare_bits": spare_bits}
-    model = core.model()
+    return values | _decoder_values(core.model(), core.codes, core.output_bits)
+
+
+def _decoder_values(model: BlockDecoder, codes: Sequence[BlockCode], output_bits: int) -> dict[str, Any]:
     layered = isinstance(model, LayeredBlockDecoder)
-    return values | {
+    return {
         "rule": _rule_values(model.rule),
-        "most_degree": max(np.bincount(code.circulants[:, 0]).max() for code in core.codes),
+        "most_degree": max(np.bincount(code.circulants[:, 0]).max() for code in codes),
         "layered": layered,
-        "shares_bits": not layered or any(code.most_circulants > 1 for code in core.codes),
-        "iterations": core.iterations,
-        "most_iterations": (1 << core.iterations.bit_length()) - 1,
+        "shares_bits": not layered or any(code.most_circulants > 1 for code in codes),
+        "iterations": model.iterations,
+        "most_iterations": (1 << model.iterations.bit_length()) - 1,
         "early_stop": model.early_stop,
         "total_limit": model.total_limit or NEVER_REACHED,
-        "output_limit": full_scale(core.output_bits),
+        "output_limit": full_scale(output_bits),
+    }
+
+
+def _nr_values(core: NrCore) -> dict[str, Any]:
+    graphs = {graph: [_listed(entry) for row in ordered_rows(graph) for entry in row] for graph in core.served.graphs}
+    values: dict[str, Any] = {"graphs": graphs, "max_z": core.max_z}
+    if isinstance(core, NrDecoding):
+        longest = core.served.longest_block
+        values |= _decoder_values(core.model.of(longest), [longest.code], core.beat_out.lane_bits)
+    if isinstance(core, NrRx):
+        values |= {"room": core.room, "stops_on_crc": core.crc_stop, "most_blocks": 1 << BLOCK_NUMBER_BITS}
+        values |= {"page_values": PAGE_VALUES, "symbols_at_once": SYMBOLS_AT_ONCE}
+    if not isinstance(core, TransportCore):
+        offsets = {field.name: core.beat_in.offset_of(field.name) for field in BLOCK_FIELDS}
+        mode = 0 if core.code_block == CodeBlock(1, core.max_z) else core.usual_user
+        return values | {"family": "nr_block", "offsets": offsets, "mode_count": 1 << BLOCK_BITS, "usual_mode": mode}
+    usual = core.beat_in.fields_of(core.usual_user)
+    return values | {
+        "family": "nr_transport",
+        "request_fields": REQUEST_FIELDS,
+        "usual_request": _listed(usual[field.name] for field in REQUEST_FIELDS),
+        "usual_text": f"{usual['info_bits']} bits in {usual['coded_bits']}",
+        "most_info_bits": MOST_INFO_BITS,
     }
 
 

@@ -138,7 +138,7 @@ def _user_fields(port: BeatFormat) -> list[dict[str, Any]]:
 def core_files(core: Core, seed: int) -> dict[str, str]:
     check_seed(seed)
     description = describe(core)
-    bench, vectors = bench_files(core, seed, description.ports)
+    bench, vectors = bench_files(core, seed)
     writes = "".join(f"{address:08x} {word:08x}\n" for address, word in core.program.items())
     period_ns, has_gates = 1000 / DEFAULT_CLOCK_MHZ, any(each.role is Role.CLOCK_GATE for each in core.design.modules)
     return {

@@ -1,10 +1,11 @@
 """The plain Verilog test bench that goes with a core, and its vectors."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from ldpcgen.flows.reports.templating import render
 from ldpcgen.flows.verify.beats import Beats, patience
+from ldpcgen.flows.verify.outside_memory import on_bench
+from ldpcgen.flows.verify.records import USER_WORD_BITS, whole_user
 from ldpcgen.flows.verify.scenarios import SHORT_BITS, Pass, scenarios
 from ldpcgen.hdl.core import Core
 
@@ -18,12 +19,19 @@ class Place:
     writes: int
 
 
+def _user_bits(beats: Beats) -> int:
+    return USER_WORD_BITS * (1 + int(beats["more_user"].shape[1]))
+
+
 def hex_lines(beats: Beats) -> str:
-    """A beat a line: 32 bits of tuser, a digit for tlast, then tdata."""
-    return "".join(f"{beat['user']:08x}_{beat['last']:x}_{beat['data'][::-1].tobytes().hex()}\n" for beat in beats)
+    """A beat a line: tuser in words of 32 bits, a digit for tlast, then tdata."""
+    digits = _user_bits(beats) // 4
+    return "".join(
+        f"{whole_user(beat):0{digits}x}_{beat['last']:x}_{beat['data'][::-1].tobytes().hex()}\n" for beat in beats
+    )
 
 
-def bench_files(core: Core, seed: int, ports: dict[str, Any]) -> tuple[str, dict[str, str]]:
+def bench_files(core: Core, seed: int) -> tuple[str, dict[str, str]]:
     """The bench's text, and the files that it reads."""
     plan = scenarios(core, seed, SHORT_BITS)
     passes = [each for scenario in plan for each in scenario.passes]
@@ -42,5 +50,8 @@ def bench_files(core: Core, seed: int, ports: dict[str, Any]) -> tuple[str, dict
     }
     names = {kind: f"tb/{core.top_name}_{kind}.hex" for kind, text in contents.items() if text}
     values = {"scenarios": plan, "places": places, "total": place, "patience": patience(core)}
-    text = render("testbench.v", top=core.top_name, ports=ports, vectors=names, **values)
+    tested = on_bench(core, core.design)
+    values |= {"dut": tested.top.name, "ports": tested.top.ports, "user_in": _user_bits(passes[0].sent)}
+    text = render("testbench.v", top=core.top_name, vectors=names, **values)
+    text += "".join(f"\n{source}" for name, source in tested.files.items() if name not in core.design.files)
     return text, {name: contents[kind] for kind, name in names.items()}

@@ -17,6 +17,7 @@ from ldpcgen.flows.verify.handshakes import Cycle, Side
 from ldpcgen.hdl.core import Core
 
 BREAK = "…"
+LONGEST_LABEL = 100_000  # that fits into a cycle
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def _waves(cycles: tuple[Cycle, ...], ports: Container[str]) -> list[Wave]:
         "tready": lambda side: int(side.ready),
         "tdata": lambda side: "" if side.beat is None else side.beat,
         "tlast": lambda side: int(side.last),
-        "tuser": lambda side: "" if side.beat is None else side.user,
+        "tuser": lambda side: "" if side.beat is None else side.user if side.user < LONGEST_LABEL else "user",
     }
     waves = [Wave("cycle", [str(each.cycle) if each else BREAK for each in columns], is_bus=True)]
     for port in ("s_axis", "m_axis"):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, points_in_ebn0
-from ldpcgen.flows.channels import ChannelFacts, take_channel
+from ldpcgen.flows.channels import ChannelFacts, take_channel_for
 from ldpcgen.flows.data.arrays import as_frames
 from ldpcgen.flows.data.sending import Sender
 from ldpcgen.flows.reports.report import Report, subject
@@ -89,7 +89,7 @@ def _random_plan(
     runs: list[tuple[int, Sender, float | None]] = []
     for mode, length in lengths.items():
         rate = core.family.in_mode(mode).whole_frames().rate
-        sender = Sender.of(channel, core.modes[mode], rate, length if core.beat_in.sizes else None)
+        sender = Sender.of(channel, core, mode, rate, length if core.beat_in.sizes else None)
         points = points_in_ebn0(*noise, esn0_offset(channel, rate)) or above_the_limit(rate, MARGINS, sender.channel)
         runs += [(mode, sender, point) for point in points] if isinstance(core, Decoder) else [(mode, sender, None)]
     batches = (random_batches(core, mode, count, groups, sender, point, rng) for mode, sender, point in runs)
@@ -140,9 +140,11 @@ def vectors(
 
     The channel is given as in `ber`. A convolutional frame has `groups` of data; a file of `llrs` is else one frame.
     """
-    channel, folder = take_channel(options), Path(output)
+    channel, folder = take_channel_for(core, options), Path(output)
     core = make_core(core, **options) if llrs is None else make_decoder(core, **options)
     is_block, modes, doubts = bool(core.beat_in.sizes), _modes(core, mode), list[str]()
+    if core.interleaves and not isinstance(core, Decoder):  # the modulation was for its interleaver
+        channel = None
     has_noise = any(each is not None for each in (ebn0, esn0, channel))
     check_seed(seed)
     require_range("--frames", 1 if frames is None else frames, 1, MOST_LANES)

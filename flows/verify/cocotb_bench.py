@@ -1,6 +1,7 @@
 """The cocotb bench that every core shares. As a program, it builds and starts the simulator for plan.json."""
 
 import json
+import logging
 import random
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
+from cocotbext.axi import AxiBus, AxiLiteBus, AxiLiteMaster, AxiRam, AxiResp
 from cocotbext.axi.stream import define_stream
 
 from ldpcgen.flows.verify.records import record_type, whole_user
@@ -40,6 +41,10 @@ class Bench:
             dut.test_enable.value = 0
         if hasattr(dut, "s_axil_awaddr"):
             self.control = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
+        if hasattr(dut, "m_axi_awaddr"):
+            memory = AxiRam(AxiBus.from_prefix(dut, "m_axi"), dut.clk, dut.rst, size=1 << len(dut.m_axi_awaddr))
+            for side in (memory.write_if, memory.read_if):
+                side.log.setLevel(logging.WARNING)
         self.payload = [getattr(dut, name, None) for name in ("m_axis_tuser", "m_axis_tlast", "m_axis_tdata")]
         self.received: list[tuple[int, ...]] = []
         self.taken: list[int] = []
@@ -55,7 +60,7 @@ class Bench:
             fault = str(error)
         size = len(self.dut.m_axis_tdata) // 8
         records = [
-            (cycle, user, [], 0, last, list(data.to_bytes(size, "little"))) for cycle, user, last, data in self.received
+            (cycle, user, (), 0, last, list(data.to_bytes(size, "little"))) for cycle, user, last, data in self.received
         ]
         np.array(records, record_type(size)).tofile(run["sink"])
         np.array(self.taken, "<u8").tofile(run["sink"] + ".taken")

@@ -79,7 +79,7 @@ def verify(
     if simulator not in BENCHES:
         raise InputError(f"--simulator is {simulator!r}; give auto, icarus or verilator.")
     bench, parts = BENCHES[simulator], simplified(design or core.design)
-    design = on_bench(core, parts.design)
+    design = on_bench(core, parts.design) if bench is verilator else parts.design
     tools = bench.versions()
     plan = scenarios(core, seed, int(bits or DEFAULT_BITS[simulator]))
     progress(f"Co-simulating {core.name} with {simulator}")

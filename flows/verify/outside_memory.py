@@ -1,4 +1,4 @@
-"""A core with an AXI4 master port is tested with a memory behind it, which pauses at random."""
+"""For the benches that have no AXI4 slave of their own: a memory behind a core's master port, which pauses at random."""
 
 from ldpcgen.hdl.blocks.axi import Axi, axi_ram
 from ldpcgen.hdl.blocks.expressions import bitwise_and

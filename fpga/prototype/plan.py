@@ -8,8 +8,9 @@ from typing import Any
 from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
 from ldpcgen.fpga.prototype.registers import MAGIC
 from ldpcgen.hdl.blocks.tausworthe import WORD
-from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder, make_for_fpga
+from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder, make_for_fpga, usual_partner
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.options import configure
 from ldpcgen.models.errors import InputError
 
 FPGA_ENCODERS = {"pncc": "pncc-enc-shift"}  # flip-flops are free there, and wide multiplexers are not
@@ -28,17 +29,8 @@ class Pair:
     def of(cls, core: CoreLike, partner: CoreLike | None = None, **options: Any) -> "Pair":
         """`options` are those of `core`, which may be either of the two."""
         first = make_for_fpga(core, **options)
-        _, shorten, puncture = first.unmatched()
-        usual = (
-            FPGA_ENCODERS.get(first.code.kind) if isinstance(first, Decoder) else default_core("decoder", first.code)
-        )
-        second = make_core(
-            partner or usual or default_core("encoder", first.code),
-            code=first.code,
-            target="fpga",
-            shorten=shorten,
-            puncture=puncture,
-        )
+        on_fpga = FPGA_ENCODERS.get(first.code.kind) if isinstance(first, Decoder) else None
+        second = make_core(partner or on_fpga or usual_partner(first), target="fpga", **first.partner_options)
         encoder, decoder = (second, first) if isinstance(first, Decoder) else (first, second)
         if isinstance(encoder, Decoder):
             raise InputError(f"{encoder.name} is a decoder too; give --partner {default_core('encoder', first.code)}.")
@@ -51,6 +43,16 @@ class Pair:
         if self.decoder.program:
             raise InputError(
                 f"The tester compares information bits, and {self.decoder.name} gives all; use qc-dec-layered."
+            )
+        if self.decoder.memory_words:
+            raise InputError("The tester has no memory for an AXI4 port; leave out --harq-memory axi.")
+        if self.decoder.interleaves and not self.decoder.remembers:
+            raise InputError(
+                f"{self.decoder.name} has no rate matching of its own; give nr-rx, or --code and --fillers."
+            )
+        if (self.encoder.partner or self.decoder.partner) and self.encoder.partner != self.decoder.name:
+            raise InputError(
+                f"{self.encoder.name} and {self.decoder.name} differ in their frames; leave out --partner."
             )
         if getattr(self.encoder, "beat_streams", 1) > 1:
             raise InputError(
@@ -81,6 +83,8 @@ class Pair:
 
     @property
     def coded_bits(self) -> int:
+        if self.is_block:
+            return self.decoder.beat_in.sizes[0].length
         return round(self.frame_bits / self.decoder.rate)
 
     @property
@@ -129,7 +133,9 @@ class Pair:
 
     @property
     def info_bits_per_cycle(self) -> float:
-        return min(self.encoder.info_bits_per_cycle, self.decoder.info_bits_per_cycle)
+        """The tester uses one HARQ process."""
+        decoder = configure(self.decoder, processes=1) if self.decoder.remembers else self.decoder
+        return min(self.encoder.info_bits_per_cycle, decoder.info_bits_per_cycle)
 
     @cached_property
     def identity(self) -> int:

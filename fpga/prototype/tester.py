@@ -122,7 +122,7 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic
         logic.append(ignored(spare := bits(padding)))
         nets["m_axis_tdata"] = join([sink.tdata, spare])
     if "s_axis_tuser" in ports:
-        nets["s_axis_tuser"] = constant(ports["s_axis_tuser"].width)
+        nets["s_axis_tuser"] = constant(ports["s_axis_tuser"].width, core.usual_user)
     if "m_axis_tuser" in ports:
         logic.append(ignored(status := bits(ports["m_axis_tuser"].width)))
         nets["m_axis_tuser"] = status

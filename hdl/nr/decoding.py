@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from ldpcgen.hdl.diagnosis import diagnosis
 from ldpcgen.hdl.nr.decoder.plan import DecoderPlan, room_for
 from ldpcgen.hdl.nr.decoder.program import edge_orders
 from ldpcgen.hdl.nr.family import NrCore
+from ldpcgen.hdl.nr.frames.usual import HIGHEST_RATE
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.decoder_family import CHECKED_Z, MAX_ITERATIONS
-from ldpcgen.hdl.qc.layered.arithmetic import LayeredArithmetic, rule_option
+from ldpcgen.hdl.qc.layered.arithmetic import RULE_HELP, LayeredArithmetic
 from ldpcgen.hdl.qc.layered.rules import Rule, Tuning
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.block.rate_matching import RateMatching
@@ -25,14 +26,14 @@ from ldpcgen.models.nr.code_block import CodeBlock
 from ldpcgen.models.nr.decoder import NrDecoder
 from ldpcgen.models.self_check import failure_to_decode
 
-ANY_RATE = Tuning({3: 0.8, 4: 0.55, 5: 0.35, 6: 0.3}, 12)
+ANY_RATE = Tuning({3: 0.8, 4: 0.55, 5: 0.35, 6: 0.25}, sixteenths=12, table_steps=1.12)
 LOWEST_RATE = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
 class NrDecoding(NrCore, LayeredArithmetic):
-    rule: Rule = rule_option("amin", always_listed=True)
-    iterations: int = option(int, 15, "The most iterations, unless a frame asks for others.", (1, MAX_ITERATIONS))
+    rule: Rule = option(str, "amin", RULE_HELP, choices=get_args(Rule))
+    iterations: int = option(int, 20, "The most iterations, unless a frame asks for others.", (1, MAX_ITERATIONS))
 
     @property
     def stops_early(self) -> bool:
@@ -54,7 +55,7 @@ class NrDecoding(NrCore, LayeredArithmetic):
 
     @property
     def default_step(self) -> float:
-        return round(self.llr_step * amplitude_of_an_llr(self.rate), 4)
+        return round(self.llr_step * amplitude_of_an_llr(min(self.rate, HIGHEST_RATE)), 4)
 
     @property
     def llr_quantiser(self) -> Quantiser:

@@ -76,7 +76,7 @@ class NrCore(Core):
     def refuse_shortening(cls, shorten: int, puncture: int) -> None:
         if shorten or puncture:
             raise InputError(
-                f"{cls.name} has 5G's own rate matching; give --info-bits and --coded-bits in their place."
+                "5G has its own rate matching; give --info-bits and --coded-bits, and no --shorten or --puncture."
             )
 
     def unmatched(self, shorten: int = 0, puncture: int = 0) -> tuple[Self, int, int]:
@@ -109,6 +109,10 @@ class NrCore(Core):
     def code_block(self) -> CodeBlock:
         """Of the usual block."""
         return self.sending if isinstance(self.sending, CodeBlock) else self.sending.code_block
+
+    @property
+    def interleaves(self) -> bool:
+        return isinstance(self.sending, Transmission)
 
     @abstractmethod
     def answer_all(self, inputs: Values) -> Answers:

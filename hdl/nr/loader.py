@@ -110,7 +110,7 @@ def column_writer(
     gearing = Gearing(plan.lane_bits, plan.port_lanes, plan.piece_lanes, varies_out=True, varies_within_frame=True)
     level, put, take, ends_frame = gearing.count(), flag(), flag(), flag()
     left, columns_left, first_word = bits(len(z)), bits(len(last_column)), bits(len(write.address))
-    ends_column, count = flag(), bits(len(level))
+    ends_column, count, address = flag(), bits(len(level)), bits(len(write.address))
     lanes, last_piece = plan.piece_lanes, plan.pieces - 1
     next_column = sum_of(len(first_word), first_word, plan.slicing.most)
     next_left = mux(or_(start, ends_column), z, difference(len(left), left, lanes))
@@ -125,15 +125,15 @@ def column_writer(
         if start:
             columns_left.next = last_column
             first_word.next = 0
-            write.address.next = 0
+            address.next = 0
             piece.next = 0
         elif take and ends_column:
             columns_left.next = columns_left - 1
             first_word.next = next_column
-            write.address.next = next_column
+            address.next = next_column
             piece.next = 0
         elif take and piece == last_piece:
-            write.address.next = write.address + 1
+            address.next = address + 1
             piece.next = 0
         elif take:
             piece.next = piece + 1
@@ -143,6 +143,7 @@ def column_writer(
     return (
         place,
         repacker(clk, rst, beats, pieces, units_in, count, closes, level, put, take, gearing),
+        drive(write.address, address),
         drive(stored, and_(take, ends_frame)),
         ignored(join([level, put])),
     )

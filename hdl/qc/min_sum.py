@@ -24,7 +24,7 @@ class OffsetMinSum(Decoder):
     offset: int | None = option(int, None, "Taken off magnitudes. Half an LLR unit if not given.", (0, 31))
 
     def check(self) -> None:
-        super().check()
+        super().check()  # type: ignore[safe-super]  # a family's own comes next
         if self._rule.limit < 1 and self.offset is None:
             raise InputError(
                 f"With --llr-bits {self.llr_bits} the offset is {self._rule.offset}, which would silence every check of"

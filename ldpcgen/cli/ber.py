@@ -111,9 +111,10 @@ def ber(as_json: bool, **options: Any) -> int:
     if as_json:
         print_json(report.as_json())
     else:
-        click.echo(report.label)
-        trials = report.target.trials if report.target else [Trial(None, point) for point in report.points]
-        print_table(trial_table(trials, report.shows_esn0))
+        for each in report.by_transmission:
+            click.echo(each.label)
+            trials = each.target.trials if each.target else [Trial(None, point) for point in each.points]
+            print_table(trial_table(trials, each.shows_esn0))
     if report.target:
         click.echo(report.target.text, err=as_json)
     return int(report.target is not None and report.target.value is None)

@@ -62,6 +62,8 @@ def encode(as_json: bool, **options: Any) -> None:
     report = encode(**options)
     if as_json:
         print_json(report.as_json())
+    elif report.core == "nr-tx":
+        click.echo(f"Encoded {report.info_bits:,} bits into {report.coded_bits:,} with {report.core}.")
     else:
         whole_bytes = f"--length {report.info_bits // 8} (bytes) or " if report.info_bits % 8 == 0 else ""
         click.echo(
@@ -107,10 +109,13 @@ def channel(as_json: bool, **options: Any) -> None:
 @click.option(
     "--unit",
     type=click.Choice(["amplitude", "llr"]),
-    default="amplitude",
-    show_default=True,
-    help="What the values are: BPSK samples round ±1, or log-likelihood ratios of any modulation.",
+    help="What the values are: BPSK samples round ±1, or log-likelihood ratios of any modulation."
+    "  [default: amplitude; llr with a --modulation other than bpsk]",
 )
+@click.option(
+    "--harq", type=PATH, help="For nr-rx: combine with the transmissions in this .npz file, and add this one."
+)
+@click.option("--new-data", is_flag=True, help="First empty that buffer.")
 @click.option("--scale", type=float, default=1.0, help="Factor that brings values to that unit, or int8 ones to lanes.")
 @click.option("--status", type=PATH, help="Write each frame's iterations, and whether its checks hold, as CSV.")
 @click.option("--negate", is_flag=True, help="In the file, positive means bit 1.")
@@ -120,13 +125,14 @@ def channel(as_json: bool, **options: Any) -> None:
 @json_option
 def decode(as_json: bool, **options: Any) -> None:
     """Decode a file of soft values."""
-    from ldpcgen.flows.data.command import decode
+    from ldpcgen.flows.data.command import TransportReport, decode
 
     report = decode(**options)
     if as_json:
         print_json(report.as_json())
     else:
-        click.echo(f"Decoded {report.coded_bits:,} values into {report.info_bits:,} bits with {report.core}.")
+        verdict = f" The CRC {'holds' if report.crc_holds else 'fails'}." if isinstance(report, TransportReport) else ""
+        click.echo(f"Decoded {report.coded_bits:,} values into {report.info_bits:,} bits with {report.core}.{verdict}")
 
 
 @click.command(cls=CoreCommand)

@@ -89,7 +89,7 @@ def _aa_rate(sixteenths: int) -> BlockCode:
     return at_higher_rate(code, code.z, sixteenths - 8)
 
 
-_FAMILIES = {
+_FAMILIES: dict[str, dict[str, tuple[Any, ...]]] = {
     "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
     "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
     "nr": {f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in sorted(NR_Z, reverse=True)},

@@ -1,7 +1,7 @@
 """One code block at the ports of the LDPC cores, and its encoding: clause 5.3.2."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class CodeBlock:
         checks = _checks(self.code)
 
         def syndrome(row: int) -> Values:
-            return np.bitwise_xor.reduce([columns[column][:, lanes] for column, lanes in checks[row].items()])
+            return reduce(np.bitwise_xor, (columns[column][:, lanes] for column, lanes in checks[row].items()))
 
         # In the sum of the first four rows all parity cancels, but for one circulant of the first parity column.
         turns = [tuple(row[first_parity]) for row in checks[:NR_CORE_ROWS] if first_parity in row]

@@ -96,7 +96,7 @@ class CodeBlockLink(NrLink):
             totals = quickly.decode_lanes(self.decoder, lanes, quantiser.limit, block.data_bits).totals
         else:
             totals = quickly.float_totals(self.decoder, block.all_columns(llrs, FLOAT_LIMIT))
-        return np.count_nonzero((totals[:, : block.data_bits] < 0) != data, axis=1)
+        return np.asarray(np.count_nonzero((totals[:, : block.data_bits] < 0) != data, axis=1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,4 +117,4 @@ class TransportLink(NrLink):
             result = self.receiver.receive(process, transmission, lanes)
             if result.crc_holds.all():
                 break
-        return np.maximum(np.count_nonzero(result.bits != data, axis=1), ~result.crc_holds)
+        return np.asarray(np.maximum(np.count_nonzero(result.bits != data, axis=1), ~result.crc_holds))

@@ -160,7 +160,9 @@ def test_a_mode_of_the_verilog(cli):
 
 
 @pytest.mark.parametrize(
-    "kind", [each for each in ldpcgen.cores() if issubclass(each, Decoder)], ids=lambda kind: kind.name
+    "kind",
+    [each for each in ldpcgen.cores() if issubclass(each, Decoder) and not each.partner],
+    ids=lambda kind: kind.name,
 )
 def test_arrays_give_what_the_numpy_model_gives(kind):
     core = ldpcgen.make_core(kind.name, preset="small")

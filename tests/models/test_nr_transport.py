@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ldpcgen
+from benchmarks.nr_traffic import vector_case
 from ldpcgen import InputError
 from ldpcgen.models.nr.crc import CRC_16, CRC_24A, CRC_24B
 from ldpcgen.models.nr.harq import SoftBuffer
@@ -30,11 +31,8 @@ def test_other_implementations_vectors(reference):
     vectors = json.loads((reference / "nr/vectors.json").read_text())["vectors"]
     assert len(vectors) == 54
     for case in vectors:
-        seeded = hashlib.shake_128(case["seed"].encode()).digest(-(-case["A"] // 8))
-        data = np.unpackbits(np.frombuffer(seeded, np.uint8), count=case["A"])
-        block = Segmentation(case["A"], case["rate_x1024"] / 1024)
-        same_names = {name: case[name] for name in ("layers", "rv", "tbs_lbrm")}
-        sent = Transmission(block, coded_bits=case["G"], bits_per_symbol=case["Qm"], **same_names)
+        sent, data = vector_case(case)
+        block = sent.segmentation
         ours = {
             "bg": block.base_graph,
             "C": block.blocks,

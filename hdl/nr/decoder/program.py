@@ -34,12 +34,12 @@ class Edge:
 
 
 @cache
-def _rows(graph: int) -> list[list[list[int]]]:
+def ordered_rows(graph: int) -> list[list[list[int]]]:
     """Each row's entries, those first whose column has rested longest, so that they wait least for the row before.
 
     A row's own parity column is thus its first. It could not be its last, which replaces the state that it reads.
     """
-    rows = [[] for _ in range(NR_SHAPES[graph][0])]
+    rows: list[list[list[int]]] = [[] for _ in range(NR_SHAPES[graph][0])]
     for entry in nr_entries(graph).tolist():
         rows[entry[0]].append(entry)
     last_use = {entry[1]: row - NR_CORE_ROWS for row in range(NR_CORE_ROWS) for entry in rows[row]}
@@ -51,12 +51,12 @@ def _rows(graph: int) -> list[list[list[int]]]:
 
 @cache
 def edge_orders(graph: int) -> EdgeOrders:
-    return tuple(tuple(sorted(row).index(entry) for entry in row) for row in _rows(graph))
+    return tuple(tuple(sorted(row).index(entry) for entry in row) for row in ordered_rows(graph))
 
 
 def layer_distances(graph: int, rows: int) -> list[int]:
     """For each step in the steady state, how many layers ago its column was last used."""
-    steps = [(entry[0], entry[1]) for row in _rows(graph)[:rows] for entry in row]
+    steps = [(entry[0], entry[1]) for row in ordered_rows(graph)[:rows] for entry in row]
     last_use, distances = {column: layer - rows for layer, column in steps}, []
     for layer, column in steps:
         distances.append(layer - last_use[column])
@@ -67,7 +67,7 @@ def layer_distances(graph: int, rows: int) -> list[int]:
 def decoder_program(graph: int, columns: int) -> GraphProgram:
     """For RAMs of so many columns."""
     steps, lengths, seen = list[Edge](), dict[int, int](), set[int]()
-    for layer, row in enumerate(_rows(graph)):
+    for layer, row in enumerate(ordered_rows(graph)):
         for position, (_, column, *_) in enumerate(row):
             is_first, is_info = column not in seen, column < NR_SHAPES[graph][1]
             seen.add(column)
@@ -85,5 +85,7 @@ def decoder_program(graph: int, columns: int) -> GraphProgram:
             )
             steps.append(step)
         lengths[layer + 1] = len(steps)
-    shifts = {number: [entry[2 + number] for row in _rows(graph) for entry in row] for number in range(len(NR_SETS))}
+    shifts = {
+        number: [entry[2 + number] for row in ordered_rows(graph) for entry in row] for number in range(len(NR_SETS))
+    }
     return GraphProgram(steps, shifts, lengths)

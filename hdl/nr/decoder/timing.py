@@ -35,6 +35,11 @@ class BlockTiming(SlicedTiming):
         return len(STAGES) + self.plan.loading.cycles(self._z, self.block.sent_bits // self._z)
 
     @property
+    def latency(self) -> int:
+        """The header is read before the first beat is taken, and the first slice fills a beat."""
+        return super().latency - len(STAGES) - self.plan.slicing.cycles(self._z)
+
+    @property
     def sending(self) -> int:
         plan, runs = self.plan, -(-self.block.data_bits // self._z)
         beats = -(-self.block.data_bits // plan.lanes_out) + 2 * runs * (plan.slicing.spare(self._z) > 0)

@@ -47,4 +47,4 @@ class BlockTiming:
     def latency(self) -> int:
         first = [each.emits for each in self._operations].index(True)
         pipelines = len(self.plan.engine.dispatch_stages) + PROGRAM_STAGES["emit"] + PORT_CYCLES
-        return self.loading + self._starts[first] + self.plan.programs.slicing.cycles(self.block.z) + pipelines
+        return self.loading - len(STAGES) + self._starts[first] + pipelines

@@ -42,12 +42,13 @@ class CodeBlockFrames(UsualFrames):
         ]
 
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
-        core, served, usual = self.core, self.core.served, self.core.code_block
+        served, usual = self.core.served, self.core.code_block
         count, pairs = bits // usual.data_bits, [(graph, z) for graph in served.graphs for z in served.sizes]
         order = [pairs[index] for index in rng.permutation(len(pairs))]
 
         def noisy(index: int) -> Frame:
-            block, limits = self.random_block(*order[index % len(order)], rng), self._limits(index)
+            graph, z = order[index % len(order)]
+            block, limits = self.random_block(graph, z, rng), self._limits(index)
             return self.frame(block, MARGINS[index % len(MARGINS)], rng, **limits)
 
         steady = [self.frame(usual, HOPELESS, rng) for _ in range(count // 2 + 3)]
@@ -58,8 +59,9 @@ class CodeBlockFrames(UsualFrames):
         return Stimuli(steady, frames, extremes, list(map(noisy, others)))
 
     def _limits(self, index: int) -> dict[str, int]:
-        widths = [each.width for each in self.core.beat_in.user if each.name == "iterations"]
-        return {"iterations": (0, 0, 0, 1, 0, (1 << width) - 1, 0)[index % 7] for width in widths}
+        """A decoder is also asked for the fewest iterations, and for the most."""
+        most = self.core.beat_in.fields_of(-1).get("iterations")
+        return {} if most is None else {"iterations": (0, 0, 0, 1, 0, most, 0)[index % 7]}
 
     def _odd_users(self, rng: np.random.Generator) -> list[Frame]:
         """The fields whose zeros have a meaning, and each field just past what is legal."""

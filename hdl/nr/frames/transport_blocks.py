@@ -27,7 +27,6 @@ SHARE_SPLIT, SHARE_LONE, SHARE_LIMITED = 0.25, 0.15, 0.3
 
 
 class TransportLayout(UsualLayout):
-    failing = "transport blocks whose CRC fails"
     status_columns = ("frame", "block", "iterations", "block_crc_holds")
 
     def __init__(self, core: "TransportCore") -> None:
@@ -48,10 +47,20 @@ class TransportLayout(UsualLayout):
         self.block_crcs_hold += columns[2].astype(bool).tolist()
         return holds
 
+    def doubt(self) -> str | None:
+        if self.crc_holds and not any(self.iterations):
+            return "was not used: the buffer's transport block had passed already. For another one give --new-data."
+        if self.crc_holds:
+            return None
+        return (
+            f"has {self._failed:,} of {self._frames:,} transport blocks whose CRC fails. It may be too noisy, need"
+            " --negate or another --unit, or have been sent with other parameters."
+        )
+
     def padded_length(self, bits: int, multiple: int) -> int:
         if bits % self.row_in:
             raise InputError(
-                f"The file has {bits} bits, and a transport block {self.row_in}; give whole ones, or no --info-bits."
+                f"The file has {bits} bits, and a transport block {self.row_in}; give --coded-bits, and no --info-bits."
             )
         if bits // self.row_in * self.row_out % multiple:
             raise InputError(f"{self.row_out} coded bits are no whole number of bytes; write them to a .txt file.")
@@ -126,7 +135,7 @@ class TransportFrames(UsualFrames):
         return self._usual(min(2, bits // self.core.sending.data_bits) + 4, margin, rng)
 
     def conversation(self, blocks: int, rng: np.random.Generator) -> list[Frame]:
-        """Transport blocks in several processes. Near the limit they often fail, whole or in part, and are sent again."""
+        """Transport blocks in several processes. Near the limit they often fail, and are sent again."""
         frames, held = list[Frame](), dict[int, tuple[Transmission, Bits]]()
         while blocks:
             process = int(rng.integers(min(3, self._processes or 1)))

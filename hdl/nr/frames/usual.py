@@ -56,8 +56,6 @@ class UsualArrays(WholeFrames):
 class UsualLayout(Layout):
     """Frame after frame."""
 
-    failing = "frames whose checks still fail"
-
     def __init__(self, core: "NrCore") -> None:
         if core.beat_out.soft:
             raise InputError("A file gets decided bits; leave out --soft-output.")
@@ -90,7 +88,7 @@ class UsualLayout(Layout):
     def doubt(self) -> str | None:
         if not self._failed:
             return None
-        return f"has {self._failed:,} of {self._frames:,} {self.failing}. It may be too noisy, {CAUSES}"
+        return f"has {self._failed:,} of {self._frames:,} frames whose checks still fail. It may be too noisy, {CAUSES}"
 
 
 @dataclass(frozen=True)

@@ -146,14 +146,8 @@ def assembler(
     nothing = join([constant(WORD_LANES), constant(COUNT_BITS, 1), constant(len(iterations) + 1)])
     whole_fails = and_(note.is_one_of_many, nonzero(remainder))
     of_block = join([iterations, passed, and_(is_sound, not_(note.is_buffered)), note.number])
-    of_frame = join(
-        [
-            and_(all_passed, passed, not_(whole_fails)),
-            note.is_malformed,
-            note.is_refused,
-            *[bus_error] * (bus_error is not None),
-        ]
-    )  # type: ignore[list-item]
+    crc_holds, errors = and_(all_passed, passed, not_(whole_fails)), [] if bus_error is None else [bus_error]
+    of_frame = join([crc_holds, note.is_malformed, note.is_refused, *errors])
     user = bits(len(sink.marks()[1]))
     beats = Stream(sink.tdata, sink.tvalid, sink.tready, sink.tlast, user)
     exit = Exit(tuple(range(1, WORD_LANES + 1)), (plan.lanes_out,))

@@ -9,6 +9,7 @@ from ldpcgen.hdl.blocks.axi import Axi
 from ldpcgen.hdl.blocks.bursts import burst_order, burst_queue, burst_reader, burst_writer
 from ldpcgen.hdl.blocks.expressions import and_, each_lane, masked, nonzero, or_
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
+from ldpcgen.hdl.blocks.numbers import same
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
 from ldpcgen.hdl.blocks.streams import Stream, stream_register
 from ldpcgen.hdl.convert import Logic, module
@@ -54,7 +55,6 @@ def harq_combiner(
         to_decoder.tvalid.next = summed.tvalid and may_store and not placement.is_skipped
         known_bits.tvalid.next = summed.tvalid and placement.is_skipped
         to_memory.tvalid.next = summed.tvalid and writes and to_decoder.tready
-        to_memory.tlast.next = to_write == 1
         summed.tready.next = known_bits.tready if placement.is_skipped else to_decoder.tready and may_store
 
     @always(clk.posedge)
@@ -76,7 +76,7 @@ def harq_combiner(
         drive(adding.last, source.last),
         stream_register(clk, rst, adding, summed, hold),
         connect(to_decoder, tdata=summed.tdata, tlast=summed.last),
-        connect(to_memory, tdata=summed.tdata, tuser=placement.address),
+        connect(to_memory, tdata=summed.tdata, tlast=same(to_write, 1), tuser=placement.address),
         connect(known_bits, tdata=lowest_bits, tlast=summed.last),
         drive(done, and_(summed.taken, summed.last)),
         ignored(join([placement.is_buffered, placement.words])),

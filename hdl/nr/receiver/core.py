@@ -31,7 +31,7 @@ from ldpcgen.models.nr.receiver import PAGE_VALUES, Process, Receiver, Reception
 from ldpcgen.models.nr.transmission import Transmission
 
 MOST_PROCESSES, MOST_ROOM = 64, 1 << 24
-START_CYCLES, TURN_CYCLES, LATENCY_CYCLES = 8, 30, 0  # of the control, beyond the data's own
+START_CYCLES, TURN_CYCLES, LATENCY_CYCLES = 8, 30, 20  # of the control, beyond the data's own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +76,8 @@ class NrRx(TransportCore, NrDecoding):
         if self.room >= self._needed_room or not self.info_bits:
             return super().warnings
         cramped = (
-            f"A buffer of {self.room:,} values does not hold this transport block, so some of its code blocks gain nothing"
-            f" from a retransmission; give --harq-values {self._needed_room}."
+            f"A buffer of {self.room:,} values does not hold this transport block, so some of its code blocks"
+            f" gain nothing from a retransmission; give --harq-values {self._needed_room}."
         )
         return [cramped, *super().warnings]
 
@@ -109,7 +109,7 @@ class NrRx(TransportCore, NrDecoding):
         return Receiver(self.model, self.room, self.crc_stop)
 
     def answer_all(self, inputs: Values) -> Answers:
-        """Each frame is a first transmission. Its iterations are the most of any code block, and its checks the CRCs."""
+        """Each is a first transmission. Its iterations are the most of any code block, and its checks the CRCs."""
         result = self.receiver.receive(Process(self.sending, len(inputs), self.room), self.sending, inputs)
         return Answers(result.bits, result.iterations.max(axis=1), result.crc_holds)
 
@@ -167,12 +167,16 @@ class NrRx(TransportCore, NrDecoding):
         blocks, sending = self.sending.segmentation.blocks, self.beat_out.sizes[0].beats
         sorting = parameters.CYCLES + START_CYCLES + blocks * self._turn_cycles
         if self.processes == 1:
-            return sorting + blocks * self._decoder_timing.latency + sending
+            return parameters.CYCLES + blocks * self.latency_cycles + sending + TURN_CYCLES
         return max(sorting, blocks * self._decoder_timing.frame, sending)
 
     @property
     def latency_cycles(self) -> int:
-        return self._turn_cycles + self._decoder_timing.latency - self._decoder_timing.loading + LATENCY_CYCLES
+        decoder = self._decoder_timing
+        reviewing = -(-self.code_block.data_bits // self.code_block.z) * self.plan.decoder.slicing.cycles(
+            self.code_block.z
+        )
+        return self._turn_cycles + decoder.latency - decoder.loading + reviewing + LATENCY_CYCLES
 
     @property
     def frame_gap_cycles(self) -> int:

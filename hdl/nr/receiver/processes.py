@@ -98,7 +98,7 @@ def process_table(
     is_retransmission: Sig,
     info_bits: Sig,
     sizes: Sizes,
-    memory_is_idle: Sig,
+    is_settled: Sig,
     outcome: Outcome,
     clearance: Clearance,
     history: History,
@@ -107,7 +107,7 @@ def process_table(
     """Holds a transport block back until its process is free, and refuses one that does not match what that holds.
 
     harq_process, is_retransmission, info_bits: From tuser.
-    memory_is_idle: All that was written has arrived.
+    is_settled: The work RAM has been cleared, and all that was written to the buffers has arrived.
     """
     count, admits = plan.processes, clearance.admits
     in_use, holding, own = bits(count), bits(count), decoded(harq_process, count)
@@ -120,7 +120,7 @@ def process_table(
         pipe[name] for name in ("look_up", "compare", "merge", "measure", "decide")
     )
     look_up.put(
-        is_free=and_(clearance.is_waiting, memory_is_idle, not_(nonzero(bitwise_and(in_use, own)))),
+        is_free=and_(clearance.is_waiting, is_settled, not_(nonzero(bitwise_and(in_use, own)))),
         continues=and_(is_retransmission, nonzero(bitwise_and(holding, own))),
         earlier_identity=earlier_identity,
         earlier_rows=earlier_rows,

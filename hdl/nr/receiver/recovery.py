@@ -96,6 +96,7 @@ def word_sweeper(
             left.next = depth if rst else words
         elif steps:
             sweeping.next = not ends
+            gives.next = gives or ends
             word.next = word + 1
             left.next = left - 1
 
@@ -108,6 +109,7 @@ def accumulator(
     rst: Sig,
     pieces: Stream,
     spans: Span,
+    is_clear: Sig,
     discards: Sig,
     is_sorted: Sig,
     is_heard: Sig,
@@ -119,6 +121,7 @@ def accumulator(
 ) -> Logic:
     """Adds each value to its place in a RAM of zeros. Giving the words then clears them again.
 
+    is_clear: The RAM has been cleared since the reset.
     discards: The values are not wanted.
     is_sorted: The code block's last value has been added.
     is_heard: From then until `drain`: some value was not zero.
@@ -163,6 +166,7 @@ def accumulator(
             style=Ram.beside(hold, in_blocks=True),
         ).named("work_ram"),
         delayed_flag(clk, or_(rst, drain), or_(is_heard, hears), is_heard),
+        drive(is_clear, gives),
         drive(is_sorted, write["ends_block"]),
         connect(sink, tdata=write["sum"], tvalid=write["gives"], tlast=write["is_last_word"]),
         ignored(pieces.last),

@@ -42,7 +42,7 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
     harq_process, is_retransmission = low(harq, plan.process_bits), bit(harq, plan.process_bits)
     iterations = part(harq, plan.process_bits + 1, plan.iteration_bits)
     history, placement, outcome, spans = History.new(), Placement.of(plan), Outcome.of(plan), Span.new()
-    is_sorted, is_heard, combined, memory_is_idle, bus_error = (flag() for _ in range(5))
+    is_clear, is_sorted, is_heard, combined, memory_is_idle, bus_error = (flag() for _ in range(6))
 
     values, pieces, recovered = Stream.of(len(source.tdata)), Stream.of(word_bits), Stream.of(word_bits)
     earlier, sums = Stream.of(word_bits, framed=False), Stream.of(word_bits, plan.address_bits)
@@ -66,7 +66,7 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
             is_retransmission,
             asked.info_bits,
             sizes,
-            memory_is_idle,
+            and_(memory_is_idle, is_clear),
             outcome,
             clearance,
             history,
@@ -91,6 +91,7 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
             rst,
             pieces,
             spans,
+            is_clear,
             placement.is_skipped,
             is_sorted,
             is_heard,

@@ -39,7 +39,7 @@ def segmenter(
     crc_bits = join([constant(3), sum_of(3, whole_due, own_due)])
     next_left = difference(len(left), mux(begins, sizes.block_bits, left), one_of(begins, crc_bits, WORD_LANES))
     next_count, next_ends = least(next_left, WORD_LANES), at_most(next_left, WORD_LANES)
-    in_whole_crc, steps = flag(), pieces.taken
+    in_whole_crc, steps, ends_block = flag(), pieces.taken, pieces.last
 
     @always_comb
     def offer() -> None:
@@ -47,10 +47,10 @@ def segmenter(
         data.tready.next = in_data and pieces.tready
         if in_data:
             pieces.tvalid.next = data.tvalid
-            pieces.tlast.next = ends_data and whole_bytes == 0 and own_bytes == 0
+            ends_block.next = ends_data and whole_bytes == 0 and own_bytes == 0
         else:
             pieces.tvalid.next = whole_bytes != 0 or own_bytes != 0
-            pieces.tlast.next = (whole_bytes == 1 and own_bytes == 0) or (whole_bytes == 0 and own_bytes == 1)
+            ends_block.next = (whole_bytes == 1 and own_bytes == 0) or (whole_bytes == 0 and own_bytes == 1)
 
     @always(clk.posedge)
     def count_down() -> None:

@@ -61,7 +61,8 @@ class TransportCore(NrCore):
     def _versions(self) -> list[int]:
         if not re.fullmatch(rf" *[0-3]( *, *[0-3]){{0,{MOST_TRANSMISSIONS - 1}}} *", self.rv):
             raise InputError(
-                f"--rv is {self.rv!r:.40}; give 0, 1, 2 or 3 (TS 38.212, 5.4.2.1), or up to {MOST_TRANSMISSIONS} with commas."
+                f"--rv is {self.rv!r:.40}; give 0, 1, 2 or 3 (TS 38.212, 5.4.2.1),"
+                f" or up to {MOST_TRANSMISSIONS} with commas."
             )
         return list(map(int, self.rv.split(",")))
 

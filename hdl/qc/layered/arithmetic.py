@@ -17,10 +17,7 @@ TOTAL_HEADROOM_BITS = 2
 MOST_TOTAL_BITS = 17
 MISMATCH = 1.4  # of the input's step and that of a table, from which on it costs
 
-
-def rule_option(default: Rule, always_listed: bool) -> Any:
-    text = "Offset or normalised min-sum, or A-min*, the best."
-    return option(str, default, text, choices=get_args(Rule), always_listed=always_listed)
+RULE_HELP = "Offset or normalised min-sum, or A-min*, the best."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +30,7 @@ class LayeredArithmetic(OffsetMinSum):
         int, None, "Bits of a total. With oms, two more than a message if not given.", (4, MOST_TOTAL_BITS)
     )
     depth: int = option(int, 6, "Cycles from a layer's last block to one that needs it.", (min(CUTS), max(CUTS)))
-    rule: Rule = rule_option("oms", always_listed=False)
+    rule: Rule = option(str, "oms", RULE_HELP, choices=get_args(Rule), always_listed=False)
 
     def check(self) -> None:
         if self.rule != "oms" and self.offset is not None:

@@ -18,6 +18,8 @@ class Tuning:
     """In log-likelihood ratio, by the bits of a channel value. More bits than it lists only widen the range."""
     sixteenths: int
     """The scale of normalised min-sum."""
+    table_steps: float = 1.0
+    """A-min*'s table is for a step so many times the input's. Above 1 its messages are stronger."""
 
     @classmethod
     def for_rate(cls, rate: float) -> "Tuning":
@@ -32,4 +34,4 @@ class Tuning:
     def check(self, rule: Rule, llr_bits: int, message_bits: int) -> SerialCheck:
         if rule == "nms":
             return NormalisedMinSumCheck(message_bits, 0, self.sixteenths)
-        return AMinStarCheck(message_bits, self.step(llr_bits))
+        return AMinStarCheck(message_bits, self.step(llr_bits) * self.table_steps)
