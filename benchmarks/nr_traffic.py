@@ -42,7 +42,7 @@ def simulated(core: Core, frames: list[Frame], bench: ModuleType = verilator) ->
 
 def vector_case(case: dict[str, Any]) -> tuple[Transmission, Bits]:
     seeded = hashlib.shake_128(case["seed"].encode()).digest(-(-case["A"] // 8))
-    block = Segmentation(case["A"], Fraction(case["rate_x1024"], 1024))
+    block = Segmentation(case["A"], case["rate_x1024"] / 1024)
     same_names = {name: case[name] for name in ("layers", "rv", "tbs_lbrm")}
     sent = Transmission(block, coded_bits=case["G"], bits_per_symbol=case["Qm"], **same_names)
     return sent, np.unpackbits(np.frombuffer(seeded, np.uint8), count=case["A"])

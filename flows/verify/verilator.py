@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ldpcgen.flows.tools.cache import cached, write_files
@@ -53,7 +54,9 @@ def _executable(core: Core, design: Design, trace: bool) -> Path:
     tiles = [tile.name for tile in design.tiles if large and _can_stand_apart(design, tile)]
     files = {"tiles.vlt": "`verilator_config\n" + "".join(f'hier_block -module "{tile}"\n' for tile in tiles)}
     options = [*["--hierarchical"] * bool(tiles), *["--trace", "--trace-max-width", "65536"] * trace]
-    return compile_with(harness, files | design.files, design.top.name, "Vcore", options)
+    # The headers name the options, of which some leave the Verilog alone.
+    files |= Design(tuple(replace(module, header="") for module in design.modules)).files
+    return compile_with(harness, files, design.top.name, "Vcore", options)
 
 
 def compile_with(harness: str, sources: Mapping[str, str], top: str, prefix: str, more_options: list[str]) -> Path:

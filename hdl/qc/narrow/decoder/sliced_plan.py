@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ldpcgen.hdl.blocks.programs import Walk
+from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Net
 from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
@@ -70,6 +71,11 @@ class SlicedPlan(LanePlan, ABC):
     def waits_by_layers(self) -> bool:
         """A step's `distance` counts layers, and not steps."""
         return False
+
+    @property
+    def reads_states_unclocked(self) -> bool:
+        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipeline is built for its clock."""
+        return self.hold is Hold.ENABLE and not self.cuts_after("read")
 
     @property
     def total_words(self) -> int:
