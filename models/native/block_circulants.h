@@ -38,7 +38,9 @@ typedef struct {
     lane *ramp;
 } one_frame;
 
-INLINE void update_layer(const one_frame *f, int32_t start, const int degree, const int by_tables, const int permutes) {
+/* `together` is 2 where A-min* takes two vectors at once, and else 1. */
+INLINE void update_layer(const one_frame *f, int32_t start, const int degree, const int by_tables, const int permutes,
+                         const int together) {
     const block_decoder *job = &f->job;
     vector *messages = f->messages + (size_t)start * vectors_of(job->z);
     const vector_rule rule = widen_rule(&job->rule);
@@ -53,31 +55,44 @@ INLINE void update_layer(const one_frame *f, int32_t start, const int degree, co
         *column = (circle){column->next, column->now, job->shifts[start + edge]};
     }
     /* The last vector goes first, so that the second copy overwrites its spare lanes. */
-    for (ptrdiff_t check = (vectors_of(z) - 1) * WIDTH; check >= 0; check -= WIDTH, messages += degree) {
-        vector incoming[MAX_DEGREE], outgoing[MAX_DEGREE];
-        UNROLL for (int edge = 0; edge < degree; edge++)
-            incoming[edge] = difference(from_place(from[edge], places[edge] + check, f->ramp, permutes), messages[edge], limit);
-        if (by_tables) table_check_node(&job->tables, incoming, outgoing, degree);
-        else check_node(&rule, incoming, outgoing, degree, 0, 1);
+    for (ptrdiff_t check = (vectors_of(z) - 1) * WIDTH; check >= 0; check -= together * WIDTH, messages += together * degree) {
+        vector incoming[2][MAX_DEGREE], outgoing[MAX_DEGREE];
+        bytes both[MAX_DEGREE];
         UNROLL for (int edge = 0; edge < degree; edge++) {
-            const vector total = sum(incoming[edge], outgoing[edge], limit);
-            *(vector *)(to[edge] + check) = total;
-            if (!permutes) *(loose_vector *)(to[edge] + check + z) = total;
-            messages[edge] = outgoing[edge];
+            for (int part = 0; part < together; part++) {
+                const vector total = from_place(from[edge], places[edge] + check - part * WIDTH, f->ramp, permutes);
+                incoming[part][edge] = difference(total, messages[part * degree + edge], limit);
+            }
+            if (together == 2) both[edge] = packed(incoming[0][edge], incoming[1][edge]);
         }
+        if (together == 2) a_min_check_node(&job->tables, both, degree);
+        else if (by_tables) table_check_node(&job->tables, incoming[0], outgoing, degree);
+        else check_node(&rule, incoming[0], outgoing, degree, 0, 1);
+        UNROLL for (int edge = 0; edge < degree; edge++)
+            for (int part = 0; part < together; part++) {
+                const vector message = together == 2 ? unpacked(both[edge], part) : outgoing[edge];
+                const vector total = sum(incoming[part][edge], message, limit);
+                lane *target = to[edge] + check - part * WIDTH;
+                *(vector *)target = total;
+                if (!permutes) *(loose_vector *)(target + z) = total;
+                messages[part * degree + edge] = message;
+            }
     }
 }
 
 INLINE void update_layers(const one_frame *frame, const int permutes) {
     const one_frame f = *frame; /* a copy that no store can change */
+    const int is_a_min = f.job.tables.in_use && f.job.tables.combination == COMBINE_A_MIN;
+    const int in_pairs = is_a_min && LANE_BITS == 16 && vectors_of(f.job.z) % 2 == 0;
     for (int64_t layer = 0; layer < f.job.checks.count; layer++) {
         const int32_t start = f.job.checks.starts[layer], degree = f.job.checks.starts[layer + 1] - start;
-        if (f.job.tables.in_use) update_layer(&f, start, degree, 1, permutes);
+        if (in_pairs) update_layer(&f, start, degree, 1, permutes, 2);
+        else if (f.job.tables.in_use) update_layer(&f, start, degree, 1, permutes, 1);
         /* Constant arguments give the common cases code of their own. */
-        else if (degree == 5) update_layer(&f, start, 5, 0, permutes);
-        else if (degree == 6) update_layer(&f, start, 6, 0, permutes);
-        else if (degree == 7) update_layer(&f, start, 7, 0, permutes);
-        else update_layer(&f, start, degree, 0, permutes);
+        else if (degree == 5) update_layer(&f, start, 5, 0, permutes, 1);
+        else if (degree == 6) update_layer(&f, start, 6, 0, permutes, 1);
+        else if (degree == 7) update_layer(&f, start, 7, 0, permutes, 1);
+        else update_layer(&f, start, degree, 0, permutes, 1);
     }
 }
 

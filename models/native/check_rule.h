@@ -66,39 +66,15 @@ INLINE vector combined(const table_rule *rule, vector a, vector b) {
     return rule->combination == COMBINE_SUM ? least(a + b, splat(LONG_TABLE_SIZE - 1)) : least(a, b);
 }
 
-/* A-min*'s corrections end within one shuffle's reach. */
-INLINE vector correction(const int8_t *table, vector index) {
-#ifdef WHOLE
-    const intrinsic piece = EVERY_16_BYTES(_mm_loadu_si128((const __m128i *)table));
-    return (vector)WHOLE(shuffle_epi8)(piece, (intrinsic)least(index, splat(RULE_TABLE_SIZE - 1))) & INT8_MAX;
-#else
-    return look_up(table, index);
-#endif
-}
-
-INLINE vector box_plus(const int8_t *table, vector a, vector b) {
-    return greatest(least(a, b) + correction(table, a + b) - correction(table, magnitude(a - b)), splat(0));
-}
-
-INLINE void a_min_check_node(const table_rule *rule, const vector *incoming, vector *outgoing, const int degree) {
-    const vector limit = splat(rule->inward[LONG_TABLE_SIZE - 1]);
-    vector weakest = least(magnitude(incoming[0]), limit), of_all = weakest, of_others = limit, signs = incoming[0];
-    vector place = {0};
-    for (int edge = 1; edge < degree; edge++) {
-        const vector size = least(magnitude(incoming[edge]), limit), is_weaker = size < weakest;
-        of_others = (of_all & is_weaker) | (box_plus(rule->corrections, of_others, size) & ~is_weaker);
-        place ^= (place ^ splat(edge)) & is_weaker;
-        of_all = box_plus(rule->corrections, of_all, size);
-        weakest = least(weakest, size);
-        signs ^= incoming[edge];
-    }
-    for (int edge = 0; edge < degree; edge++)
-        outgoing[edge] = with_sign(of_all ^ ((of_all ^ of_others) & (place == splat(edge))), (signs ^ incoming[edge]) | 1);
-}
+#include "a_min.h"
 
 INLINE void table_check_node(const table_rule *rule, const vector *incoming, vector *outgoing, const int degree) {
     if (rule->combination == COMBINE_A_MIN) {
-        a_min_check_node(rule, incoming, outgoing, degree);
+        bytes edges[MAX_DEGREE];
+        edges[0] = packed(incoming[0], incoming[0]);
+        for (int edge = 1; edge < degree; edge++) edges[edge] = packed(incoming[edge], incoming[edge]);
+        a_min_check_node(rule, edges, degree);
+        for (int edge = 0; edge < degree; edge++) outgoing[edge] = unpacked(edges[edge], 0);
         return;
     }
     const vector neutral = splat(rule->combination == COMBINE_SUM ? 0 : LONG_TABLE_SIZE - 1);
