@@ -34,6 +34,7 @@ class Family:
     """A deeper RAM goes into block RAM."""
     lut_ram_width: int = 1 << 20
     """So does a wider one."""
+    has_lut_ram: bool = True
     lut_adder_bits: int = 8
     """A wider adder gets a carry chain."""
     has_six_inputs: bool = False
@@ -76,6 +77,7 @@ ICE40 = Family(
     "ice40",
     "synth_ice40",
     {"SB_LUT4": _LUT, "SB_DFF": _FF, "SB_RAM40_4K": _BRAM},
+    has_lut_ram=False,
     pin_file="PCF",
     routed_file=("netlist.asc", "iceboxAscii"),
     packer="icepack",

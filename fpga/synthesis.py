@@ -18,6 +18,7 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
     narrow = family.lut_adder_bits
     by_hand = [each.name for each in design.modules if each.role is Role.MAPPED_BY_HAND]
     alone = [*kept, *by_hand] if family.has_six_inputs else [*kept]
+    unclocked = "distributed" if family.has_lut_ram else "logic"
     lines = [
         f"read_verilog {' '.join(design.files)}",
         f"hierarchy -top {design.top.name}",
@@ -34,7 +35,7 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         f'setattr -set ram_style "block" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i',
         # No block RAM is read without a clock.
         *(
-            f"setattr -unset ram_style {each.name}/t:$mem_v2"
+            f'setattr -set ram_style "{unclocked}" {each.name}/t:$mem_v2'
             for each in design.modules
             if each.block == "unclocked_ram"
         ),

@@ -50,15 +50,18 @@ def burst_reader(
             left.next = 0
             promised.next = 0
 
-    arriving = Stream(bus.rdata, bus.rvalid, bus.rready)
+    # The queue has room for all that was asked for, so the bus never waits.
+    arriving = Stream(registered(clk, tied(True), bus.rdata), flag(), flag())  # type: ignore[arg-type]
     return (
         count,
         connect(bus, arid=tied(False), arsize=constant(3, BYTE_BITS), arburst=constant(2, INCREMENTING)),
         connect(bus, araddr=join([constant(BYTE_BITS), address]), arlen=difference(len(bus.arlen), length, 1)),
         drive(bus.arvalid, and_(nonzero(left), at_most(promised, QUEUE_WORDS - BURST_WORDS))),
+        drive(bus.rready, tied(True)),
+        delayed_flag(clk, rst, bus.rvalid, arriving.tvalid),
         fifo(clk, rst, arriving, sink, QUEUE_WORDS).named("read_words"),
         drive(failed, and_(bus.rvalid, bit(bus.rresp, 1))),
-        ignored(join([bus.rid, bus.rresp, bus.rlast])),
+        ignored(join([bus.rid, bus.rresp, bus.rlast, arriving.tready])),
     )
 
 

@@ -12,10 +12,11 @@ from ldpcgen.hdl.convert.wires import Sig, counter, flag
 def fifo(clk: Sig, rst: Sig, source: Stream, sink: Stream, depth: int) -> Logic:
     """First in, first out. Its depth is a power of two, and neither side's handshake looks at the other's."""
     level, write_at, read_at, push, pop = counter(depth), counter(depth - 1), counter(depth - 1), flag(), flag()
+    top_bit = len(level) - 1
 
     @always_comb
     def status() -> None:
-        source.tready.next = level != depth
+        source.tready.next = not level[top_bit]
         sink.tvalid.next = level != 0
 
     @always_comb

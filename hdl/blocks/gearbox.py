@@ -157,6 +157,15 @@ def without_user(stream: Stream) -> Stream:
     return replace(stream, tuser=None)
 
 
+def moved_up(value: Net, position: Net, unit: int, positions: int, capacity: int) -> Net:
+    """By fewer units than `positions`, into so many bits."""
+    for stage in range((positions - 1).bit_length()):
+        shifted = join([constant(unit << stage), value])
+        width = min(len(shifted), capacity)
+        value = named(f"up_by_{1 << stage}", mux(bit(position, stage), low(shifted, width), widened(value, width)))
+    return widened(value, capacity)
+
+
 @module
 def repacker(
     clk: Sig,
@@ -199,13 +208,7 @@ def repacker(
         closes=closes,
     )
     logic: list[Logic] = [count, ignored(position)]
-    arriving: Net = named("entering", masked(put, source.tdata))
-    for stage in range((gearing.most_out - 1).bit_length()):
-        shifted = join([constant(unit << stage), arriving])
-        width = min(len(shifted), capacity)
-        arriving = named(
-            f"up_by_{1 << stage}", mux(bit(position, stage), low(shifted, width), widened(arriving, width))
-        )
+    arriving = moved_up(named("entering", masked(put, source.tdata)), position, unit, gearing.most_out, capacity)
 
     held = bits(capacity)
     left: Net = part(held, width_out, capacity - width_out)
@@ -220,7 +223,7 @@ def repacker(
                 f"down_by_{1 << stage}", mux(bit(units_out, stage), part(padded, step, width), low(padded, width))
             )
         left = part(left, 0, most_left)
-    buffer = gearbox_buffer(clk, rst, take, out_last, widened(left, capacity), widened(arriving, capacity), held)
+    buffer = gearbox_buffer(clk, rst, take, out_last, widened(left, capacity), arriving, held)
     return logic, buffer, alias(part(held, 0, width_out), sink.tdata)
 
 

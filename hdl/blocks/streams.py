@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.expressions import and_, selected
+from ldpcgen.hdl.blocks.expressions import and_, mux, selected
 from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, phase_ring, register_bank, registered
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bit, bits, counter, flag, join
+from ldpcgen.hdl.convert.wires import Net, Sig, Wires, bit, bits, counter, flag, join, named
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,37 @@ def stream_register(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold
             sink.tvalid.next = source.tvalid
 
     return storage, accept, occupy
+
+
+@module
+def skid_buffer(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold) -> Logic:
+    """A register stage whose tready comes from a register too. A second register catches the beat that was under way."""
+    moves, caught = flag(), registered(clk, source.tready, source.payload, hold)
+
+    @always_comb
+    def accept() -> None:
+        moves.next = sink.tready or not sink.tvalid
+
+    @always(clk.posedge)
+    def occupy() -> None:
+        if moves:
+            sink.tvalid.next = source.tvalid or not source.tready
+        source.tready.next = moves or (source.tready and not source.tvalid)
+        if rst:
+            sink.tvalid.next = False
+            source.tready.next = True
+
+    return accept, occupy, register_bank(clk, moves, mux(source.tready, source.payload, caught), sink.payload, hold)
+
+
+def buffered(clk: Net, rst: Net, source: Stream, hold: Hold, name: str) -> tuple[Stream, Logic]:
+    """The same stream behind a new skid buffer."""
+    user_bits = 0 if source.tuser is None else len(source.tuser)
+    sink = Stream.of(len(source.tdata), user_bits, source.tlast is not None)
+    for field, net in vars(sink).items():
+        if net is not None:
+            named(f"{name}_{field}", net)
+    return sink, skid_buffer(clk, rst, source, sink, hold).named(f"{name}_buffer", f"{name}_buffer")
 
 
 @module(inline=True)

@@ -158,7 +158,8 @@ class Register(Statement):
 
     @property
     def needs_names(self) -> list[Wires]:
-        return [wires(self.clk)]
+        is_taken_apart = len(self.target.pieces) > 1
+        return [wires(self.clk), wires(self.value)] if is_taken_apart else [wires(self.clk)]
 
     @property
     def uses(self) -> list[Use]:

@@ -2,13 +2,12 @@
 
 from myhdl import always_comb
 
-from ldpcgen.hdl.blocks.expressions import bitwise_and, indexed, masked, not_, or_, xor
-from ldpcgen.hdl.blocks.numbers import difference
+from ldpcgen.hdl.blocks.expressions import indexed, masked, not_, or_, xor
+from ldpcgen.hdl.blocks.gates import ignored
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.shifter_parts import lanes_below
 from ldpcgen.hdl.blocks.xor_networks import xor_network
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, join, low, named, part, split
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, join, low, named, part, split, widened
 from ldpcgen.models.nr.crc import CRC_16, CRC_24A, CRC_24B, Crc
 
 CRC_BITS = 24
@@ -31,14 +30,23 @@ def _overflow_masks(crc: Crc, count: int) -> list[int]:
 
 
 @module(inline=True)
-def shifted_down(value: Sig, places: Sig, result: Sig) -> Logic:
-    """A word that lacks so many bits multiplies by a lower power."""
+def shifted_up(value: Sig, places: Sig, result: Sig) -> Logic:
+    """Times a power of x."""
 
     @always_comb
     def shift() -> None:
-        result.next = value >> places
+        result.next = value << places
 
     return shift
+
+
+def _times_power(value: Net, places: Net | int, width: int) -> Net:
+    """The low bits of the product."""
+    if isinstance(places, int):
+        return low(join([constant(places), value]), width)
+    result = bits(width)
+    result.driver = shifted_up(widened(value, width), places, result), ignored(result)
+    return result
 
 
 @module
@@ -61,17 +69,14 @@ def crc_register(
     count: The bits of `data` that are in use.
     remainder: From the next cycle: the CRC, with its first bit on top. Zero if the message ended in its CRC.
     """
-    width, logic, used = len(data), list[Logic](), data
-    if count is not None:
-        in_use = bits(width)
-        logic.append(lanes_below(count, in_use))
-        used = bitwise_and(data, in_use)
-    dividend = xor(join([constant(width), remainder]), join([constant(CRC_BITS), first_bit_lowest(used)]))
-    if count is not None:
-        as_if_whole, dividend = dividend, bits(len(dividend))
-        logic.append(shifted_down(as_if_whole, difference(len(count), width, count), dividend))
+    width, logic = len(data), list[Logic]()
+    places, leading = width if count is None else count, part(join([constant(width), remainder]), CRC_BITS, width)
+    overflow = part(_times_power(xor(leading, first_bit_lowest(data)), places, 2 * width), width, width)
     feedback = [bits(CRC_BITS) for _ in kinds]
     for crc, result in zip(kinds, feedback, strict=True):
-        logic.append(xor_network(part(dividend, CRC_BITS, width), _overflow_masks(crc, width), result))
-    updated = named("updated", xor(low(dividend, CRC_BITS), feedback[0] if kind is None else indexed(kind, feedback)))
+        logic.append(xor_network(overflow, _overflow_masks(crc, width), result))
+    updated = named(
+        "updated",
+        xor(_times_power(remainder, places, CRC_BITS), feedback[0] if kind is None else indexed(kind, feedback)),
+    )
     return logic, register_bank(clk, or_(clear, take), masked(not_(clear), updated), remainder, Hold.ENABLE)

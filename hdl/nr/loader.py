@@ -6,12 +6,13 @@ from myhdl import always
 
 from ldpcgen.hdl.blocks.expressions import and_, masked, mux, not_, or_, xor
 from ldpcgen.hdl.blocks.gates import as_signal, connect, drive, ignored
-from ldpcgen.hdl.blocks.gearbox import Gearing, repacker, without_user
+from ldpcgen.hdl.blocks.gearbox import without_user
 from ldpcgen.hdl.blocks.memories import Access
 from ldpcgen.hdl.blocks.numbers import at_most, difference, least, less, same, sized, sum_of
-from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, registered
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank, registered
 from ldpcgen.hdl.blocks.shifter_parts import lanes_below
-from ldpcgen.hdl.blocks.streams import Stream, stream_register
+from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
+from ldpcgen.hdl.blocks.unpacker import unpacker
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, part, tied
 from ldpcgen.hdl.nr.guard import Admission, length_guard
@@ -44,15 +45,14 @@ class Loading:
         return self.slicing.lanes // self.piece_lanes
 
     def cycles(self, z: int, columns: int) -> int:
-        """Of a frame, if the port never pauses. A short piece that finds too little in the gearbox waits for more."""
-        held = cycles = 0
-        for _ in range(columns):
-            for first in range(0, z, self.piece_lanes):
-                count = min(self.piece_lanes, z - first)
-                while held < count:
-                    held, cycles = held + self.port_lanes, cycles + 1
-                held -= count
-                held, cycles = held + self.port_lanes * (held < count), cycles + 1
+        """Of a frame, if the port never pauses."""
+        counts = [min(self.piece_lanes, z - first) for first in range(0, z, self.piece_lanes)] * columns
+        held = cycles = taken = 0
+        while taken < len(counts):
+            arriving = self.port_lanes * (held < 2 * self.piece_lanes)
+            if held >= counts[taken]:
+                held, taken = held - counts[taken], taken + 1
+            held, cycles = held + arriving, cycles + 1
         return cycles
 
 
@@ -105,12 +105,12 @@ def column_writer(
     z, last_column: Of the frame.
     write: A piece of a word.
     piece: Its number in that word.
-    stored: The frame's last piece is written.
+    stored: The frame's last piece is written in the next cycle.
     """
-    gearing = Gearing(plan.lane_bits, plan.port_lanes, plan.piece_lanes, varies_out=True, varies_within_frame=True)
-    level, put, take, ends_frame = gearing.count(), flag(), flag(), flag()
+    pieces, in_word = Stream(bits(len(write.data)), flag(), tied(True)), bits(len(piece))  # type: ignore[arg-type]
+    take = pieces.tvalid
     left, columns_left, first_word = bits(len(z)), bits(len(last_column)), bits(len(write.address))
-    ends_column, count, address = flag(), bits(len(level)), bits(len(write.address))
+    ends_column, count, address = flag(), counter(plan.piece_lanes), bits(len(write.address))
     lanes, last_piece = plan.piece_lanes, plan.pieces - 1
     next_column = sum_of(len(first_word), first_word, plan.slicing.most)
     next_left = mux(or_(start, ends_column), z, difference(len(left), left, lanes))
@@ -126,26 +126,27 @@ def column_writer(
             columns_left.next = last_column
             first_word.next = 0
             address.next = 0
-            piece.next = 0
+            in_word.next = 0
         elif take and ends_column:
             columns_left.next = columns_left - 1
             first_word.next = next_column
             address.next = next_column
-            piece.next = 0
-        elif take and piece == last_piece:
+            in_word.next = 0
+        elif take and in_word == last_piece:
             address.next = address + 1
-            piece.next = 0
+            in_word.next = 0
         elif take:
-            piece.next = piece + 1
+            in_word.next = in_word + 1
 
-    pieces = Stream(write.data, write.enable, tied(True), ends_frame)  # type: ignore[arg-type]
-    closes, units_in = and_(ends_column, same(columns_left, 0)), constant(len(level), plan.port_lanes)
+    closes = and_(ends_column, same(columns_left, 0))
     return (
         place,
-        repacker(clk, rst, beats, pieces, units_in, count, closes, level, put, take, gearing),
-        drive(write.address, address),
-        drive(stored, and_(take, ends_frame)),
-        ignored(join([level, put])),
+        unpacker(clk, rst, beats, count, closes, pieces, plan.lane_bits, plan.hold),
+        delayed_flag(clk, rst, take, write.enable),
+        register_bank(
+            clk, tied(True), join([pieces.tdata, address, in_word]), join([write.data, write.address, piece]), plan.hold
+        ),
+        drive(stored, and_(take, closes)),
     )
 
 
@@ -215,7 +216,7 @@ def block_loader(
         filler_setter(
             clk, header.is_new, guarded.taken, first_filler, fillers_end, guarded.tdata, filled, plan.port_lanes
         ),
-        stream_register(clk, rst, with_fillers, held, plan.hold),
+        skid_buffer(clk, rst, with_fillers, held, plan.hold),
         column_writer(clk, rst, header.is_new, header.z, last_stored, held, write, piece, stored, plan),
         data_end(clk, header, last_info_column, last_column, left_out),
         ignored(header.sent),

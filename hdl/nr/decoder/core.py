@@ -36,7 +36,7 @@ class NrDec(CodeBlockCore, NrDecoding):
     partner: ClassVar[str] = "nr-enc"
     presets: ClassVar = {
         "small": {"base_graph": 2, "max_z": 10, "lanes": 8, "iterations": 3, "llr_bits": 5},
-        "ecp5": {"target": "fpga", "depth": 9},
+        "ecp5": {"target": "fpga", "depth": 10, "rule": "nms"},
     }
 
     early_stop: bool = option(bool, True, "Stop as soon as every check holds.")

@@ -43,4 +43,4 @@ class BlockTiming(SlicedTiming):
     def sending(self) -> int:
         plan, runs = self.plan, -(-self.block.data_bits // self._z)
         beats = -(-self.block.data_bits // plan.lanes_out) + 2 * runs * (plan.slicing.spare(self._z) > 0)
-        return max(runs * plan.slicing.cycles(self._z), beats) + len(plan.unloader_stages)
+        return max(runs * plan.slicing.cycles(self._z), beats) + plan.unloader_cycles

@@ -1,6 +1,6 @@
 """From code blocks back to the transport block, with the verdict of its CRCs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from myhdl import always, always_comb
 
@@ -8,7 +8,7 @@ from ldpcgen.hdl.blocks.expressions import and_, masked, mux, nonzero, not_, or_
 from ldpcgen.hdl.blocks.gates import connect, drive
 from ldpcgen.hdl.blocks.numbers import difference, least, less, one_of, same
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
-from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.streams import Stream, buffered
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, join, low, part
 from ldpcgen.hdl.nr.crc import CRC_BITS, KINDS, crc_register
@@ -150,6 +150,9 @@ def assembler(
     of_frame = join([crc_holds, note.is_malformed, note.is_refused, *errors])
     user = bits(len(sink.marks()[1]))
     beats = Stream(sink.tdata, sink.tvalid, sink.tready, sink.tlast, user)
+    counted = Stream(join([pieces.tdata, piece_count]), pieces.tvalid, pieces.tready, pieces.tlast, pieces.tuser)  # type: ignore[arg-type]
+    leaving, buffer = buffered(clk, rst, counted, plan.decoder.hold, "leaving")
+    leaving_bits = replace(leaving, tdata=low(leaving.tdata, WORD_LANES))  # type: ignore[arg-type]
     exit = Exit(tuple(range(1, WORD_LANES + 1)), (plan.lanes_out,))
     return (
         flow,
@@ -172,7 +175,8 @@ def assembler(
         ),
         connect(passed_bits, tdata=decoded.tdata, tlast=decoded.last, tuser=note.address),
         connect(pieces, tlast=and_(is_final_piece, note.is_last), tuser=join([of_block, of_frame])),
-        slice_packer(clk, rst, pieces, piece_count, constant(1), beats, exit),
+        buffer,
+        slice_packer(clk, rst, leaving_bits, part(leaving.tdata, WORD_LANES, COUNT_BITS), constant(1), beats, exit),
         drive(
             sink.marks()[1],
             join([low(user, len(of_block)), masked(sink.last, part(user, len(of_block), len(of_frame)))]),

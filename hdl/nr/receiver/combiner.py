@@ -7,11 +7,11 @@ from myhdl import always, always_comb
 from ldpcgen.hdl.blocks.arithmetic import resized
 from ldpcgen.hdl.blocks.axi import Axi
 from ldpcgen.hdl.blocks.bursts import burst_order, burst_queue, burst_reader, burst_writer
-from ldpcgen.hdl.blocks.expressions import and_, each_lane, masked, nonzero, or_
+from ldpcgen.hdl.blocks.expressions import and_, each_lane, mux, or_
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.numbers import same
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
-from ldpcgen.hdl.blocks.streams import Stream, stream_register
+from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, low, widened
 from ldpcgen.hdl.nr.receiver.processes import Placement
@@ -41,7 +41,7 @@ def harq_combiner(
     """
     width = len(source.tdata)
     to_read, to_write = bits(len(placement.words_to_read)), bits(len(placement.words_to_write))
-    adding, summed, reads, writes = Stream.of(width), Stream.of(width), nonzero(to_read), nonzero(to_write)
+    adding, summed, sums, reads, writes = Stream.of(width), Stream.of(width), bits(width), flag(), flag()
 
     @always_comb
     def gather() -> None:
@@ -62,19 +62,24 @@ def harq_combiner(
         if placement.is_new:
             to_read.next = placement.words_to_read
             to_write.next = placement.words_to_write
+            reads.next = placement.words_to_read != 0
+            writes.next = placement.words_to_write != 0
         if earlier.tvalid and earlier.tready:
             to_read.next = to_read - 1
+            reads.next = to_read != 1
         if to_memory.tvalid and to_memory.tready:
             to_write.next = to_write - 1
+            writes.next = to_write != 1
 
     lowest_bits = each_lane(summed.tdata, WORD_LANES, lambda lane: low(lane, 1), "lowest")
     return (
         gather,
         deal,
         count,
-        saturating_sum.across(WORD_LANES, source.tdata, masked(reads, earlier.tdata), adding.tdata).named("adders"),
+        saturating_sum.across(WORD_LANES, source.tdata, earlier.tdata, sums).named("adders"),
+        drive(adding.tdata, mux(reads, sums, source.tdata)),
         drive(adding.last, source.last),
-        stream_register(clk, rst, adding, summed, hold),
+        skid_buffer(clk, rst, adding, summed, hold),
         connect(to_decoder, tdata=summed.tdata, tlast=summed.last),
         connect(to_memory, tdata=summed.tdata, tlast=same(to_write, 1), tuser=placement.address),
         connect(known_bits, tdata=lowest_bits, tlast=summed.last),
@@ -110,11 +115,13 @@ def harq_memory(
         Stream(data, each.tvalid, each.tready, each.tlast)  # type: ignore[arg-type]
         for each, data in ((sum_words, resized(sum_words.tdata, WORD_LANES, stored_bits)), (bit_words, as_values))
     ]
+    fetched = Stream.of(len(earlier.tdata), framed=False)
     reading = replace(bus.reading, rdata=resized(bus.rdata, WORD_LANES, lane_bits))  # type: ignore[arg-type]
     return (
         burst_reader(
-            clk, rst, placement.is_new, placement.address, placement.words_to_read, reading, earlier, read_failed
+            clk, rst, placement.is_new, placement.address, placement.words_to_read, reading, fetched, read_failed
         ),
+        skid_buffer(clk, rst, fetched, earlier, Hold.ENABLE),
         burst_queue(clk, rst, sums, orders[0], sum_words).named("sum_bursts", "sum_bursts"),
         burst_queue(clk, rst, passed_bits, orders[1], bit_words).named("bit_bursts", "bit_bursts"),
         burst_writer(clk, rst, orders, words, bus.writing, is_idle, write_failed),

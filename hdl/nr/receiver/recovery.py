@@ -5,14 +5,14 @@ from myhdl import always, always_comb
 from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended
 from ldpcgen.hdl.blocks.expressions import and_, equal, masked, mux, nonzero, not_, or_, plus
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
-from ldpcgen.hdl.blocks.gearbox import Gearing, repacker
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.numbers import same, sized
 from ldpcgen.hdl.blocks.pipeline import Pipeline
-from ldpcgen.hdl.blocks.registers import Hold, delayed_flag
-from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
+from ldpcgen.hdl.blocks.streams import Stream, buffered, skid_buffer, stream_register
+from ldpcgen.hdl.blocks.unpacker import unpacker
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join
+from ldpcgen.hdl.convert.wires import Sig, bit, bits, counter, flag, join, part, widened
 from ldpcgen.hdl.nr.transport.corner_turn import corner_turn
 from ldpcgen.hdl.nr.transport.request import LANE_BITS, MOST_BITS_PER_SYMBOL, WORD_LANES
 from ldpcgen.hdl.nr.transport.ring import Span, span_mover
@@ -49,9 +49,8 @@ def deinterleaver(
     is_last_block: It ends the frame.
     pieces: tlast ends a group of symbols.
     """
-    gearing = Gearing(lane_bits, len(source.tdata) // lane_bits, MOST_BITS_PER_SYMBOL, varies_out=True)
-    level, put, take, is_open, is_final = gearing.count(), flag(), flag(), flag(), flag()
-    cut, left, in_group = Stream.of(MOST_BITS_PER_SYMBOL * lane_bits), bits(len(symbols)), bits(LANE_BITS)
+    cut, left = Stream.of(MOST_BITS_PER_SYMBOL * lane_bits, framed=False), bits(len(symbols))
+    take, in_group, is_open, is_final = cut.taken, bits(LANE_BITS), flag(), flag()
     grouped = Stream(cut.tdata, and_(cut.tvalid, is_open), flag(), or_(is_final, same(in_group, WORD_LANES - 1)))  # type: ignore[arg-type]
 
     @always(clk.posedge)
@@ -65,14 +64,16 @@ def deinterleaver(
             is_final.next = left == 2
             in_group.next = in_group + 1
 
-    units = constant(len(level), gearing.most_in), sized(bits_per_symbol, len(level))
+    groups, entering = buffered(clk, rst, grouped, hold, "symbols")
+    turned = Stream.of(len(pieces.tdata))
     return (
         count,
         delayed_flag(clk, rst, or_(start, and_(is_open, not_(and_(take, is_final)))), is_open),
-        repacker(clk, rst, source, cut, *units, and_(is_final, is_last_block), level, put, take, gearing),
+        unpacker(clk, rst, source, bits_per_symbol, and_(is_final, is_last_block), cut, lane_bits, hold),
         drive(cut.tready, and_(is_open, grouped.tready)),
-        corner_turn(clk, rst, grouped, bits_per_symbol, pieces, lane_bits, hold),
-        ignored(join([level, put, cut.last])),
+        entering,
+        corner_turn(clk, rst, groups, bits_per_symbol, turned, lane_bits, hold),
+        skid_buffer(clk, rst, turned, pieces, hold),
     )
 
 
@@ -108,7 +109,7 @@ def accumulator(
     clk: Sig,
     rst: Sig,
     pieces: Stream,
-    spans: Span,
+    offered: Span,
     is_clear: Sig,
     discards: Sig,
     is_sorted: Sig,
@@ -130,6 +131,7 @@ def accumulator(
     """
     sweeping, gives, ends, swept = flag(), flag(), flag(), counter(depth - 1)
     moves, width = or_(sink.tready, not_(sink.tvalid)), len(sink.tdata)
+    spans = Span.new()
     pipe = Pipeline(clk, ["order", "read", "add", "write"], rst=rst, advance=moves)
     order, read, add, write = (pipe[name] for name in ("order", "read", "add", "write"))
     own_word, adds = sized(spans.word, len(swept)), flag()
@@ -145,14 +147,23 @@ def accumulator(
         offset=masked(adds, spans.offset),
     )
     order.put_data("adds", piece=pieces.tdata)
-    is_under_way = or_(*(and_(each["valid"], equal(each["word"], own_word)) for each in (read, add, write)))
-    may_add = and_(pieces.tvalid, not_(sweeping), not_(is_under_way))
+    # A span waits until its word has been written. For how long is found as it arrives, and counts down.
+    meets = [and_(each["valid"], equal(each["word"], sized(offered.word, len(swept)))) for each in (add, read, order)]
+    waits = bits(len(meets))
+    waiting = mux(
+        offered.ready,
+        join(or_(*meets[later:]) for later in range(len(meets))),
+        widened(part(waits, 1, len(waits) - 1), len(waits)),
+    )
+    may_add = and_(pieces.tvalid, not_(sweeping), not_(bit(waits, 0)))
     moving = span_mover(read["piece"], read["offset"], read["lane"], read["count"], read.make("span", width, "valid"))
     stored = read.make("stored", width, "valid")
     adding = saturating_sum.across(WORD_LANES, add["stored"], add["span"], add.make("sum", width, "valid"))
     hears = and_(add["adds"], nonzero(add["span"]))
     return (
         word_sweeper(clk, rst, drain, words, and_(moves, sweeping), sweeping, gives, swept, ends, depth),
+        stream_register(clk, rst, offered.stream, spans.stream, Hold.ENABLE),
+        register_bank(clk, moves, waiting, waits, Hold.ENABLE),
         drive(adds, and_(spans.valid, may_add)),
         drive(spans.ready, and_(moves, may_add)),
         drive(pieces.tready, and_(moves, adds, spans.ends_piece)),

@@ -7,7 +7,7 @@ from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.gearbox import without_user
 from ldpcgen.hdl.blocks.numbers import one_of
 from ldpcgen.hdl.blocks.registers import delayed_flag
-from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.streams import Stream, buffered, stream_register
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, join, low, part
 from ldpcgen.hdl.nr.crc import KINDS
@@ -25,7 +25,7 @@ from ldpcgen.hdl.nr.transport.ring import Ring, Span, ring_walker
 from ldpcgen.hdl.nr.transport.scheduler import Clearance, Intake, Turn, block_scheduler
 from ldpcgen.models.nr.crc import CRC_16, CRC_24A, CRC_24B
 
-WAITING_NOTES = 4
+WAITING_NOTES = 2  # and one is with the assembler
 
 
 @module
@@ -56,6 +56,10 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
     noting, noted = Stream(note.packed, flag(), flag()), Stream(oldest.packed, flag(), flag())  # type: ignore[arg-type]
     wants_note = or_(is_sorted, and_(turn.begins, turn.is_refused), and_(noting.tvalid, not_(noting.tready)))
     drain, done = and_(noting.taken, not_(turn.is_refused)), or_(combined, and_(noting.taken, turn.is_refused))
+    next_note = Stream.of(len(note.packed), framed=False)
+    to_decode, block_buffer = buffered(clk, rst, blocks, hold, "to_decode")
+    results, result_buffer = buffered(clk, rst, decoded, hold, "results")
+    kept_bits, kept_buffer = buffered(clk, rst, known_bits, hold, "kept_bits")
     memory = Axi.of(plan.memory_words, word_bits) if bus is None else bus
     return (
         block_scheduler(clk, rst, source, values, asked, harq, sizes, ring, clearance, turn, done, intake),
@@ -105,17 +109,21 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
         harq_memory(clk, rst, placement, earlier, sums, passed_bits, memory, memory_is_idle, bus_error),
         [axi_ram(clk, rst, memory, constant(5), plan.memory_words).named("buffers", "buffers")] if bus is None else [],
         drive(blocks.marks()[1], join([sizes.is_graph_2, sizes.z, history.rows, ring.fillers, iterations, crc])),
-        nr_decoder(clk, rst, blocks, decoded, plan.decoder),
+        block_buffer,
+        nr_decoder(clk, rst, to_decode, decoded, plan.decoder),
         delayed_flag(clk, rst, wants_note, noting.tvalid),
-        fifo(clk, rst, noting, noted, WAITING_NOTES).named("notes", "note_queue"),
+        fifo(clk, rst, noting, next_note, WAITING_NOTES).named("notes", "note_queue"),
+        stream_register(clk, rst, next_note, noted, hold),
+        result_buffer,
+        kept_buffer,
         assembler(
             clk,
             rst,
             oldest,
             noted.tvalid,
             noted.tready,
-            decoded,
-            known_bits,
+            results,
+            kept_bits,
             passed_bits,
             outcome,
             bus and bus_error,

@@ -4,9 +4,10 @@ from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.expressions import and_, masked, mux, not_, or_
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
-from ldpcgen.hdl.blocks.gearbox import Gearing, repacker
-from ldpcgen.hdl.blocks.numbers import at_most, difference, least, one_of, sized, sum_of
+from ldpcgen.hdl.blocks.numbers import at_most, difference, least, one_of, sum_of
+from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.unpacker import unpacker
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, constant, counter, flag, join, low
 from ldpcgen.hdl.nr.crc import CRC_BITS, KINDS, crc_register, first_bit_lowest
@@ -20,7 +21,7 @@ BYTE = 8
 
 @module
 def segmenter(
-    clk: Sig, rst: Sig, source: Stream, turn: Turn, sizes: Sizes, request: Sig, sink: Stream, ends: Sig
+    clk: Sig, rst: Sig, source: Stream, turn: Turn, sizes: Sizes, request: Sig, sink: Stream, ends: Sig, hold: Hold
 ) -> Logic:
     """A code block is its share of the data; then, in the last, the transport block's CRC; then its own.
 
@@ -28,8 +29,7 @@ def segmenter(
     sink: A frame for each code block.
     ends: The code block is complete.
     """
-    gearing = Gearing(1, len(source.tdata), WORD_LANES, varies_out=True, varies_within_frame=True)
-    level, put, take, data = gearing.count(), flag(), flag(), Stream.of(WORD_LANES)
+    data = Stream.of(WORD_LANES, framed=False)
     in_data, left, count, ends_data = flag(), bits(len(sizes.block_bits)), bits(COUNT_BITS), flag()
     whole_bytes, own_bytes = counter(3), counter(3)  # of the two CRCs, still to send
     begins, pieces = and_(turn.begins, not_(turn.is_refused)), Stream.of(WORD_LANES, len(request))
@@ -39,7 +39,7 @@ def segmenter(
     crc_bits = join([constant(3), sum_of(3, whole_due, own_due)])
     next_left = difference(len(left), mux(begins, sizes.block_bits, left), one_of(begins, crc_bits, WORD_LANES))
     next_count, next_ends = least(next_left, WORD_LANES), at_most(next_left, WORD_LANES)
-    in_whole_crc, steps, ends_block = flag(), pieces.taken, pieces.last
+    in_whole_crc, steps, take, ends_block = flag(), pieces.taken, data.taken, pieces.last
 
     @always_comb
     def offer() -> None:
@@ -74,12 +74,12 @@ def segmenter(
 
     whole_crc, own_crc = bits(CRC_BITS), bits(CRC_BITS)
     crc_byte = mux(in_whole_crc, *(low(first_bit_lowest(crc), BYTE) for crc in (whole_crc, own_crc)))
-    used, units = one_of(in_data, count, BYTE), (constant(len(level), gearing.most_in), sized(count, len(level)))
+    used = one_of(in_data, count, BYTE)
     starts_whole = and_(begins, at_most(turn.number, 0))
     return (
         offer,
         count_down,
-        repacker(clk, rst, source, data, *units, and_(ends_data, turn.is_last), level, put, take, gearing),
+        unpacker(clk, rst, source, count, and_(ends_data, turn.is_last), data, 1, hold),
         connect(pieces, tdata=one_of(in_data, data.tdata, crc_byte), tuser=request),
         crc_register(
             clk,
@@ -94,5 +94,5 @@ def segmenter(
         crc_register(clk, begins, steps, None, pieces.tdata, used, own_crc, KINDS[2:]).named("block_crc", "block_crc"),
         slice_packer(clk, rst, pieces, used, constant(1), sink, Exit(tuple(range(1, WORD_LANES + 1)), (WORD_LANES,))),
         drive(ends, and_(steps, pieces.last)),
-        ignored(join([level, put, data.last, whole_crc, own_crc, *vars(sizes).values(), *vars(turn).values()])),
+        ignored(join([whole_crc, own_crc, *vars(sizes).values(), *vars(turn).values()])),
     )

@@ -48,7 +48,7 @@ def nr_transmitter(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: Trans
     return (
         block_scheduler(clk, rst, source, data, asked, None, sizes, ring, clearance, turn, ordering.taken, intake),
         connect(clearance, may_start=tied(True), is_unwanted=tied(False)),
-        segmenter(clk, rst, data, turn, sizes, request, blocks, is_complete),
+        segmenter(clk, rst, data, turn, sizes, request, blocks, is_complete, hold),
         nr_encoder(clk, rst, blocks, codewords, plan.encoder),
         delayed_flag(clk, rst, wants_order, ordering.tvalid),
         fifo(clk, rst, ordering, ordered, WAITING_ORDERS).named("orders", "order_queue"),

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from ldpcgen.hdl.blocks.expressions import and_, masked, mux, nonzero, not_, or_, scaled, times
+from ldpcgen.hdl.blocks.expressions import and_, bitwise_or, masked, mux, nonzero, not_, or_, scaled, times
 from ldpcgen.hdl.blocks.gates import connect, drive
 from ldpcgen.hdl.blocks.numbers import at_most, difference, least, less, one_of, sized, sum_of
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, part
 from ldpcgen.hdl.nr.served import FILLER_BITS, PLACE_BITS, ROW_BITS, Z_BITS, Served, table_of
 from ldpcgen.hdl.nr.transport.request import BLOCK_NUMBER_BITS, LENGTH_BITS, Request
 from ldpcgen.hdl.nr.transport.ring import Ring
 from ldpcgen.hdl.nr.transport.worksheet import Worksheet
-from ldpcgen.models.codes.standards import NR_CORE_ROWS, NR_Z
+from ldpcgen.models.codes.standards import NR_CORE_ROWS
 from ldpcgen.models.nr.segmentation import LEAST_INFO_BITS, LEAST_SENT_DATA, MOST_INFO_BITS
 from ldpcgen.models.nr.transmission import BITS_PER_SYMBOL, MOST_LAYERS, START_COLUMNS
 
@@ -75,7 +75,10 @@ def segment(sheet: Worksheet, asked: Request, sizes: Sizes, served: Served) -> t
     of_graph_2 = one_of(less(640, with_crc), 10, one_of(less(560, with_crc), 9, one_of(less(192, with_crc), 8, 6)))
     used_columns = note("used_columns", one_of(is_graph_2, of_graph_2, 22))
     too_small, _ = sheet.divide("too_small", difference(BLOCK_BITS_BITS, block_bits, 1), used_columns, Z_BITS)
-    next_size = table_of(too_small, [min(z for z in NR_Z if z > each) for each in range(max(NR_Z))], Z_BITS)
+    # From 16 up, each octave has eight lifting sizes.
+    octaves = part(too_small, 4, Z_BITS - 4)
+    between_sizes = table_of(octaves, [(1 << each.bit_length()) - 1 for each in range(1 << len(octaves))], Z_BITS)
+    next_size = sum_of(Z_BITS, note("below_size", bitwise_or(too_small, between_sizes)), 1)
     z = note("z", mux(is_lone, asked.z, next_size))
 
     is_sound = and_(

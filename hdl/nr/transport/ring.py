@@ -14,6 +14,7 @@ from ldpcgen.hdl.blocks.numbers import at_most, difference, least, less, same, s
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
 from ldpcgen.hdl.blocks.rotators import rotator
 from ldpcgen.hdl.blocks.shifter_parts import lanes_below
+from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, part
 from ldpcgen.hdl.nr.served import FILLER_BITS, PLACE_BITS
@@ -62,6 +63,12 @@ class Span:
     @classmethod
     def new(cls) -> "Span":
         return cls(flag(), flag(), bits(PLACE_BITS), bits(COUNT_BITS), bits(LANE_BITS), flag(), flag(), flag())
+
+    @property
+    def stream(self) -> Stream:
+        """The same nets, for a stage that only passes them on."""
+        valid, ready, *fields = vars(self).values()
+        return Stream(join(fields), valid, ready)  # type: ignore[arg-type]
 
     @property
     def lane(self) -> Net:
@@ -154,18 +161,21 @@ def ring_walker(clk: Sig, rst: Sig, start: Sig, ring: Ring, symbols: Sig, spans:
     start: Begin a code block. `ring` stays until its end.
     symbols: With `start`: E / Qm.
     """
-    pieces, runs = Span.new(), Span.new()
+    walked, pieces, runs, placed, cut = (Span.new() for _ in range(5))
     is_early = less(runs.place, ring.fillers_from)
     run_end = mux(is_early, ring.fillers_from, ring.length)
     after_run = masked(not_(same(run_end, ring.length)), run_end)
     in_ram = replace(runs, place=sum_of(PLACE_BITS, runs.place, masked(not_(is_early), ring.fillers)))  # type: ignore[arg-type]
-    next_word = join([constant(LANE_BITS), sum_of(len(spans.word), spans.word, 1)])
+    next_word = join([constant(LANE_BITS), sum_of(len(cut.word), cut.word, 1)])
     return (
-        piece_walker(clk, rst, start, ring, symbols, pieces),
+        piece_walker(clk, rst, start, ring, symbols, walked),
+        skid_buffer(clk, rst, walked.stream, pieces.stream, Hold.ENABLE),
+        skid_buffer(clk, rst, in_ram.stream, placed.stream, Hold.ENABLE),
+        skid_buffer(clk, rst, cut.stream, spans.stream, Hold.ENABLE),
         span_cutter(clk, rst, pieces, runs, difference(PLACE_BITS, run_end, runs.place), after_run).named(
             "runs", "run_cutter"
         ),
-        span_cutter(clk, rst, in_ram, spans, difference(COUNT_BITS, WORD_LANES, spans.lane), next_word).named(
+        span_cutter(clk, rst, placed, cut, difference(COUNT_BITS, WORD_LANES, cut.lane), next_word).named(
             "words", "word_cutter"
         ),
     )

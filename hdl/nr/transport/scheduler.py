@@ -8,7 +8,7 @@ from ldpcgen.hdl.blocks.expressions import and_, masked, not_, or_
 from ldpcgen.hdl.blocks.gearbox import without_user
 from ldpcgen.hdl.blocks.numbers import at_most, same, sum_of
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
-from ldpcgen.hdl.blocks.streams import Stream, stream_register
+from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bits, flag, join
 from ldpcgen.hdl.nr.guard import Admission, length_guard
@@ -113,7 +113,7 @@ def block_scheduler(
         register_bank(clk, take, source.marks()[1], user, plan.hold),
         size_calculator(clk, rst, take, asked, worked_out, sizes, ring, plan.served),
         length_guard(clk, rst, without_user(source), admission, guarded, busy, turn.is_malformed, plan.lanes),
-        stream_register(clk, rst, guarded, admitted, plan.hold),
+        skid_buffer(clk, rst, guarded, admitted, plan.hold),
         delayed_flag(clk, rst, or_(take, and_(is_occupied, not_(and_(done, turn.is_last)))), is_occupied),
         delayed_flag(clk, rst, or_(worked_out, and_(clearance.is_waiting, not_(starts))), clearance.is_waiting),
         delayed_flag(clk, rst, or_(starts, and_(done, not_(turn.is_last))), advanced),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from myhdl import always, always_comb, concat, modbv
+from myhdl import always, concat, modbv
 
 from ldpcgen.hdl.blocks.expressions import and_, selected
 from ldpcgen.hdl.blocks.gates import drive, ignored
@@ -27,15 +27,13 @@ def divider(
     ends: This turn is over.
     """
     width, narrow, turns = len(dividend), len(divisor), len(turn)
-    cycle, held, last_cycle = counter(SETTLING_CYCLES + width + 1), bits(narrow), SETTLING_CYCLES + width + 1
-
-    @always_comb
-    def finish() -> None:
-        ends.next = cycle == last_cycle or (cycle == SETTLING_CYCLES and turn[turns - 1])
+    last_pause, last_step = SETTLING_CYCLES - 1, SETTLING_CYCLES + width
+    cycle, held = counter(last_step + 1), bits(narrow)
 
     @always(clk.posedge)
     def take_turns() -> None:
         cycle.next = 0 if rst or ends or turn == 0 else cycle + 1
+        ends.next = not rst and (cycle == last_step or (cycle == last_pause and turn[turns - 1]))
         if rst:
             turn.next = 0
         elif start:
@@ -58,7 +56,7 @@ def divider(
             quotient.next = concat(quotient[width - 1 :], not reduced[narrow + 1])
             remainder.next = rest[narrow:] if reduced[narrow + 1] else reduced[narrow:]
 
-    return finish, take_turns, divide
+    return take_turns, divide
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from ldpcgen.hdl.qc.arithmetic.check_rules import SerialCheck
 
 PARTS = ("read", "select", "add", "half shift", "shift", "subtract", "magnitude")
 # By depth, the parts that a register follows. The check node's state and the RAM of those states take three cycles.
-# The deepest is for block RAM, whose output comes late.
+# The two deepest are for block RAM, whose output comes late.
 CUTS = {
     3: (),
     4: ("half shift",),
@@ -18,6 +18,7 @@ CUTS = {
     7: ("select", "add", "shift", "magnitude"),
     8: ("select", "add", "half shift", "shift", "magnitude"),
     9: ("read", "select", "add", "half shift", "shift", "subtract"),
+    10: ("read", "select", "add", "half shift", "shift", "subtract", "magnitude"),
 }
 check_cuts(CUTS, PARTS, least_depth=3)
 READ_STAGE, DATA_STAGE = 1, 2

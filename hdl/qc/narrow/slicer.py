@@ -9,12 +9,14 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb, modbv
 
-from ldpcgen.hdl.blocks.expressions import and_, mux
+from ldpcgen.hdl.blocks.expressions import and_, masked, mux, not_, or_
+from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.numbers import at_most, difference, sized, sum_of
 from ldpcgen.hdl.blocks.pipeline import Stage
-from ldpcgen.hdl.blocks.registers import registered
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.blocks.shifter_parts import lanes_below
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, named, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, named, tied
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
 
 
@@ -66,6 +68,13 @@ class Slices:
         return cls(flag(), flag(), flag(), read_slice, amount, carried, flag(), flag(), flag(), emitted, flag())
 
 
+def _past_last_slice(amount: Net, spare: Net, lanes: int) -> Net:
+    """The amount after that slice, and above it whether the slice completes one of the result."""
+    lacking = sum_of(len(amount) + 1, amount, spare)
+    completes = at_most(lacking, lanes)
+    return join([mux(completes, sized(lacking, len(amount)), difference(len(amount), lacking, lanes)), completes])
+
+
 @module
 def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices: Slices, lanes: int) -> Logic:
     """Gives the orders that rotate a column, a slice a cycle.
@@ -76,21 +85,22 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
     """
     width, slice_bits = len(slices.amount), len(slices.slice)
     last_slice, last_spare, left = bits(slice_bits), bits(width), counter(1 << slice_bits)
-    completes, next_amount, ends_with_reads = flag(), bits(width), flag()
-
-    @always_comb
-    def fill() -> None:
-        # The amount is also the count of lanes that the result still lacks.
-        lacking = modbv(0)[width + 1 :]
-        lacking[width:] = slices.amount
-        unused = modbv(0)[width + 1 :]
-        if slices.read_slice == last_slice:
-            unused[width:] = last_spare
-        lacking[:] = lacking + unused
-        completes.next = lacking <= lanes
-        if lacking > lanes:
-            lacking[:] = lacking - lanes
-        next_amount.next = lacking[width:]
+    completes, ends_with_reads, at_last_slice, last_completes = flag(), flag(), flag(), flag()
+    # The amount is also the count of lanes that the result still lacks. Only the column's last slice changes it.
+    amount_after_last = bits(width)
+    on_take, on_passing = (
+        _past_last_slice(*nets, lanes) for nets in ((column.first_lane, column.spare), (amount_after_last, last_spare))
+    )
+    next_amount = mux(at_last_slice, amount_after_last, slices.amount)
+    next_slice = masked(not_(at_last_slice), sum_of(slice_bits, slices.read_slice, 1))
+    passes_last = and_(advance, slices.reads, at_last_slice)
+    outlook = register_bank(
+        clk,
+        or_(take, passes_last),
+        mux(take, on_take, on_passing),
+        join([amount_after_last, last_completes]),
+        Hold.ENABLE,
+    )
 
     @always_comb
     def order() -> None:
@@ -109,10 +119,12 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
             last_slice.next = column.last_slice
             last_spare.next = column.spare
             slices.read_slice.next = column.first_slice
+            at_last_slice.next = column.first_slice == column.last_slice
             slices.amount.next = column.first_lane
             left.next = reads_after if column.spare == 0 else reads_after + 1
         elif advance and slices.reads:
-            slices.read_slice.next = 0 if slices.read_slice == last_slice else slices.read_slice + 1
+            slices.read_slice.next = next_slice
+            at_last_slice.next = next_slice == last_slice
             slices.amount.next = next_amount
             left.next = left - 1
 
@@ -135,7 +147,7 @@ def slicer(clk: Sig, rst: Sig, advance: Sig, take: Sig, column: Rotation, slices
             if slices.emits:
                 slices.slice.next = 0 if slices.is_last_slice else slices.slice + 1
 
-    return fill, order, count, run
+    return outlook, drive(completes, or_(not_(at_last_slice), last_completes)), order, count, run
 
 
 @module

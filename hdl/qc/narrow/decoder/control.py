@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.expressions import mux
+from ldpcgen.hdl.blocks.expressions import and_, mux, not_, or_
 from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.programs import Walk, step_counter
 from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
@@ -85,17 +85,18 @@ def pass_sequencer(
     limit, own_limit = bits(len(offer.iterations)), plan.iterations
     mode, lookup = plan.look_up(clk, named("next_mode", mux(active, offer.mode, frame.mode)), update)
     sizes = [name for name in vars(current) if name in mode]
+    idle = not_(walk.running)
     logic = [
         lookup,
         step_counter(clk, stop, advance, start, mode["first_step"], mode["first_shift"], mode["last_step"], walk),
         [register_bank(clk, starts_frame, mode[name], getattr(current, name), Hold.ENABLE) for name in sizes],
         drive(stops_early, tied(plan.early_stop)),
         drive(offer.bank, next_bank),
+        drive(between, idle if plan.pauses_between_passes else or_(idle, and_(walk.ending, advance))),
     ]
 
     @always_comb
     def status() -> None:
-        between.next = not walk.running or (walk.ending and advance)
         offer.final.next = offer.iterations == limit
         stop.next = rst or verdicts.converged
 

@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from ldpcgen.hdl.blocks.programs import Walk
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Net
-from ldpcgen.hdl.qc.layered.lane_plan import READ_STAGE, LanePlan
+from ldpcgen.hdl.qc.layered.lane_plan import CUTS, READ_STAGE, LanePlan
 from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ
 from ldpcgen.hdl.qc.narrow.packer import Exit
 from ldpcgen.hdl.qc.narrow.shifts import StoredShifts, cutting_stages
@@ -74,8 +75,13 @@ class SlicedPlan(LanePlan, ABC):
 
     @property
     def reads_states_unclocked(self) -> bool:
-        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipeline is built for its clock."""
+        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipelines are built for speed."""
         return self.hold is Hold.ENABLE and not self.cuts_after("read")
+
+    @property
+    def pauses_between_passes(self) -> bool:
+        """For a cycle, which keeps the interlock out of the sequencer's path. A step of several cycles hides it."""
+        return self.depth == max(CUTS)
 
     @property
     def total_words(self) -> int:
@@ -113,5 +119,16 @@ class SlicedPlan(LanePlan, ABC):
         return ["address", "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
 
     @property
-    def unloader_stages(self) -> list[str]:
-        return ["address", "fetch", "rotate", *cutting_stages(self.slicing), "issue"]
+    def unloader_stages(self) -> dict[str, int]:
+        """In the deepest pipelines a register follows each RAM, here too."""
+        later = ["rotate", *cutting_stages(self.slicing), "issue"]
+        return {"address": 0, "fetch": 1, "recall": 2} | dict(zip(later, count(2 + self.cuts_after("read"))))
+
+    @property
+    def sending_stages(self) -> dict[str, int]:
+        return {"order": 0, "read": 1} | dict(zip(["rotate", "merge", "send"], count(1 + self.cuts_after("read"))))
+
+    @property
+    def unloader_cycles(self) -> int:
+        """Of the stages whose count varies."""
+        return self.unloader_stages["issue"] + self.sending_stages["rotate"]

@@ -68,7 +68,7 @@ class SlicedTiming(ABC):
     def latency(self) -> int:
         """To the first beat of a port that takes a column a beat."""
         plan = self.plan
-        pipelines = len(plan.dispatch_stages) + plan.stages["verdict"] + len(plan.unloader_stages)
+        pipelines = len(plan.dispatch_stages) + plan.stages["verdict"] + plan.unloader_cycles
         return self.loading + self.decoding + pipelines + plan.slicing.cycles(self._z) + PORT_CYCLES
 
 
@@ -98,4 +98,4 @@ class Timing(SlicedTiming):
     def sending(self) -> int:
         plan, runs = self.plan, self.plan.tables["modes"].rows[self.mode].last_run + 1
         cycles, beats = runs * plan.slicing.cycles(self._z), -(-plan.modes[self.mode].k // (plan.lanes_out or self._z))
-        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) > 0) * 2) + len(plan.unloader_stages))
+        return int(max(cycles, beats + runs * (plan.slicing.spare(self._z) > 0) * 2) + plan.unloader_cycles)

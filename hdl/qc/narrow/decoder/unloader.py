@@ -21,8 +21,6 @@ from ldpcgen.hdl.qc.narrow.shifts import cut_shift
 from ldpcgen.hdl.qc.narrow.slicer import Rotation, Slices, merge_slices, slicer
 from ldpcgen.hdl.qc.narrow.tables import Update
 
-SENDING_STAGES = ["order", "read", "merge", "send"]
-
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -120,15 +118,18 @@ def narrow_unloader(
     runs = Pipeline(clk, plan.unloader_stages, rst=rst, advance=advance)
     runs["address"].put(running=walk.running, is_last=walk.ending)
     fetching = runs["fetch"].run(fetch_run, walk, held_mode, held_bank, rotations, update, plan)
-    runs["rotate"].put(change=shift_between(rotations.data, runs["rotate"]["start"], size))
+    runs["recall"].put(rotation=rotations.data)
+    runs["rotate"].put(change=shift_between(runs["rotate"]["rotation"], runs["rotate"]["start"], size))
     issue = runs["issue"]
     first_slice, first_lane, division = cut_shift(issue, "change", slicing)
 
-    pipe = Pipeline(clk, SENDING_STAGES, rst=rst, advance=moves)
+    pipe = Pipeline(clk, plan.sending_stages, rst=rst, advance=moves)
     reading = pipe["order"].run(read_slices, slices, issue, take, size, words, plan)
-    shape, rotated = Shape("logarithmic", (plan.lanes,)), pipe["read"].make("rotated", len(words.data))
+    pipe["read"].put_data(None, word=words.data)
+    shape, rotate = Shape("logarithmic", (plan.lanes,)), pipe["rotate"]
+    rotated = rotate.make("rotated", len(words.data))
     rotator = shifter(
-        Clocking(clk, moves), words.data, constant(shape.amount_bits), pipe["read"]["amount"], rotated, shape
+        Clocking(clk, moves), rotate["word"], constant(shape.amount_bits), rotate["amount"], rotated, shape
     )
     merge, send = pipe["merge"], pipe["send"]
     merging = merge_slices(merge, "decisions", merge["rotated"], merge.make("piece", len(rotated)), slicing)
