@@ -45,7 +45,7 @@ def measure(record: Record) -> None:
         record.row(name, _row, *design)
 
 
-def section(record: Record) -> str:
+def fpga_table(record: Record) -> str:
     lines = [
         [
             name,
@@ -68,8 +68,12 @@ def section(record: Record) -> str:
         "Per 1,000 LUTs",
         "fmax, MHz",
     ]
-    return f"""`{CODE}` unless another code is named, at 10 iterations, with {tools_text(tools)}. LUTs include those used as memory.
+    return f"{table(header, lines)}\n\nWith {tools_text(tools)}. LUTs include those used as memory."
+
+
+def section(record: Record) -> str:
+    return f"""`{CODE}` unless another code is named, at 10 iterations.
 The best open decoder that we found, in dshekhalev/FEC, gives 0.064 bit a clock per 1,000 LUTs on `xc7` with 4-bit
 input, in 4,701 LUTs and 17 block RAMs.
 
-{table(header, lines)}"""
+{fpga_table(record)}"""

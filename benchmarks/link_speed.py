@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -60,6 +61,15 @@ for _ in range(calls):
     ldpcgen.decode_llrs(core, llrs, jobs=1)
 print(calls * data.size / (time.process_time() - start) / 1e6)
 """
+NOISE = """
+import json, sys, time, numpy as np, ldpcgen
+core = ldpcgen.make_core("nr-dec", iterations=10, **json.loads(sys.argv[1]))
+llrs = np.random.default_rng(0).choice([-2.5, 2.5], (300, core.sending.sent_bits)).astype(np.float32)
+ldpcgen.decode_llrs(core, llrs[:64], jobs=1)
+start = time.process_time()
+print(ldpcgen.decode_llrs(core, llrs, jobs=1).bits.size / (time.process_time() - start) / 1e6)
+"""
+SRSRAN = "ldpc_decoder_benchmark"
 AFF3CT_FRAMES = 150_000
 AFF3CT = (
     "-C LDPC -m 2 -M 2 -t 1 -p 16 --src-type AZCW --chn-implem FAST --mdm-implem FAST --qnt-implem FAST"
@@ -77,6 +87,11 @@ def _aff3ct_mbps(matrix: Path) -> float:
     told = subprocess.check_output(["aff3ct", *AFF3CT.split(), "--dec-h-path", matrix], text=True)
     frames = int(re.findall(r"^ +[-\d.]+ \| +[-\d.]+ \|\| +(\d+)", told, re.MULTILINE)[-1])
     return frames * 1152 / (_children_seconds() - start) / 1e6
+
+
+def _srsran_mbps(rows: int) -> float:
+    told = subprocess.check_output([SRSRAN, "-T", "avx2", "-I", "10", "-L", "384", "-R", "300"], text=True)
+    return float(re.findall(rf"BG=1 LS=384 cb_len={(rows + 20) * 384} .*?\| *([\d.]+)", told)[0])
 
 
 def _children_seconds() -> float:
@@ -107,6 +122,10 @@ def measure(record: Record) -> None:
         if shutil.which("aff3ct") or any("AFF3CT" in key for key in record.rows):
             ldpcgen.code_export("wimax-2304-1/2", matrix := folder / "wimax.alist")
             row(next(iter(BESIDE_THE_RELEASE)), "AFF3CT", partial(_mbps, BER, FULL), partial(_aff3ct_mbps, matrix))
+    if shutil.which(SRSRAN) or any("srsRAN" in key for key in record.rows):
+        for rows, rule in product((4, 46), ("amin", "oms")):
+            ours = partial(_mbps, NOISE, {"code": f"nr-bg1-z384-rows{rows}", "rule": rule})
+            row(f"`decode_llrs`, `nr-dec --rule {rule}`, {rows} rows", "srsRAN", ours, partial(_srsran_mbps, rows))
     faded = {"modulation": "64qam", "fading": "rayleigh", "ebn0": 9.5}
     for name, options in (("`wimax-2304-1/2`, no early stop", FULL), ("`--preset dense`", DENSE)):
         row(f"64-QAM with fading, {name}", "BPSK", partial(_mbps, BER, options | faded), partial(_mbps, BER, options))
@@ -132,6 +151,7 @@ def section(record: Record) -> str:
 {next(iter(record.rows.values()))["path"]} path) whose speed drifts by a factor of two. Each row is the median of {ROUNDS} runs, in turns with its peer. `ber` includes data,
 encoding, noise and counting; `decode_llrs` starts from double precision.
 
+Beside srsRAN (commit 4bf15439, its AVX2 min-sum on bytes) both decode noise for 10 iterations, with z = 384, and ours starts from single precision.
 AFF3CT 3.0.2 sends the all-zero word through its vectorised layered min-sum at 16 bits, the narrowest that it takes. Its
 decoder and noise were compiled by Clang 16; with GCC 12 they ran at a third of the speed.
 

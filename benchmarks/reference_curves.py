@@ -34,10 +34,14 @@ def _compare(path: Path) -> Row:
     return {"matrix": code.stem, "counts": counts, **settings}
 
 
-def measure(record: Record) -> None:
+def reference_folder() -> Path:
     if "LDPCGEN_REFERENCE" not in os.environ:
-        raise ldpcgen.InputError("This benchmark needs AFF3CT's curves; set LDPCGEN_REFERENCE.")
-    for path in sorted(Path(os.environ["LDPCGEN_REFERENCE"], "curves").glob("*.json")):
+        raise ldpcgen.InputError("This benchmark needs other implementations' results; set LDPCGEN_REFERENCE.")
+    return Path(os.environ["LDPCGEN_REFERENCE"])
+
+
+def measure(record: Record) -> None:
+    for path in sorted((reference_folder() / "curves").glob("*.json")):
         record.row(path.stem, _compare, path)
 
 

@@ -45,9 +45,13 @@ class BeatFormat:
         return {field.name: int(user) >> self.offset_of(field.name) & (1 << field.width) - 1 for field in self.user}
 
     def frame_of(self, values: Values, user: int = 0) -> Frame:
-        """A frame's values in dense beats. A tuser that no NumPy integer holds stays a Python one."""
+        """A frame's values in dense beats."""
         lanes = FrameSize(self.lanes, len(values)).in_beats(values[None], self.lanes)
-        return Frame(lanes, np.full(len(lanes), user, np.int64 if self.user_bits <= NARROW_USER_BITS else object))
+        return Frame(lanes, self.users(len(lanes), user))
+
+    def users(self, beats: int, user: int) -> Values:
+        """A tuser that no NumPy integer holds stays a Python one."""
+        return np.full(beats, user, np.int64 if self.user_bits <= NARROW_USER_BITS else object)
 
     @property
     def mode_bits(self) -> int:

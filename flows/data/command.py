@@ -28,6 +28,7 @@ from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.frame_family import Layout
 from ldpcgen.hdl.nr.frames.transport_blocks import TransportLayout
 from ldpcgen.hdl.nr.receiver.core import NrRx
+from ldpcgen.hdl.nr.transport.core import TransportCore
 from ldpcgen.hdl.options import with_code_loaded
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.channel.modem import esn0_offset
@@ -120,6 +121,8 @@ def _named_for_files(
     name = core or default_core(role, options.get("code"))
     if isinstance(name, str) and core_class(name) is NrRx and options.get("processes") is None:
         options["processes"] = 1  # more would only take room
+    if isinstance(name, str) and issubclass(core_class(name), TransportCore) and options.get("channel") is None:
+        options["modulation"] = options.get("modulation") or "bpsk"  # as for the channel, whatever the block
     return name, options
 
 

@@ -49,13 +49,15 @@ class HarqFile:
                 f"{path} counts in steps of {step:g}, and this core in {receiver.llr_step:g}; give the first"
                 " transmission's --rule and --llr-bits, or --new-data."
             )
-        first = stored._transmission(0)
+        first, *later = map(stored._transmission, stored.requests)
         if first is None or identity(first) != identity(receiver.sending):
             raise InputError(
                 f"{path} holds {_described(first) if first else 'a block that this core does not serve'}, and this is"
                 f" {_described(receiver.sending)}. A retransmission has the first one's --info-bits, --rate and"
                 " --tbs-lbrm (TS 38.212, 7.2.2 and 5.4.2.1); give those, or --new-data."
             )
+        if any(not each or identity(each) != identity(first) for each in later):
+            raise InputError(f"{path} is damaged: its transmissions are not all of one block; give --new-data.")
         if len(stored.lanes) >= MOST_TRANSMISSIONS:
             raise InputError(f"{path} has {MOST_TRANSMISSIONS} transmissions, which is the limit; give --new-data.")
         return stored
@@ -65,7 +67,7 @@ class HarqFile:
             with np.load(self.path) as arrays:
                 if (version := int(arrays["format_version"])) > FORMAT_VERSION:
                     raise InputError(f"{self.path} has format {version}, of a later ldpcgen; upgrade.")
-                rows = zip(*(arrays[name].tolist() for name in FIELDS), strict=True)
+                rows = zip(*(arrays[name].astype(np.int64, casting="safe").tolist() for name in FIELDS), strict=True)
                 requests = [dict(zip(FIELDS, row, strict=True)) for row in rows]
                 lanes = [arrays[f"lanes_{number}"].astype(np.int8, casting="no") for number in range(len(requests))]
                 if requests and [each.shape for each in lanes] == [(each["coded_bits"],) for each in requests]:
@@ -76,8 +78,10 @@ class HarqFile:
             pass
         raise InputError(f"{self.path} is no HARQ buffer of `ldpcgen decode`, or is damaged; give another name.")
 
-    def _transmission(self, number: int) -> Transmission | None:
-        return self.receiver.transmission_asked(self.receiver.beat_in.user_of(**self.requests[number]))
+    def _transmission(self, request: dict[str, int]) -> Transmission | None:
+        if not all(0 <= request[field.name] < 1 << field.width for field in REQUEST_FIELDS):
+            return None
+        return self.receiver.transmission_asked(self.receiver.beat_in.user_of(**request))
 
     def answer(self, lanes: Values, rtl: bool) -> Frame:
         """To one more transmission."""

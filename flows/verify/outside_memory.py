@@ -1,4 +1,4 @@
-"""For the benches that have no AXI4 slave of their own: a memory behind a core's master port, which pauses at random."""
+"""For benches without an AXI4 slave of their own: a memory behind a core's master port, which pauses at random."""
 
 from ldpcgen.hdl.blocks.axi import Axi, axi_ram
 from ldpcgen.hdl.blocks.expressions import bitwise_and

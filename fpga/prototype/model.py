@@ -16,7 +16,7 @@ from ldpcgen.models.frames import Frame
 
 def _through(core: Core, beats: Values, frame_beats: int | None) -> Values:
     pieces = np.split(beats, len(beats) // frame_beats) if frame_beats else [beats]
-    frames = (Frame(each, np.full(len(each), core.usual_user), ended=bool(frame_beats)) for each in pieces)
+    frames = (Frame(each, core.beat_in.users(len(each), core.usual_user), ended=bool(frame_beats)) for each in pieces)
     return np.concatenate([answer.lanes for answer in core.respond_to_run(frames)])
 
 

@@ -73,7 +73,7 @@ def stream_register(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold
 
 @module
 def skid_buffer(clk: Sig, rst: Sig, source: Stream, sink: Stream, hold: Hold) -> Logic:
-    """A register stage whose tready comes from a register too. A second register catches the beat that was under way."""
+    """A register stage whose tready comes from a register too. A second one catches the beat that was under way."""
     moves, caught = flag(), registered(clk, source.tready, source.payload, hold)
 
     @always_comb

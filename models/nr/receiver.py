@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcgen.models.arrays import Bits, Indices, Values
+from ldpcgen.models.errors import InputError
 from ldpcgen.models.nr.code_block import CodeBlock
 from ldpcgen.models.nr.decoder import NrDecoder
 from ldpcgen.models.nr.segmentation import EqualBlocks
@@ -57,6 +58,19 @@ class Process:
         self.rows = np.zeros(frames, np.int64)
         """Of the base graph, as far as values have arrived. 0 is an empty process."""
 
+    def require_match(self, transmission: Transmission, lanes: Values) -> None:
+        if identity(transmission) != self.identity:
+            raise InputError(
+                "A retransmission has the first one's info_bits, base graph and Ncb (TS 38.212, 7.2.2 and 5.4.2.1);"
+                " give those, or start a new Process."
+            )
+        if lanes.shape != (shape := (len(self.rows), transmission.coded_bits)):
+            raise InputError(f"The lanes have the shape {lanes.shape}; give {shape}, a row for each frame.")
+        if lanes.dtype.kind != "i":
+            raise InputError(
+                f"The lanes are {lanes.dtype}; give signed integers, such as a core's llr_quantiser makes."
+            )
+
     def combine(self, transmission: Transmission, recovered: Values, limit: int) -> None:
         self.sums[:, ~self.is_buffered], self.passed[:, ~self.is_buffered] = 0, False
         known = self.sums[:, :, : recovered.shape[2]]
@@ -89,8 +103,9 @@ class Receiver:
     stops_on_crc: bool = False
 
     def receive(self, process: Process, transmission: Transmission, lanes: Values, iterations: int = 0) -> Reception:
-        """[frame, G] values within the decoder's range."""
-        blocks, limit = transmission.segmentation, self.decoder.input_limit
+        """[frame, G] values within the decoder's range. What is refused changes nothing."""
+        blocks, limit, lanes = transmission.segmentation, self.decoder.input_limit, np.asarray(lanes)
+        process.require_match(transmission, lanes)
         process.combine(transmission, recover_rate(transmission, lanes, limit), limit)
         skipped, used = process.passed.copy(), np.zeros(process.passed.shape, np.int64)
         for rows in np.unique(process.rows).tolist():
@@ -98,8 +113,8 @@ class Receiver:
             if wanted.any():
                 decoded = self.decode(blocks, block, process.sums[wanted][:, : block.sent_bits], iterations)
                 process.bits[wanted], used[wanted], process.passed[wanted] = decoded
-        # From silence a decoder makes zeros that meet every check.
-        process.passed &= skipped | np.column_stack([each.any(axis=1) for each in transmission.by_block(lanes)])
+        # Fewer values than bits cannot determine a block. From those a decoder makes zeros, which meet every check.
+        process.passed &= skipped | (np.count_nonzero(process.sums, axis=2) >= blocks.block_bits)
         passed, joined = process.passed.copy(), [blocks.data_of(each) for each in process.bits]
         bits, holds = (np.array(each) for each in zip(*joined, strict=True))
         process.empty(passed.all(axis=1) & ~holds)  # one of the blocks that passed is wrong, and nothing tells which

@@ -193,6 +193,8 @@ class LoneBlock(EqualBlocks):
     def __post_init__(self) -> None:
         whole, crc_bits = CodeBlock(self.base_graph, self.z), CRC_24B.length * self.has_crc
         least = max(LEAST_INFO_BITS, PUNCTURED_COLUMNS * self.z + LEAST_SENT_DATA - crc_bits) if self.has_crc else 1
+        if least > whole.data_bits - crc_bits:
+            raise InputError(f"z = {self.z} leaves no room for {least} bits and their CRC; give a larger one.")
         settle_count(self, "info_bits", least, whole.data_bits - crc_bits)
 
     @classmethod

@@ -2,7 +2,9 @@ import pytest
 from myhdl import ToVerilogWarning, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import resized, signs_of
+from ldpcgen.hdl.blocks.expressions import mux
 from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.convert import WiringError, convert, module
 from ldpcgen.hdl.convert.wires import bits, constant, flag, join, part, rotated, tied
 
@@ -133,6 +135,16 @@ def test_the_same_wiring_in_many_lanes_is_a_loop(evaluate, lint):
     design = convert(widen, "widen", bits(18), bits(36), bits(9))
     assert design.top.text.count("generate for") == 2
     assert evaluate(design, values=[0b10_01_11]) == {"wide": [0xE1F], "signs": [0b100000010]}
+    assert "WIDTH" not in lint(design)
+
+
+def test_a_register_of_several_nets_computes_its_value_once(lint):
+    @module
+    def either(clk, pick, first, second, low_part, high_part):
+        return register_bank(clk, tied(True), mux(pick, first, second), join([low_part, high_part]), Hold.ENABLE)
+
+    design = convert(either, "either", flag(), flag(), bits(8), bits(8), bits(3), bits(5))
+    assert design.top.text.count("?") == 1
     assert "WIDTH" not in lint(design)
 
 

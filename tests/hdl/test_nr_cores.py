@@ -11,6 +11,7 @@ from ldpcgen import InputError, make_core, verify
 from ldpcgen.flows.verify import icarus
 from ldpcgen.models.nr.code_block import CodeBlock
 from ldpcgen.models.nr.crc import CRC_24B
+from ldpcgen.models.nr.receiver import Process
 from ldpcgen.models.nr.segmentation import Segmentation
 from ldpcgen.models.nr.transmission import Transmission
 
@@ -133,11 +134,30 @@ def test_a_wrong_block_with_a_good_crc_empties_the_process(receiver):
 def test_zeros_pass_only_if_they_were_sent(receiver):
     sent = Transmission(Segmentation(984, 0.6), coded_bits=1632, bits_per_symbol=2)
     zeros, parity_alone = received(receiver, sent, np.zeros(1632)), replace(sent, rv=1)
-    frames = [zeros, replace(zeros, lanes=0 * zeros.lanes)]
+    faint = [
+        replace(zeros, lanes=zeros.lanes * (np.arange(1632) < count).reshape(-1, 8)) for count in (0, 1, 999, 1000)
+    ]
+    frames = [zeros, *faint]
     frames.append(received(receiver, parity_alone, parity_alone.encode(np.arange(984) % 3 == 0)))
     answers = simulated(receiver, frames)
     assert not any(answer.lanes.any() for answer in answers)
-    assert [outcome(receiver, answer)[1] for answer in answers] == [["crc_holds"], [], []]
+    assert [outcome(receiver, answer)[1] for answer in answers] == [["crc_holds"], [], [], [], ["crc_holds"], []]
+
+
+@pytest.mark.parametrize(
+    ("size", "lanes", "words"),
+    [
+        (976, np.ones((1, 1632), np.int8), "first one's info_bits"),
+        (984, np.ones((2, 1632), np.int8), r"give \(1, 1632\)"),
+        (984, np.ones((1, 1632)), "signed integers"),
+    ],
+)
+def test_the_model_refuses_what_does_not_fit_its_process(receiver, size, lanes, words):
+    first, sent = (Transmission(Segmentation(each, 0.6), coded_bits=1632, bits_per_symbol=2) for each in (984, size))
+    process = Process(first, 1, receiver.room)
+    with pytest.raises(InputError, match=words):
+        receiver.receiver.receive(process, sent, lanes)
+    assert not process.sums.any()
 
 
 def test_stopping_on_the_crc_saves_iterations():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.expressions import and_, masked, mux, nonzero, not_, or_
-from ldpcgen.hdl.blocks.gates import connect, drive
+from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.numbers import difference, least, less, one_of, same
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, buffered
@@ -33,8 +33,6 @@ class Note:
     """Its bits come from the buffer."""
     is_buffered: Net
     """It has a place there."""
-    is_heard: Net
-    """Some value of this transmission was not zero."""
     has_short_crc: Net
     """The transport block's CRC has 16 bits."""
     is_one_of_many: Net
@@ -51,7 +49,7 @@ class Note:
     @classmethod
     def of(cls, plan: ReceiverPlan) -> "Note":
         widths = BLOCK_NUMBER_BITS, BLOCK_BITS_BITS, plan.process_bits, plan.address_bits
-        return cls(*(flag() for _ in range(8)), *map(bits, widths))
+        return cls(*(flag() for _ in range(7)), *map(bits, widths))
 
     @property
     def packed(self) -> Net:
@@ -75,6 +73,7 @@ def assembler(
     has_note: Sig,
     note_done: Sig,
     decoded: Stream,
+    is_heard: Sig,
     known_bits: Stream,
     passed_bits: Stream,
     outcome: Outcome,
@@ -87,13 +86,14 @@ def assembler(
     has_note: `note` is that of the next code block.
     note_done: That has left.
     decoded: From the decoder. Its tuser has the iterations, and on top whether the CRC holds.
+    is_heard: Enough of that block has arrived.
     known_bits: A code block that has passed before.
     passed_bits: One that passes now, for the buffer.
     bus_error: The memory has answered with an error.
     """
     is_busy, reading, all_passed, start, steps, has_read = (flag() for _ in range(6))
     status, word = decoded.marks()[1], Stream.of(WORD_LANES)
-    passes = or_(note.is_skipped, and_(bit(status, plan.iteration_bits), note.is_heard))
+    passes = or_(note.is_skipped, and_(bit(status, plan.iteration_bits), is_heard))
     stores = and_(passes, note.is_buffered, not_(note.is_skipped))
     checked_bits = difference(BLOCK_BITS_BITS, note.block_bits, one_of(note.has_short_crc, 16, 24))
     data_bits = difference(BLOCK_BITS_BITS, checked_bits, one_of(and_(note.is_one_of_many, note.is_last), 24, 0))
@@ -162,6 +162,7 @@ def assembler(
             join([word.tdata, word.last]), mux(note.is_skipped, known_bits.payload, join([decoded.tdata, decoded.last]))
         ),
         countdown(clk, start, steps, checked_bits, checked_count, checks_more),
+        ignored(checks_more),
         countdown(clk, start, steps, data_bits, data_count, has_more_data),
         crc_register(
             clk, and_(start, same(note.number, 0)), steps, None, word.tdata, checked_count, remainder, KINDS[:1]

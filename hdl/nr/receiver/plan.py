@@ -7,7 +7,7 @@ from ldpcgen.hdl.convert.wires import counter
 from ldpcgen.hdl.nr.decoder.plan import DecoderPlan
 from ldpcgen.hdl.nr.transport.request import BLOCK_NUMBER_BITS, WORD_LANES
 
-LEAST_SHARED_ROOM = 2048  # that each of several code blocks takes in a buffer
+LEAST_SHARED_ROOM = 2048  # that each of several code blocks takes: it has more than 3,840 / 2 bits, in pages of 256
 
 
 @dataclass(frozen=True, eq=False)

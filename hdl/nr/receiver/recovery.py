@@ -3,7 +3,7 @@
 from myhdl import always, always_comb
 
 from ldpcgen.hdl.blocks.arithmetic import saturate, sign_extended
-from ldpcgen.hdl.blocks.expressions import and_, equal, masked, mux, nonzero, not_, or_, plus
+from ldpcgen.hdl.blocks.expressions import and_, equal, masked, mux, not_, or_, plus
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.numbers import same, sized
@@ -113,7 +113,6 @@ def accumulator(
     is_clear: Sig,
     discards: Sig,
     is_sorted: Sig,
-    is_heard: Sig,
     drain: Sig,
     words: Sig,
     sink: Stream,
@@ -125,7 +124,6 @@ def accumulator(
     is_clear: The RAM has been cleared since the reset.
     discards: The values are not wanted.
     is_sorted: The code block's last value has been added.
-    is_heard: From then until `drain`: some value was not zero.
     drain: Give the first words.
     words: With `drain`: how many. They cover every place that has a value.
     """
@@ -159,7 +157,6 @@ def accumulator(
     moving = span_mover(read["piece"], read["offset"], read["lane"], read["count"], read.make("span", width, "valid"))
     stored = read.make("stored", width, "valid")
     adding = saturating_sum.across(WORD_LANES, add["stored"], add["span"], add.make("sum", width, "valid"))
-    hears = and_(add["adds"], nonzero(add["span"]))
     return (
         word_sweeper(clk, rst, drain, words, and_(moves, sweeping), sweeping, gives, swept, ends, depth),
         stream_register(clk, rst, offered.stream, spans.stream, Hold.ENABLE),
@@ -176,7 +173,6 @@ def accumulator(
             depth=depth,
             style=Ram.beside(hold, in_blocks=True),
         ).named("work_ram"),
-        delayed_flag(clk, or_(rst, drain), or_(is_heard, hears), is_heard),
         drive(is_clear, gives),
         drive(is_sorted, write["ends_block"]),
         connect(sink, tdata=write["sum"], tvalid=write["gives"], tlast=write["is_last_word"]),

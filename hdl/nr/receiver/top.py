@@ -16,6 +16,7 @@ from ldpcgen.hdl.nr.header import BLOCK_BITS
 from ldpcgen.hdl.nr.mode import CRC_KIND_BITS
 from ldpcgen.hdl.nr.receiver.assembler import Note, assembler
 from ldpcgen.hdl.nr.receiver.combiner import harq_combiner, harq_memory
+from ldpcgen.hdl.nr.receiver.evidence import evidence_counter
 from ldpcgen.hdl.nr.receiver.plan import ReceiverPlan
 from ldpcgen.hdl.nr.receiver.processes import History, Outcome, Placement, block_placer, process_table
 from ldpcgen.hdl.nr.receiver.recovery import accumulator, deinterleaver
@@ -52,13 +53,14 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
     whole_crc = one_of(sizes.has_short_crc, KINDS.index(CRC_16), KINDS.index(CRC_24A))
     crc = one_of(sizes.has_block_crcs, KINDS.index(CRC_24B), whole_crc)
 
-    note, oldest = _note_of(turn, sizes, placement, is_heard, harq_process), Note.of(plan)
+    note, oldest = _note_of(turn, sizes, placement, harq_process), Note.of(plan)
     noting, noted = Stream(note.packed, flag(), flag()), Stream(oldest.packed, flag(), flag())  # type: ignore[arg-type]
     wants_note = or_(is_sorted, and_(turn.begins, turn.is_refused), and_(noting.tvalid, not_(noting.tready)))
     drain, done = and_(noting.taken, not_(turn.is_refused)), or_(combined, and_(noting.taken, turn.is_refused))
     next_note = Stream.of(len(note.packed), framed=False)
     to_decode, block_buffer = buffered(clk, rst, blocks, hold, "to_decode")
     results, result_buffer = buffered(clk, rst, decoded, hold, "results")
+    has_left = and_(results.taken, results.last)
     kept_bits, kept_buffer = buffered(clk, rst, known_bits, hold, "kept_bits")
     memory = Axi.of(plan.memory_words, word_bits) if bus is None else bus
     return (
@@ -98,7 +100,6 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
             is_clear,
             placement.is_skipped,
             is_sorted,
-            is_heard,
             drain,
             placement.words,
             recovered,
@@ -110,6 +111,7 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
         [axi_ram(clk, rst, memory, constant(5), plan.memory_words).named("buffers", "buffers")] if bus is None else [],
         drive(blocks.marks()[1], join([sizes.is_graph_2, sizes.z, history.rows, ring.fillers, iterations, crc])),
         block_buffer,
+        evidence_counter(clk, rst, blocks.tdata, blocks.taken, blocks.last, sizes.block_bits, is_heard, has_left),
         nr_decoder(clk, rst, to_decode, decoded, plan.decoder),
         delayed_flag(clk, rst, wants_note, noting.tvalid),
         fifo(clk, rst, noting, next_note, WAITING_NOTES).named("notes", "note_queue"),
@@ -123,6 +125,7 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
             noted.tvalid,
             noted.tready,
             results,
+            is_heard,
             kept_bits,
             passed_bits,
             outcome,
@@ -134,14 +137,13 @@ def nr_receiver(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: Axi | Non
     )
 
 
-def _note_of(turn: Turn, sizes: Sizes, placement: Placement, is_heard: Sig, harq_process: Net) -> Note:
+def _note_of(turn: Turn, sizes: Sizes, placement: Placement, harq_process: Net) -> Note:
     return Note(
         is_refused=turn.is_refused,
         is_malformed=turn.is_malformed,
         is_last=turn.is_last,
         is_skipped=placement.is_skipped,
         is_buffered=placement.is_buffered,
-        is_heard=is_heard,
         has_short_crc=and_(sizes.has_short_crc, not_(sizes.has_block_crcs)),
         is_one_of_many=nonzero(sizes.last_block),
         number=turn.number,

@@ -26,7 +26,7 @@ STATUS_FIELDS = (
     UserField("malformed", 1, "With tlast: the frame was too short or too long, or is refused."),
     UserField("refused", 1, "The parameters are illegal. There is no data."),
 )
-START_CYCLES, SEGMENT_CYCLES, MATCH_CYCLES, LATENCY_CYCLES = 2, 8, 5, 32  # of the control, beyond the data's own
+START_CYCLES, SEGMENT_CYCLES, MATCH_CYCLES, LATENCY_CYCLES = 2, 8, 5, 40  # of the control, beyond the data's own
 
 
 @dataclass(frozen=True, kw_only=True)

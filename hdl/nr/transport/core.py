@@ -105,7 +105,10 @@ class TransportCore(NrCore):
                 if (blocks := Segmentation(size, rate)).blocks == 1 and self.served.serves(blocks.code_block):
                     break
         else:
-            raise InputError("No transport block has this --base-graph and so small a z; give a larger --max-z.")
+            raise InputError(
+                "No transport block has this --base-graph and so small a z. Give a larger --max-z; or for a core of"
+                " single code blocks, a --code such as nr-bg1-z8 with its --info-bits and --coded-bits."
+            )
         return self._sent(size, coded_bits, modulation)
 
     @property

@@ -16,7 +16,8 @@ from ldpcgen.models.nr.segmentation import LEAST_INFO_BITS, LEAST_SENT_DATA, MOS
 from ldpcgen.models.nr.transmission import BITS_PER_SYMBOL, MOST_LAYERS, START_COLUMNS
 
 BLOCK_BITS_BITS, DIVIDEND_BITS = 14, LENGTH_BITS + 2
-CYCLES = Worksheet.cycles(8, DIVIDEND_BITS)
+DIVISIONS = 8
+CYCLES = Worksheet.cycles(DIVISIONS, DIVIDEND_BITS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ def segment(sheet: Worksheet, asked: Request, sizes: Sizes, served: Served) -> t
     """Clauses 7.2.2 and 5.2.2. Gives C, and whether the size is legal."""
     size, rate, note = asked.info_bits, asked.rate, sheet.note
     is_lone, is_short = note("is_lone", nonzero(asked.z)), note("is_short", at_most(size, 3824))
+    # The thresholds of 7.2.2; 686 and 256 are the rates 0.67 and 0.25.
     suits_graph_2 = or_(at_most(size, 292), and_(is_short, at_most(rate, 686)), at_most(rate, 256))
     is_graph_2 = note("is_graph_2", mux(is_lone, asked.base_graph, suits_graph_2))
     with_crc = note("with_crc", sum_of(len(size) + 1, size, masked(not_(is_lone), one_of(is_short, 16, 24))))
@@ -170,4 +172,5 @@ def size_calculator(
     fits, circular_buffer = lay_out_ring(sheet, asked, blocks, sizes, ring)
     can_share, lengths = share_out(sheet, asked, blocks, sizes, ring)
     verdict = drive(sizes.is_legal, sheet.note("is_legal", and_(exists, fits, can_share)))
+    assert sheet.divisions == DIVISIONS
     return segmentation, circular_buffer, lengths, verdict, sheet.logic(rst, start, done)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from myhdl import always
 
-from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, each_lane, masked, mux, not_, or_, xor
+from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, each_lane, masked, mux, nonzero, not_, or_, xor
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.numbers import at_most, difference, least, less, same, sized, sum_of
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
@@ -131,26 +131,27 @@ def piece_walker(clk: Sig, rst: Sig, start: Sig, ring: Ring, symbols: Sig, piece
 
 
 @module
-def span_cutter(clk: Sig, rst: Sig, source: Span, sink: Span, room: Sig, beyond: Sig) -> Logic:
+def span_cutter(clk: Sig, rst: Sig, source: Span, sink: Span, first_room: Sig, beyond: Sig, next_room: Sig) -> Logic:
     """Cuts spans at boundaries.
 
-    room: From the place of the span on offer to the next boundary.
-    beyond: The place at which it goes on after that boundary.
+    first_room: From the source's place to the next boundary, and at most a word.
+    beyond: The place at which the sink's span goes on after its boundary.
+    next_room: From there to the boundary after it.
     """
-    left, ends_piece = bits(COUNT_BITS), flag()
-    fits, part_count = at_most(left, room), sized(room, COUNT_BITS)
-    rest = join([beyond, difference(COUNT_BITS, left, part_count), sum_of(LANE_BITS, sink.offset, part_count)])
-    arriving = join([source.place, source.count, source.offset])
+    left, room, ends_piece = bits(COUNT_BITS), bits(COUNT_BITS), flag()
+    fits = at_most(left, room)
+    rest = join([beyond, difference(COUNT_BITS, left, room), sum_of(LANE_BITS, sink.offset, room), next_room])
+    arriving = join([source.place, source.count, source.offset, first_room])
     marks = join([source.ends_piece, source.is_last_row, source.is_last_group])
     moves = or_(sink.ready, not_(sink.valid))
     return (
         drive(source.ready, or_(not_(sink.valid), and_(sink.ready, fits))),
         delayed_flag(clk, rst, or_(source.valid, not_(source.ready)), sink.valid),
         register_bank(
-            clk, moves, mux(source.ready, arriving, rest), join([sink.place, left, sink.offset]), Hold.ENABLE
+            clk, moves, mux(source.ready, arriving, rest), join([sink.place, left, sink.offset, room]), Hold.ENABLE
         ),
         register_bank(clk, source.ready, marks, join([ends_piece, sink.is_last_row, sink.is_last_group]), Hold.ENABLE),
-        connect(sink, count=mux(fits, left, part_count), ends_piece=and_(ends_piece, fits)),
+        connect(sink, count=mux(fits, left, room), ends_piece=and_(ends_piece, fits)),
     )
 
 
@@ -163,21 +164,30 @@ def ring_walker(clk: Sig, rst: Sig, start: Sig, ring: Ring, symbols: Sig, spans:
     """
     walked, pieces, runs, placed, cut = (Span.new() for _ in range(5))
     is_early = less(runs.place, ring.fillers_from)
-    run_end = mux(is_early, ring.fillers_from, ring.length)
-    after_run = masked(not_(same(run_end, ring.length)), run_end)
+    wraps = or_(not_(is_early), same(ring.fillers_from, ring.length))
+    after_run = masked(not_(wraps), ring.fillers_from)
     in_ram = replace(runs, place=sum_of(PLACE_BITS, runs.place, masked(not_(is_early), ring.fillers)))  # type: ignore[arg-type]
     next_word = join([constant(LANE_BITS), sum_of(len(cut.word), cut.word, 1)])
+    word_room, word = difference(COUNT_BITS, WORD_LANES, placed.lane), constant(COUNT_BITS, WORD_LANES)
+
+    def run_room(place: Net) -> Net:
+        early, late = (
+            least(difference(PLACE_BITS, end, place), WORD_LANES) for end in (ring.fillers_from, ring.length)
+        )
+        return mux(less(place, ring.fillers_from), early, late)
+
+    first_end = mux(nonzero(ring.fillers_from), ring.fillers_from, ring.length)
+    after_fillers = difference(PLACE_BITS, ring.length, ring.fillers_from)
+    room_after_run = mux(wraps, least(first_end, WORD_LANES), least(after_fillers, WORD_LANES))
     return (
         piece_walker(clk, rst, start, ring, symbols, walked),
         skid_buffer(clk, rst, walked.stream, pieces.stream, Hold.ENABLE),
         skid_buffer(clk, rst, in_ram.stream, placed.stream, Hold.ENABLE),
         skid_buffer(clk, rst, cut.stream, spans.stream, Hold.ENABLE),
-        span_cutter(clk, rst, pieces, runs, difference(PLACE_BITS, run_end, runs.place), after_run).named(
+        span_cutter(clk, rst, pieces, runs, run_room(pieces.place), after_run, room_after_run).named(
             "runs", "run_cutter"
         ),
-        span_cutter(clk, rst, placed, cut, difference(COUNT_BITS, WORD_LANES, cut.lane), next_word).named(
-            "words", "word_cutter"
-        ),
+        span_cutter(clk, rst, placed, cut, word_room, next_word, word).named("words", "word_cutter"),
     )
 
 

@@ -84,6 +84,10 @@ class Worksheet:
         self._divisions.append(_Division(dividend, divisor, quotient, remainder))
         return quotient, remainder
 
+    @property
+    def divisions(self) -> int:
+        return len(self._divisions)
+
     def logic(self, rst: Net, start: Net, done: Net) -> Logic:
         """`done` is a flag that the logic drives for one cycle."""
         steps, clk = self._divisions, self._clk

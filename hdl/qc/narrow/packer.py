@@ -44,8 +44,9 @@ def beat_filler(clk: Sig, rst: Sig, source: Stream, units: Sig, sink: Stream, un
     put, take = source.taken, sink.taken
     is_full, has_more, is_crowded = (at_most(least, level) for least in (beat, beat + 1, 2 * beat))
     left = mux(is_full, difference(len(level), level, beat), level)
-    place = named("place", masked(not_(sink.last), left))
-    filled, ends = plus(place, units), sink.last
+    in_beat = widened(low(level, beat.bit_length() - 1), len(level)) if beat.bit_count() == 1 and beat > 1 else left
+    place = named("place", masked(not_(ending), in_beat))
+    filled, ends, staying = plus(place, units), sink.last, masked(not_(sink.last), left)
 
     @always_comb
     def offer() -> None:
@@ -65,7 +66,7 @@ def beat_filler(clk: Sig, rst: Sig, source: Stream, units: Sig, sink: Stream, un
             level.next = filled
             ending.next = source.tlast
         elif take:
-            level.next = place
+            level.next = staying
             ending.next = ending and has_more
 
     arriving = moved_up(source.tdata, place, unit_bits, beat, len(held))

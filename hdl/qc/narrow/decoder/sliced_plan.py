@@ -75,7 +75,7 @@ class SlicedPlan(LanePlan, ABC):
 
     @property
     def reads_states_unclocked(self) -> bool:
-        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipelines are built for speed."""
+        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipelines prefer speed."""
         return self.hold is Hold.ENABLE and not self.cuts_after("read")
 
     @property
@@ -131,4 +131,4 @@ class SlicedPlan(LanePlan, ABC):
     @property
     def unloader_cycles(self) -> int:
         """Of the stages whose count varies."""
-        return self.unloader_stages["issue"] + self.sending_stages["rotate"]
+        return self.unloader_stages["issue"] + self.sending_stages["rotate"] + self.cuts_after("read")

@@ -1,6 +1,6 @@
 """Reads a frame's information bits from the output RAM, rotates them back, and sends them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from myhdl import always, always_comb
 
@@ -12,9 +12,9 @@ from ldpcgen.hdl.blocks.programs import Walk, step_counter
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank, registered
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape
 from ldpcgen.hdl.blocks.shifters import shift_between, shifter
-from ldpcgen.hdl.blocks.streams import Stream
+from ldpcgen.hdl.blocks.streams import Stream, buffered
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.packer import slice_packer
 from ldpcgen.hdl.qc.narrow.shifts import cut_shift
@@ -133,6 +133,11 @@ def narrow_unloader(
     )
     merge, send = pipe["merge"], pipe["send"]
     merging = merge_slices(merge, "decisions", merge["rotated"], merge.make("piece", len(rotated)), slicing)
+    counted = replace(pieces, tdata=join([pieces.tdata, send["count"], size]))  # type: ignore[arg-type]
+    # In the deepest pipelines the packer's handshake does not reach the stages before it.
+    leaving, buffer = buffered(clk, rst, counted, plan.hold, "leaving") if plan.cuts_after("read") else (counted, None)
+    piece, count = low(leaving.tdata, len(pieces.tdata)), part(leaving.tdata, len(pieces.tdata), len(send["count"]))
+    piece_size = part(leaving.tdata, len(piece) + len(count), len(size))
     return (
         lookup,
         step_counter(clk, rst, advance, start, mode["first_run"], constant(1), mode["last_run"], walk),
@@ -150,6 +155,7 @@ def narrow_unloader(
         rotator.named("rotator", "output_rotator"),
         merging,
         connect(pieces, tdata=send["piece"], tvalid=send["gives"], tlast=send["ends_frame"]),
-        slice_packer(clk, rst, pieces, send["count"], size, sink, plan.exit),
+        buffer,
+        slice_packer(clk, rst, replace(leaving, tdata=piece), count, piece_size, sink, plan.exit),  # type: ignore[arg-type]
         ignored(walk.shift_address),
     )
