@@ -62,7 +62,7 @@ def encode(as_json: bool, **options: Any) -> None:
     report = encode(**options)
     if as_json:
         print_json(report.as_json())
-    elif report.core == "nr-tx":
+    elif report.core == "nr-tx" or (options.get("coded_bits") and not options.get("info_bits")):
         click.echo(f"Encoded {report.info_bits:,} bits into {report.coded_bits:,} with {report.core}.")
     else:
         whole_bytes = f"--length {report.info_bits // 8} (bytes) or " if report.info_bits % 8 == 0 else ""

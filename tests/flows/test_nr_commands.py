@@ -57,9 +57,22 @@ def test_what_is_refused_leaves_the_buffer_alone(cli):
     cli(f"decode short.npy {line} buffer.npz").refused("--coded-bits")
     for other in ("cut.npz", "block.txt", "twice.npy"):
         cli(f"decode rv0.npy {line} {other} --new-data").refused("no HARQ buffer")
+    cli(f"decode rv0.npy -o back.txt {RECEIVER} --harq two.npz --new-data")
+    cli(f"decode rv0.npy -o back.txt {RECEIVER} --harq two.npz")
+    for damage in ({"bits_per_symbol": [4, 3]}, {"rv": [0, 9]}, {"rv": [0, 0.5]}):
+        np.savez("damaged.npz", **dict(np.load("two.npz")) | damage)
+        cli(f"decode rv0.npy {line} damaged.npz").refused("damaged.npz", "is damaged")
     cli("decode rv0.npy -o new.txt --core nr-dec --harq buffer.npz").refused("--core nr-rx")
     cli("encode block.txt -o new.txt --core nr-tx").refused("--coded-bits")
     assert Path("buffer.npz").read_bytes() == kept and not Path("new.txt").exists()
+
+
+def test_the_commands_agree_on_the_block_without_sizes(cli):
+    write_block(bits=ldpcgen.make_core("nr-tx", preset="small", modulation="bpsk").sending.data_bits)
+    cli("encode block.txt -o sent.txt --core nr-tx --preset small")
+    cli("channel sent.txt -o noisy.npy --core nr-rx --preset small --ebn0 9")
+    assert cli("decode noisy.npy -o back.txt --core nr-rx --preset small --json").json["crc_holds"]
+    assert Path("back.txt").read_text() == Path("block.txt").read_text()
 
 
 @pytest.mark.parametrize(

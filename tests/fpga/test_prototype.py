@@ -21,6 +21,7 @@ from ldpcgen.flows.prototype.folder import read_prototype
 from ldpcgen.flows.prototype.simulation import simulated_board
 from ldpcgen.flows.tools.edalize_run import run_yosys
 from ldpcgen.fpga.boards import FOLDER, load_board
+from ldpcgen.fpga.prototype.alias_noise import AliasTable
 from ldpcgen.fpga.prototype.link import open_link
 from ldpcgen.fpga.prototype.model import expected_results
 from ldpcgen.fpga.prototype.plan import Pair
@@ -138,6 +139,12 @@ def test_every_core_has_a_partner(name):
     pair = Pair.of(name, preset="small")
     assert pair.encoder.port_out.lanes == pair.decoder.port_in.lanes
     assert pair.decoder.port_out.lanes == pair.encoder.port_in.lanes
+
+
+def test_the_model_takes_a_tuser_of_more_than_64_bits():
+    pair = Pair.of("nr-rx", preset="small")
+    results = expected_results(pair, Settings(frames=3, bypass_channel=1), AliasTable.of(pair.decoder.quantiser, 0.5))
+    assert (results.counted_frames, results.bit_errors) == (3, 0)
 
 
 def test_the_verilog_is_clean(lint):
