@@ -71,7 +71,8 @@ def crc_register(
     """
     width, logic = len(data), list[Logic]()
     places, leading = width if count is None else count, part(join([constant(width), remainder]), CRC_BITS, width)
-    overflow = part(_times_power(xor(leading, first_bit_lowest(data)), places, 2 * width), width, width)
+    entering = named("entering", xor(leading, first_bit_lowest(data)))
+    overflow = part(_times_power(entering, places, 2 * width), width, width)
     feedback = [bits(CRC_BITS) for _ in kinds]
     for crc, result in zip(kinds, feedback, strict=True):
         logic.append(xor_network(overflow, _overflow_masks(crc, width), result))

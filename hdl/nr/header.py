@@ -20,7 +20,7 @@ BLOCK_FIELDS = (
     UserField("fillers", FILLER_BITS, "The filler bits, at most K - 2z."),
 )
 BLOCK_BITS = BeatFormat(1, user=BLOCK_FIELDS).user_bits
-STAGES = ["take", "fill_in", "check", "choose", "measure", "start"]
+STAGES = ["take", "fill_in", "check", "settle", "measure", "start"]
 
 
 def sent_info_columns(graph: int) -> int:
@@ -104,7 +104,7 @@ def header_reader(clk: Sig, rst: Sig, take: Sig, user: Sig, header: Header, serv
         **{f"asked_{each.name}": part(user, layout.offset_of(each.name), each.width) for each in BLOCK_FIELDS}
     )
     stages = pipe["fill_in"].run(fill_in, served), pipe["check"].run(check, served)
-    substituting, measure, start = pipe["choose"].run(substitute, served), pipe["measure"], pipe["start"]
+    substituting, measure, start = pipe["settle"].run(substitute, served), pipe["measure"], pipe["start"]
     measure.put(
         sent=sum_of(PLACE_BITS, measure["systematic"], times(measure["z"], measure["rows"])),
         size_number=served.number_of_size(measure["z"]),

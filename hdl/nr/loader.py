@@ -14,7 +14,7 @@ from ldpcgen.hdl.blocks.shifter_parts import lanes_below
 from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.blocks.unpacker import unpacker
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, part, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, named, part, tied
 from ldpcgen.hdl.nr.guard import Admission, length_guard
 from ldpcgen.hdl.nr.header import BLOCK_BITS, Header, header_reader, sent_info_columns
 from ldpcgen.hdl.nr.mode import COLUMN_BITS, BlockMode
@@ -78,8 +78,8 @@ def filler_setter(
     beat, result: Without them, and with them.
     """
     logic, masks = list[Logic](), [bits(lanes), bits(lanes)]
-    for place, lanes_before in zip((first, after), masks, strict=True):
-        ahead = bits(len(place))
+    for name, place, lanes_before in zip(("to_first", "to_end"), (first, after), masks, strict=True):
+        ahead = named(name, bits(len(place)))
         after_beat = masked(less(lanes, ahead), difference(len(ahead), ahead, lanes))
         ahead.driver = drive(ahead, registered(clk, or_(start, steps), mux(start, place, after_beat)))
         logic.append(lanes_below(least(ahead, lanes), lanes_before))

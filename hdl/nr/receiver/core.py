@@ -42,7 +42,7 @@ class NrRx(TransportCore, NrDecoding):
     remembers: ClassVar[bool] = True
     presets: ClassVar = {
         "small": {"base_graph": 2, "max_z": 10, "lanes": 8, "iterations": 3, "llr_bits": 5, "processes": 3},
-        "ecp5": {"target": "fpga", "depth": 10, "rule": "nms", "lanes": 64, "processes": 4},
+        "ecp5": {"target": "fpga", "depth": 10, "rule": "nms", "lanes": 32, "processes": 2},
     }
 
     processes: int = option(int, 16, "HARQ processes.", (1, MOST_PROCESSES))

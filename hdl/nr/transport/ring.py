@@ -16,7 +16,7 @@ from ldpcgen.hdl.blocks.rotators import rotator
 from ldpcgen.hdl.blocks.shifter_parts import lanes_below
 from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, part
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named, part
 from ldpcgen.hdl.nr.served import FILLER_BITS, PLACE_BITS
 from ldpcgen.hdl.nr.transport.request import COUNT_BITS, LANE_BITS, WIDTHS, WORD_LANES
 
@@ -206,7 +206,9 @@ def span_mover(value: Sig, origin: Sig, target: Sig, count: Sig, result: Sig) ->
         bits(WORD_LANES),
         len(value) // WORD_LANES,
     )
-    in_span = each_lane(xor(before_start, before_end), WORD_LANES, lambda lane: join([lane] * lane_bits), "spread")
+    in_span = each_lane(
+        named("is_inside", xor(before_start, before_end)), WORD_LANES, lambda lane: join([lane] * lane_bits), "spread"
+    )
     return (
         rotator(value, difference(LANE_BITS, origin, target), moved, WORD_LANES),
         lanes_below(target, before_start),

@@ -178,7 +178,7 @@ def update_checks(stage: Stage, plan: SlicedPlan) -> Logic:
     """Each check node takes the message into its state, and the decision into its parity."""
     lanes, node_bits = plan.lanes, plan.lanes * plan.check.state_bits(plan.position_bits)
     updated = stage.make("state", node_bits + lanes, valid="checks")
-    so_far, memory = value_so_far(stage, "state", "checks", plan.slicing, plan.reads_states_unclocked)
+    so_far, memory = value_so_far(stage, "state", "checks", plan.slicing, plan.running_state_ram)
     nodes = plan.check.take_edge(
         lanes,
         first=stage["starts_layer"],

@@ -12,6 +12,7 @@ from ldpcgen.hdl.convert.wires import Net
 from ldpcgen.hdl.qc.layered.lane_plan import CUTS, READ_STAGE, LanePlan
 from ldpcgen.hdl.qc.narrow.interlock import RETIRE_TO_READ
 from ldpcgen.hdl.qc.narrow.packer import Exit
+from ldpcgen.hdl.qc.narrow.running import StateRam
 from ldpcgen.hdl.qc.narrow.shifts import StoredShifts, cutting_stages
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
 from ldpcgen.hdl.qc.narrow.tables import Update
@@ -74,9 +75,11 @@ class SlicedPlan(LanePlan, ABC):
         return False
 
     @property
-    def reads_states_unclocked(self) -> bool:
-        """The check nodes' running states, which an FPGA keeps in LUT RAM. The deepest pipelines prefer speed."""
-        return self.hold is Hold.ENABLE and not self.cuts_after("read")
+    def running_state_ram(self) -> StateRam:
+        """An FPGA keeps the check nodes' running states in LUT RAM. The deepest pipelines prefer speed to area."""
+        if self.hold is not Hold.ENABLE:
+            return StateRam.ANY
+        return StateRam.REGISTERED if self.cuts_after("read") else StateRam.UNCLOCKED
 
     @property
     def pauses_between_passes(self) -> bool:
