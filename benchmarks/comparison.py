@@ -13,11 +13,14 @@ from benchmarks.record import Record, Row
 from ldpcgen.flows.reports.figures import save_figure
 from ldpcgen.flows.reports.tables import tools_text
 from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.dvb.family import DvbCore
 from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.models.channel.limits import shannon_limit
 
 TARGET_BER = 1e-6
-DECODERS = [core.name for core in ldpcgen.cores() if issubclass(core, Decoder) and not issubclass(core, NrCore)]
+DECODERS = [
+    core.name for core in ldpcgen.cores() if issubclass(core, Decoder) and not issubclass(core, NrCore | DvbCore)
+]
 # Process; Eb/N0; mm²; MHz; Mb/s of information; pJ an information bit; memory bits; four-input LUTs and flip-flops.
 PAPERS = {
     "pncc-dec-v6": ["Brandon, 130 nm, worst case", "2.5", "", "", "1,050 per mm²", "", "", ""],

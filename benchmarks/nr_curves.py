@@ -37,10 +37,11 @@ def _waterfall(decoder: str, k: int, n: int) -> Row:
     return {"points": points[-2:]}
 
 
-def _crossing(points: list[list[float]]) -> float:
+def crossing(points: list[list[float]], rate: float) -> float:
+    """From two points of noise, errors and frames. One without errors counts as half an error."""
     (low, *first), (high, *second) = points
-    start, end = (math.log(errors / frames) for errors, frames in (first, second))
-    return low + (high - low) * (math.log(BLER) - start) / (end - start)
+    start, end = (math.log((errors or 0.5) / frames) for errors, frames in (first, second))
+    return low + (high - low) * (math.log(rate) - start) / (end - start)
 
 
 def _beside_sionna(curve: dict[str, Any]) -> Row:
@@ -61,7 +62,7 @@ def measure(record: Record) -> None:
 def section(record: Record) -> str:
     lines = []
     for k, n in BLOCKS:
-        hardware, *others = (_crossing(record.rows[f"{k}, {n}, {decoder}"]["points"]) for decoder in DECODERS)
+        hardware, *others = (crossing(record.rows[f"{k}, {n}, {decoder}"]["points"], BLER) for decoder in DECODERS)
         lines.append([k, f"{k / n:.2f}", f"{hardware:.2f}", *(f"{hardware - other:+.2f}" for other in others)])
     header = ["Bits", "Rate", "`nr-dec`, dB", "Beyond flooding sum-product", "Beyond layered sum-product"]
     curves = {int(key.split()[1]): row for key, row in record.rows.items() if key.startswith("Sionna")}

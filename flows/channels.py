@@ -4,11 +4,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, cast, get_args
 
 from ldpcgen.hdl.catalog import CATALOG
+from ldpcgen.hdl.dvb.family import DvbCore
+from ldpcgen.hdl.dvb.transmitter import DvbTx
 from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.channel.constellations import Mapping
 from ldpcgen.models.channel.modem import AnyChannel, Channel, symbol_bits
 from ldpcgen.models.codes import Code, is_builtin
+from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.dvb import standard as dvb
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
 from ldpcgen.models.nr.link import NrLink
@@ -33,27 +37,36 @@ def take_channel(options: dict[str, Any]) -> AnyChannel | None:
 
 
 def take_channel_for(core: object, options: dict[str, Any]) -> AnyChannel | None:
-    """The same for a core, or its name. A 5G core's interleaver and the channel then have one modulation."""
+    """The same for a core, or its name. A core's interleaver and the channel then have one modulation."""
     kind = CATALOG.get(core.lower()) if isinstance(core, str) else type(core)
-    if kind is None or not issubclass(kind, NrCore):
+    if kind is None or not issubclass(kind, NrCore | DvbCore):
         return take_channel(options)
     if options.get("channel") is None and options.get("modulation") is None:
         options["modulation"] = getattr(core, "modulation", None)
+    if kind is DvbTx and options.get("channel") is None:  # it has modulations that no channel has
+        return take_channel({name: options.pop(name, None) for name in CHANNEL_OPTIONS if name != "modulation"})
     channel = take_channel(options)
-    options["modulation"] = _nr_modulation(channel)
+    options["modulation"] = _nr_modulation(channel) if issubclass(kind, NrCore) else _dvb_modulation(channel)
     return channel
 
 
-def _nr_modulation(channel: AnyChannel | None) -> str:
+def _modulation_among(known: dict[str, int], channel: AnyChannel | None, standard: str, clause: str) -> str:
+    """A user's own channel is known by its bits a symbol."""
     size = symbol_bits(channel)
     name = (
-        channel.modulation
-        if isinstance(channel, Channel)
-        else next((k for k, v in MODULATIONS.items() if v == size), size)
+        channel.modulation if isinstance(channel, Channel) else next((k for k, v in known.items() if v == size), size)
     )
-    if name not in MODULATIONS:
-        raise InputError(f"5G has no modulation {name} (TS 38.211, 5.1); give one of {', '.join(MODULATIONS)}.")
+    if name not in known:
+        raise InputError(f"{standard} has no modulation {name} ({clause}); give one of {', '.join(known)}.")
     return str(name)
+
+
+def _nr_modulation(channel: AnyChannel | None) -> str:
+    return _modulation_among(MODULATIONS, channel, "5G", "TS 38.211, 5.1")
+
+
+def _dvb_modulation(channel: AnyChannel | None) -> str:
+    return _modulation_among(dvb.MODULATIONS, channel, "DVB-S2", "EN 302 307, 5.4")
 
 
 def require_one_ratio(ebn0: object, esn0: object, needed: bool = True) -> None:
@@ -74,6 +87,9 @@ def for_code(channel: AnyChannel, code: Code, rate: float, frame_bits: int | Non
     if not isinstance(channel, Channel):
         return channel
     family = code.name.partition("-")[0] if is_builtin(code) else ""
+    if isinstance(code, BlockCode) and family != "dvbt2" and dvb.standard_name(code):
+        columns = dvb.column_order(code, channel.bits_per_symbol)
+        return channel.for_code("dvb", float(code.rate), columns if len(columns) > 1 else None)
     bound = channel.for_code(cast(Mapping, family) if family in get_args(Mapping) else "plain", min(rate, 1))
     if frame_bits is None and bound.mapping not in ("plain", "wifi"):
         raise InputError(
@@ -91,7 +107,7 @@ def with_channel(link: Link, channel: AnyChannel | None, code: Code, llr_step: f
         return replace(link, transmissions=sent, channel=for_code(channel, code, link.rate, link.sent_bits))
     if not isinstance(link, BlockLink | PnccLink):
         raise InputError(f"{type(link).__name__} has a channel of its own; leave out the channel's options.")
-    frame_bits = len(link.matching.sent_columns) if isinstance(link, BlockLink) else None
+    frame_bits = link.matching.sent_bits if isinstance(link, BlockLink) else None
     quantiser = replace(link.quantiser, step=llr_step) if link.quantiser and llr_step else link.quantiser
     return replace(link, channel=for_code(channel, code, link.rate, frame_bits), quantiser=quantiser)
 

@@ -3,6 +3,8 @@
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.dvb.receiver import DvbRx
+from ldpcgen.hdl.dvb.transmitter import DvbTx
 from ldpcgen.hdl.nr.decoder.core import NrDec
 from ldpcgen.hdl.nr.encoder.core import NrEnc
 from ldpcgen.hdl.nr.receiver.core import NrRx
@@ -56,6 +58,8 @@ _CORES: list[type[Core]] = [
     NrDec,
     NrTx,
     NrRx,
+    DvbTx,
+    DvbRx,
 ]
 CATALOG = {core.name: core for core in _CORES}
 FILE_CODE = "pncc-288-24"

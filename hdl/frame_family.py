@@ -66,6 +66,9 @@ class Answers:
     """[frame, lane]: bits, or soft values."""
     iterations: Indices | None = None
     checks_hold: Values | None = None
+    corrected: Indices | None = None
+    failed: Values | None = None
+    """These two are a BCH decoder's."""
 
 
 class WholeFrames(ABC):

@@ -15,6 +15,7 @@ from ldpcgen.models.block.link import BlockLink
 from ldpcgen.models.block.rate_matching import RateMatching, refuse_rate_matching
 from ldpcgen.models.check_rules import CheckRule
 from ldpcgen.models.codes import Code
+from ldpcgen.models.codes.address_code import form_of
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.info import BlockInfo, CodeInfo, FixedInfo, PnccInfo
 from ldpcgen.models.codes.matrix_files import WRITERS
@@ -180,7 +181,7 @@ class BlockFamily(CodeFamily):
 
         whole, code = self.code, self.code.modes[0]
         runs = np.split(code.info_columns, np.flatnonzero(np.diff(code.info_columns) > 1) + 1)
-        matrix = code.matrix
+        matrix, form = code.matrix, form_of(code)
 
         def degrees(axis: int) -> dict[str, int]:
             return {str(degree): count for degree, count in sorted(Counter(matrix.sum(axis=axis).tolist()).items())}
@@ -197,6 +198,7 @@ class BlockFamily(CodeFamily):
             bit_degrees=degrees(0),
             check_degrees=degrees(1),
             modes=[mode.name for mode in whole.modes],
+            hidden_z=form.z if form else None,
         )
 
     def ones_to_draw(self) -> tuple[Indices, Indices, str]:
@@ -204,8 +206,8 @@ class BlockFamily(CodeFamily):
         return rows, columns, self.code.modes[0].name
 
     def float_link(self, decoding: FloatDecoding, mode: int, shorten: int, puncture: int) -> Link:
-        code = self.code.modes[mode]
-        return BlockLink(decoding.of_block_code(code), RateMatching(code, shorten, puncture), None)
+        matching = RateMatching(self.code.modes[mode], shorten, puncture)
+        return BlockLink(decoding.of_block_code(matching.code), matching, None)
 
 
 def family_of(code: Code) -> CodeFamily:

@@ -30,7 +30,8 @@ PROBE_ESN0, PROBE_BITS = (0.0, 15.0), 1024
 
 def _channel_settings(channel: AnyChannel | None) -> dict[str, Any]:
     if type(channel) is Channel:
-        return ChannelFacts.of(channel) | {"channel_rate": channel.rate}
+        columns = {"column_order": list(channel.column_order)} if channel.column_order else {}
+        return ChannelFacts.of(channel) | {"channel_rate": channel.rate} | columns
     return {} if channel is None else ChannelFacts.of(channel)
 
 
@@ -41,7 +42,7 @@ def probed(link: Link) -> dict[str, str]:
         return {}
     length = getattr(link, "sent_bits", None) or PROBE_BITS * math.ceil(symbol_bits(channel))
     if isinstance(link, BlockLink):
-        length = len(link.matching.sent_columns)
+        length = link.matching.sent_bits
 
     def answers() -> str:
         rng = np.random.default_rng(0)

@@ -40,6 +40,9 @@ class DecodedFrames:
     soft: NDArray[np.int8] | None
     """[frame, k], of a core with soft output: its lanes, which count in steps of `llr_step`."""
     llr_step: float
+    corrected: NDArray[np.int64] | None = None
+    failed: NDArray[np.bool] | None = None
+    """For each frame of `dvb-rx`: the bits that BCH changed, and whether it found too many errors."""
 
 
 @dataclass(frozen=True)
@@ -205,16 +208,16 @@ def decode_llrs(
         return frames.answer(lanes), census
 
     answers, counts = zip(*_in_tasks(decode, given, jobs), strict=True)
-    lanes, iterations, checks_hold = (
-        None if getattr(answers[0], name) is None else np.concatenate([getattr(each, name) for each in answers])
-        for name in ("lanes", "iterations", "checks_hold")
-    )
-    assert lanes is not None
+    found: dict[str, Any] = {
+        name: None if first is None else np.concatenate([getattr(each, name) for each in answers])
+        for name, first in vars(answers[0]).items()
+    }
+    lanes = found.pop("lanes")
     soft, bits = (lanes, (lanes < 0).view(np.uint8)) if decoder.beat_out.soft else (None, lanes)
     shares = np.average([(each.saturated, each.vanished) for each in counts], 0, [len(each.lanes) for each in answers])
     if doubt := doubt_about_llrs(decoder, frames, given, Census(*shares), bits):
         warn(doubt)
-    found: dict[str, Any] = {"bits": bits, "iterations": iterations, "checks_hold": checks_hold, "soft": soft}
+    found |= {"bits": bits, "soft": soft}
     if np.ndim(llrs) == 1:
         found = {name: None if each is None else each[0] for name, each in found.items()}
     return DecodedFrames(**found, llr_step=decoder.llr_step)

@@ -26,6 +26,7 @@ from ldpcgen.hdl.catalog import (
 )
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.frame_family import Layout
+from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.hdl.nr.frames.transport_blocks import TransportLayout
 from ldpcgen.hdl.nr.receiver.core import NrRx
 from ldpcgen.hdl.nr.transport.core import TransportCore
@@ -278,8 +279,8 @@ def decode(
     core's own lanes. `negate` is for files in which positive means bit 1. `length` trims the padding: it counts bytes,
     or bits for an output that is not packed. `status` gets a line of CSV for each frame of a block code.
 
-    The unit is amplitude, unless a 5G block has another modulation than BPSK. With `harq`, `nr-rx` combines the file
-    with the earlier transmissions in that buffer, unless it is `new_data`, and adds it to them.
+    The unit is amplitude, unless a 5G core or `dvb-rx` has another modulation than BPSK. With `harq`, `nr-rx`
+    combines the file with the earlier transmissions in that buffer, unless it is `new_data`, and adds it to them.
     """
     decoder, shorten, puncture = make_decoder(_core_for_files(core, "decoder", options)).unmatched(shorten, puncture)
     refuse_overwriting([source, options.get("code")], [status, harq])
@@ -318,7 +319,7 @@ def decode(
             raise InputError(
                 f"{source} is cut short, or is for another code: its {coded.count} values are no multiple of {width}."
                 " Give the whole file, without a heading such as pandas' 0, and with the"
-                f" {'--coded-bits' if decoder.interleaves else '--code'} that encoded it."
+                f" {'--coded-bits' if isinstance(decoder, NrCore) else '--code'} that encoded it."
             )
 
     def trimmed(pieces: Iterable[Values]) -> Iterator[Values]:

@@ -10,10 +10,9 @@ import numpy as np
 from ldpcgen.flows.channels import for_code
 from ldpcgen.hdl.core import Core
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.channel.modem import AnyChannel, esn0_offset, symbol_bits, through_channel
+from ldpcgen.models.channel.modem import AnyChannel, esn0_offset, in_channel_order, symbol_bits, through_channel
 from ldpcgen.models.channel.noise import noise_sigma, transmit
 from ldpcgen.models.files.bits import in_rows
-from ldpcgen.models.nr.link import in_channel_order
 
 
 @dataclass(frozen=True)

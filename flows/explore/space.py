@@ -10,6 +10,7 @@ from typing import Any, Self
 from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.hdl.catalog import cores
 from ldpcgen.hdl.core import Decoder
+from ldpcgen.hdl.dvb.family import DvbCore
 from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.hdl.options import configure
 from ldpcgen.models.code_families import family_of
@@ -130,7 +131,7 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
     """Of a given code, or of the built-in ones that have the rate."""
     found: dict[object, Candidate] = {}
     for kind in cores():
-        if not issubclass(kind, Decoder) or issubclass(kind, NrCore):
+        if not issubclass(kind, Decoder) or issubclass(kind, NrCore | DvbCore):
             continue
         for line in LINES.get(kind.name, [Line()]):
             if requirement.target not in line.targets:

@@ -105,7 +105,7 @@ def _mode_values(core: BlockCore, mode: int) -> dict[str, Any]:
         outputs = np.setdiff1d(core.output_columns(code), matching.shortened_columns)
         columns = matching.sent_columns, outputs, matching.known_columns
     else:
-        columns = code.info_columns[: matching.data_bits], matching.sent_columns, matching.shortened_columns
+        columns = matching.data_columns, matching.sent_columns, matching.shortened_columns
     layers = _layer_lines(code, in_order)
     return {
         "number": mode,

@@ -10,6 +10,7 @@ from ldpcgen.fpga.prototype.registers import MAGIC
 from ldpcgen.hdl.blocks.tausworthe import WORD
 from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder, make_for_fpga, usual_partner
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.nr.decoder.core import NrDec
 from ldpcgen.hdl.options import configure
 from ldpcgen.models.errors import InputError
 
@@ -46,7 +47,7 @@ class Pair:
             )
         if self.decoder.memory_words:
             raise InputError("The tester has no memory for an AXI4 port; leave out --harq-memory axi.")
-        if self.decoder.interleaves and not self.decoder.remembers:
+        if isinstance(self.decoder, NrDec) and self.decoder.interleaves:
             raise InputError(
                 f"{self.decoder.name} has no rate matching of its own; give nr-rx, or --code and --fillers."
             )

@@ -51,7 +51,7 @@ def burst_reader(
             promised.next = 0
 
     # The queue has room for all that was asked for, so the bus never waits.
-    arriving = Stream(registered(clk, tied(True), bus.rdata), flag(), flag())  # type: ignore[arg-type]
+    arriving = Stream(registered(clk, tied(True), bus.rdata), flag(), flag())
     return (
         count,
         connect(bus, arid=tied(False), arsize=constant(3, BYTE_BITS), arburst=constant(2, INCREMENTING)),

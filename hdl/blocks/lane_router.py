@@ -1,18 +1,21 @@
 """A stage that drops some lanes of each frame and puts constants between others, and packs the rest densely."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.expressions import and_, indexed, masked, not_
+from ldpcgen.hdl.blocks.expressions import and_, indexed, masked, mux, not_
 from ldpcgen.hdl.blocks.gates import drive, ignored
+from ldpcgen.hdl.blocks.numbers import less
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream
-from ldpcgen.hdl.blocks.tables import looked_up
+from ldpcgen.hdl.blocks.tables import fixed, looked_up
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, named, split
 
 ZERO, FULL_SCALE, HELD = -1, -2, -3
+LONGEST_TABLE = 256
 
 
 @dataclass(frozen=True)
@@ -96,31 +99,43 @@ def route_steps(
     return handshakes, follow
 
 
+def _by_step(step: Net, values: Sequence[int], width: int | None) -> Sig:
+    """A long frame has few changes, so comparisons take the place of a table."""
+    if len(values) <= LONGEST_TABLE:
+        return looked_up(step, values, width)
+    result = flag() if width is None else bits(width)
+    value: Net = fixed(values[-1], result)
+    for change in reversed([at for at in range(1, len(values)) if values[at] != values[at - 1]]):
+        value = mux(less(step, change), fixed(values[change - 1], result), value)
+    result.driver = drive(result, value)
+    return result
+
+
 @module
 def lane_router(clk: Sig, rst: Sig, source: Stream, sink: Stream, route: Route, hold: Hold) -> Logic:
     """Shortening and puncturing. Each step of a frame has its own wiring from the input and the held lanes."""
     steps = route.steps
     count, steps = len(steps), [*steps, steps[-1]]
     step, ended, moves, held = counter(count), flag(), flag(), bits(len(sink.tdata))
-    gives = looked_up(step, (each.gives for each in steps), None)
-    takes = looked_up(step, (each.takes for each in steps), None)
+    gives = _by_step(step, [each.gives for each in steps], None)
+    takes = _by_step(step, [each.takes for each in steps], None)
     arriving = named("arriving", masked(not_(ended), source.tdata))
     width = len(held) // route.lanes
-    fixed = {ZERO: constant(width), FULL_SCALE: constant(width, (1 << width - 1) - 1)}
+    constants = {ZERO: constant(width), FULL_SCALE: constant(width, (1 << width - 1) - 1)}
     entering, waiting = split(arriving, route.lanes), split(held, route.lanes)
 
     def wired(name: str, patterns: list[tuple[int, ...]]) -> Net:
         distinct = list(dict.fromkeys(patterns))
         choices = [
             join(
-                waiting[lane] if each == HELD else fixed[each] if each < 0 else entering[each]
+                waiting[lane] if each == HELD else constants[each] if each < 0 else entering[each]
                 for lane, each in enumerate(pattern)
             )
             for pattern in distinct
         ]
         if len(choices) == 1:
             return choices[0]
-        pattern = looked_up(step, map(distinct.index, patterns), (len(choices) - 1).bit_length())
+        pattern = _by_step(step, list(map(distinct.index, patterns)), (len(choices) - 1).bit_length())
         return indexed(named(f"{name}_pattern", pattern), choices)
 
     handshakes = (Stream(arriving, each.tvalid, each.tready, each.tlast) for each in (source, sink))

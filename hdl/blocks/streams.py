@@ -45,6 +45,13 @@ class Stream:
             raise TypeError("this stream lacks tlast")
         return self.tlast
 
+    @property
+    def user(self) -> Sig:
+        """`tuser` of a stream that has one."""
+        if self.tuser is None:
+            raise TypeError("this stream lacks tuser")
+        return self.tuser
+
     def marks(self) -> tuple[Sig, Sig]:
         """`tlast` and `tuser` of a stream that has both."""
         if self.tlast is None or self.tuser is None:

@@ -54,7 +54,7 @@ class BlockDecoderCore(BlockCore, Decoder):
     def beat_out(self) -> BeatFormat:
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
-        lengths = (len(self.output_columns(code)) - self.shorten for code in self.codes)
+        lengths = (len(self.output_columns(code)) - self.zero_bits for code in self.codes)
         return self._beat(lengths, self.output_bits, (used, holds, MALFORMED, *self.mode_field))
 
     def output_columns(self, code: BlockCode) -> Indices:
@@ -108,7 +108,7 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     def link_of(self, mode: int = 0, shorten: int = 0, puncture: int = 0) -> BlockLink:
         require_range("--mode", mode, 0, len(self.codes) - 1)
-        link, matching = self.link, RateMatching(self.codes[mode], *self.unmatched(shorten, puncture)[1:])
+        link, matching = self.link, RateMatching(self.code.modes[mode], *self.unmatched(shorten, puncture)[1:])
         if matching == link.matching:
             return link
         quantiser: Quantiser = replace(self.quantiser, step=self.step_at(matching.rate))
@@ -116,7 +116,10 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     @property
     def checked_modes(self) -> list[int]:
-        """Modes that differ only in z and their shifts behave alike."""
+        """Modes that differ only in z and their shifts behave alike. Of long ones the extreme rates must do."""
+        if self.hidden_forms:
+            by_rate = sorted(range(len(self.codes)), key=lambda mode: (self.codes[mode].rate, self.codes[mode].n))
+            return sorted({by_rate[0], by_rate[-1]})
         nearest_last = sorted(enumerate(self.codes), key=lambda each: -abs(each[1].z - CHECKED_Z))
         return sorted({(code.rate, code.circulants[:, :2].tobytes()): mode for mode, code in nearest_last}.values())
 
@@ -140,10 +143,9 @@ class BlockDecoderCore(BlockCore, Decoder):
         return outputs, decoded.iterations | decoded.checks_hold.astype(np.int64) << self.iterations.bit_length()
 
     def filled(self, matching: RateMatching, inputs: Values) -> Values:
-        if not (matching.shorten or matching.puncture):
+        if matching.is_whole:
             return inputs
         return columns_of(matching.all_columns(inputs, full_scale(self.llr_bits)), matching.code.sent_columns)
 
     def trimmed(self, matching: RateMatching, outputs: Values) -> Values:
-        data = matching.code.info_columns[: matching.data_bits]
-        return columns_of(outputs, np.searchsorted(self.output_columns(matching.code), data))
+        return columns_of(outputs, np.searchsorted(self.output_columns(matching.code), matching.data_columns))

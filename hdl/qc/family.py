@@ -24,8 +24,10 @@ from ldpcgen.models.block import quickly
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.codes import Code
+from ldpcgen.models.codes.address_code import AddressCode, form_of
 from ldpcgen.models.codes.block import MAX_SIDE, BlockCode, BlockModes
-from ldpcgen.models.codes.hidden_form import HiddenForm, hidden_form
+from ldpcgen.models.codes.framed import FramedCode, bare
+from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame, FrameSize
 
@@ -45,6 +47,12 @@ class BlockCore(Core):
     def check(self) -> None:
         for code in self.codes:
             code.require_data()
+        self._refuse_more_shortening(self.shorten, self.puncture)
+        if self._is_framed and len(self.codes) > 1:
+            framed = next(code.name for code in self.code.modes if isinstance(code, FramedCode))
+            raise InputError(f"The zeros round a frame of {framed} are built for that code alone; give one --code.")
+        if self._is_framed and self.whole.control_address_bits:
+            raise InputError(f"{self.name} cannot put zeros round the frames of {self.code.name}; use qc-dec-layered.")
         if self.shorten or self.puncture:
             if len(self.codes) > 1 or self.whole.control_address_bits:
                 raise InputError(
@@ -69,14 +77,32 @@ class BlockCore(Core):
         """What is left of whole outputs. Of a decoder's, only the data."""
 
     def matching(self, mode: int) -> RateMatching:
-        return RateMatching(self.codes[mode], self.shorten, self.puncture)
+        return RateMatching(self.code.modes[mode], self.shorten, self.puncture)
+
+    @property
+    def _is_framed(self) -> bool:
+        return any(isinstance(code, FramedCode) for code in self.code.modes)
+
+    def _refuse_more_shortening(self, shorten: int, puncture: int) -> None:
+        if self._is_framed and (shorten or puncture):
+            raise InputError(f"{self.code.name} is shortened already; leave out --shorten and --puncture.")
+
+    @property
+    def zero_bits(self) -> int:
+        """Of the information: fixed, and without lanes at the ports."""
+        return 0 if self.whole is self else len(self.matching(0).shortened_columns)
 
     @cached_property
     def whole(self) -> Self:
         """The core inside the stages that shorten and puncture."""
+        if self._is_framed:
+            return replace(self, code=self.codes[0], shorten=0, puncture=0)
         return replace(self, shorten=0, puncture=0) if self.shorten or self.puncture else self
 
     def unmatched(self, shorten: int = 0, puncture: int = 0) -> tuple[Self, int, int]:
+        self._refuse_more_shortening(shorten, puncture)
+        if self._is_framed:  # no counts stand for its zeros, so the stages stay
+            return self, 0, 0
         if self.whole is not self and (shorten or self.shorten, puncture or self.puncture) != (
             self.shorten,
             self.puncture,
@@ -91,12 +117,22 @@ class BlockCore(Core):
     def routes(self) -> Routes:
         if self.whole is self:
             return Routes(None, None)
-        return Routes.of(self.matching(0), self.beat_in.lanes, self.beat_in.soft)
+        sides = (self.port_in, self.port_out) if self.gears_itself else (self.beat_in, self.beat_out)
+        return Routes.of(self.matching(0), sides[0].lanes, sides[1].lanes, self.beat_in.soft)
 
     def matched_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
         if self.whole is self:
             return self.datapath(clk, rst, source, sink, *control)
         return self.routes.surround(self.whole.datapath, clk, rst, source, sink, Hold.gated_on(self.target))
+
+    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, *control: AxiLite) -> Logic:
+        if self.whole is self:
+            return self.dense_datapath(clk, rst, source, sink, *control)
+        return self.routes.surround(self.whole.dense_datapath, clk, rst, source, sink, Hold.gated_on(self.target))
+
+    def dense_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        """Of a narrow core: whole frames, in the ports' own beats."""
+        raise NotImplementedError
 
     @property
     def all_stages(self) -> list[str]:
@@ -113,10 +149,10 @@ class BlockCore(Core):
 
     def sent_and_information_bits(self, mode: int) -> tuple[int, int]:
         code = self.codes[mode]
-        return self.sent_bits(code), code.k - self.shorten
+        return self.sent_bits(code), code.k - self.zero_bits
 
     def sent_bits(self, code: BlockCode) -> int:
-        return code.sent_bits if self.whole is self else len(self.matching(0).sent_columns)
+        return code.sent_bits if self.whole is self else self.matching(0).sent_bits
 
     @property
     @abstractmethod
@@ -125,18 +161,19 @@ class BlockCore(Core):
 
     @property
     def codes(self) -> tuple[BlockCode, ...]:
-        return self.code.modes
+        """The matrices that the data path works on."""
+        return tuple(map(bare, self.code.modes))
 
     @property
     def modes(self) -> list[Code]:
-        return list(self.codes)
+        return list(self.code.modes)
 
     @property
     def warnings(self) -> list[str]:
         slow = [
             f"{code.name} is not made of circulants (z = 1), so {self.name} takes its {code.ones:,} ones a clock at a"
             " time, from ROMs as long as that. If the code is quasi-cyclic, give its rows and columns in that order;"
-            " if every mode is like DVB's, give qc-enc or qc-dec-layered --lanes 2 or more."
+            " if it is an expanded matrix of DVB, give qc-enc or qc-dec-layered --z 360, or --lanes 2 or more."
             for code in self.codes
             if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1 and not self.hidden_forms
         ]
@@ -172,7 +209,9 @@ class BlockCore(Core):
 
     @property
     def gears_itself(self) -> bool:
-        return self.is_narrow and self.whole is self and not self.hidden_forms
+        """Stages that shorten then work on the ports' beats, if both are dense."""
+        is_dense = self.has_gearbox_in and self.has_gearbox_out
+        return self.is_narrow and not self.hidden_forms and (self.whole is self or is_dense)
 
     @property
     def hidden_forms(self) -> tuple[HiddenForm, ...]:
@@ -180,8 +219,9 @@ class BlockCore(Core):
         return ()
 
     def forms_for(self, lanes: int | None) -> tuple[HiddenForm, ...]:
-        """Only a core that is given lanes looks for them."""
-        forms = tuple(filter(None, map(hidden_form, self.codes))) if (lanes or 1) > 1 else ()
+        """A table of addresses has its own. In a plain matrix only a core that is given lanes looks for them."""
+        looks = (lanes or 1) > 1 or all(isinstance(code, AddressCode) for code in self.codes)
+        forms = tuple(filter(None, map(form_of, self.codes))) if looks else ()
         return forms if len(forms) == len(self.codes) else ()
 
     def _beat(self, lengths: Iterable[int], lane_bits: int, user: tuple[UserField, ...]) -> BeatFormat:
@@ -198,7 +238,7 @@ class BlockCore(Core):
 
     @property
     def info_bits_per_cycle(self) -> float:
-        return (self.codes[0].k - self.shorten) / self._claimed_cycles
+        return (self.codes[0].k - self.zero_bits) / self._claimed_cycles
 
     @property
     def _claimed_cycles(self) -> int:
@@ -211,13 +251,15 @@ class BlockCore(Core):
                 (self.whole.beat_in, self.beat_in, self.has_gearbox_in),
                 (self.whole.beat_out, self.beat_out, self.has_gearbox_out),
             )
-            if geared
+            if geared and not self.gears_itself
         )
         return max(self.whole.cycles_per_frame, self.routes.cycles) + idle + 1
 
     @property
     def info_share(self) -> float:
-        return (self.codes[0].k - self.shorten) / (self.port_beats(self.beat_out, self.lanes_out) * self.port_out.lanes)
+        return (self.codes[0].k - self.zero_bits) / (
+            self.port_beats(self.beat_out, self.lanes_out) * self.port_out.lanes
+        )
 
     @property
     def longest_answer(self) -> int:
@@ -253,7 +295,7 @@ class BlockEncoderCore(BlockCore):
 
     @property
     def beat_in(self) -> BeatFormat:
-        return self._beat((code.k - self.shorten for code in self.codes), 1, self.mode_field)
+        return self._beat((code.k - self.zero_bits for code in self.codes), 1, self.mode_field)
 
     @property
     def beat_out(self) -> BeatFormat:
@@ -268,4 +310,5 @@ class BlockEncoderCore(BlockCore):
         return matching.with_zeros(inputs)
 
     def trimmed(self, matching: RateMatching, outputs: Values) -> Values:
-        return columns_of(outputs, np.searchsorted(matching.code.sent_columns, matching.sent_columns))
+        kept = columns_of(outputs, np.searchsorted(matching.code.sent_columns, matching.sent_columns))
+        return matching.followed_by_zeros(kept)

@@ -5,8 +5,19 @@ from functools import lru_cache
 import numpy as np
 
 from ldpcgen.models.arrays import Bits
+from ldpcgen.models.codes.address_code import AddressCode
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.elimination import Step, solution_steps
+
+
+def _solved_steps(code: BlockCode) -> list[Step]:
+    return solution_steps(code.checks, code.n, code.free_columns.tolist())
+
+
+def _accumulating_steps(code: AddressCode) -> list[Step]:
+    """Each check in turn gives its last bit, so nothing needs solving."""
+    rows, columns, _ = code.circulants.T
+    return [(int(check[-1]), check[:-1]) for check in np.split(columns, np.flatnonzero(np.diff(rows)) + 1)]
 
 
 class BlockEncoder:
@@ -14,7 +25,7 @@ class BlockEncoder:
 
     def __init__(self, code: BlockCode) -> None:
         self.code = code
-        self.steps = solution_steps(code.checks, code.n, code.free_columns.tolist())
+        self.steps = _accumulating_steps(code) if isinstance(code, AddressCode) else _solved_steps(code)
         self.working_bits = max(code.n, *(bit + 1 for bit, _ in self.steps))
         if code.subcode:
             self.steps = [*self._spare_bit_steps(), *self.steps]

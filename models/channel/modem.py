@@ -35,6 +35,8 @@ class Channel:
     """Whose labels and interleaver. If not given, the code's standard's in `ber`, and else `plain`."""
     rate: float | None = None
     """It chooses the rings of APSK. If not given, the code's in `ber`, and else 3/4."""
+    column_order: tuple[int, ...] | None = None
+    """Of DVB's interleaver. If not given, the code's in `ber`, and else that of DVB-S2 at `rate`."""
 
     def __post_init__(self) -> None:
         choices = {
@@ -48,6 +50,8 @@ class Channel:
                 raise InputError(
                     f"--{name} is {getattr(self, name)!r}; give one of {', '.join(filter(None, allowed))}."
                 )
+        if self.column_order and sorted(self.column_order) != list(range(self.bits_per_symbol)):
+            raise InputError(f"column_order must have each of 0 to {self.bits_per_symbol - 1} once; mend it.")
         require_range("The channel's rate", 1 if self.rate is None else self.rate, 1e-6, 1)
 
     @property
@@ -71,9 +75,10 @@ class Channel:
     def label(self) -> str:
         return self.modulation.upper() + " with Rayleigh fading" * self.fades
 
-    def for_code(self, mapping: Mapping, rate: float) -> Self:
+    def for_code(self, mapping: Mapping, rate: float, column_order: tuple[int, ...] | None = None) -> Self:
         bound = copy(self)  # a subclass may have more than these fields
         vars(bound).update(mapping=self.mapping or mapping, rate=self.rate or rate)
+        vars(bound).update(column_order=self.column_order or column_order)
         return bound
 
     def _require_whole_symbols(self, length: int) -> None:
@@ -87,7 +92,8 @@ class Channel:
         if self.mapping == "nr" or (self.mapping == "dvb" and size > 2):
             # TS 38.212, 5.4.2.2, and EN 302 307-1, 5.3.3: each bit of a symbol comes from its own part of the frame.
             is_reversed = (self.mapping, size, round(self.rate or 0, 2)) == ("dvb", 3, 0.6)
-            return places.reshape(size, -1)[:: -1 if is_reversed else 1].T.ravel()
+            columns = (self.mapping == "dvb" and self.column_order) or range(size)[:: -1 if is_reversed else 1]
+            return places.reshape(size, -1)[list(columns)].T.ravel()
         axis_bits = size // 2
         if self.mapping == "wimax" and self.modulation in ("qpsk", "16qam", "64qam"):  # IEEE 802.16e, 8.4.9.3
             if length % (WIMAX_COLUMNS * axis_bits):  # a shortened frame, which that standard does not have
@@ -140,6 +146,11 @@ def symbol_bits(channel: AnyChannel | None) -> float:
     if not isinstance(bits, Real) or not 0 < float(bits) < 1000:
         raise InputError(f"The channel's bits_per_symbol is {bits!r:.40}; give a number above 0, or leave it out.")
     return float(bits)
+
+
+def in_channel_order(channel: AnyChannel | None, length: int) -> Values:
+    """A transmission is interleaved already. Its bits in this order undo the channel's own interleaver."""
+    return np.argsort(channel.order(length)) if isinstance(channel, Channel) else np.arange(length)
 
 
 def esn0_offset(channel: AnyChannel | None, rate: float) -> float:

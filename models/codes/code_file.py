@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,7 +12,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ldpcgen.models.codes.address_code import AddressCode
 from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.framed import FramedCode
 from ldpcgen.models.codes.joint import TABLES, JointCode, joint_from
 from ldpcgen.models.codes.matrix_files import read_matrix
 from ldpcgen.models.codes.matrix_files.hints import Hints
@@ -24,11 +27,14 @@ from ldpcgen.models.files.text import first_text, open_text
 Code: TypeAlias = PnccCode | BlockCode | BlockModes
 
 FORMAT_VERSION = 1
-JOINT, FIXED = "joint", "pncc fixed"
+JOINT, FIXED, ADDRESSES, FRAMED = "joint", "pncc fixed", "addresses", "framed block"
 MAX_FILE_BYTES = 256 << 20
 _BLOCK_SIZES = ("z", "block_rows", "block_columns")
 _BLOCK_KEYS = (*_BLOCK_SIZES, "punctured", "subcode", "circulants")
+_ZEROS = ("zeros_before", "zeros_after")
 _KEYS = {
+    ADDRESSES: ("length", "group", "addresses"),
+    FRAMED: (*_BLOCK_KEYS, *_ZEROS),
     JOINT: TABLES,
     FIXED: ("rho", "rows", "delays", "permutations"),
     "pncc": ("period", "rho", "info", "parity"),
@@ -67,16 +73,22 @@ def _pncc_text(code: PnccCode) -> str:
 
 def _fixed_text(code: FixedCode) -> str:
     fields = {"kind": FIXED, "rho": code.rho, "rows": code.rows, "delays": [row[0] for row in code.delays]}
-    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in fields.items())
-    permutations = ",\n    ".join(map(json.dumps, code.permutations))
-    return f'{lines}  "permutations": [\n    {permutations}\n  ]\n'
+    return _with_table(fields, "permutations", code.permutations)
 
 
 def _block_text(code: BlockCode) -> str:
-    circulants = ",\n    ".join(map(json.dumps, code.circulants.tolist()))
     fields = {key: getattr(code, key) for key in ("kind", *_BLOCK_SIZES, "punctured", "subcode")}
+    if isinstance(code, AddressCode):
+        return _with_table({"kind": ADDRESSES, "length": code.n, "group": code.group}, "addresses", code.addresses)
+    if isinstance(code, FramedCode):
+        fields |= {"kind": FRAMED} | {key: getattr(code, key) for key in _ZEROS}
+    return _with_table(fields, "circulants", code.circulants.tolist())
+
+
+def _with_table(fields: dict[str, Any], name: str, table: Iterable[Any]) -> str:
     lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in fields.items())
-    return f'{lines}  "circulants": [\n    {circulants}\n  ]\n'
+    rows = ",\n    ".join(map(json.dumps, table))
+    return f'{lines}  "{name}": [\n    {rows}\n  ]\n'
 
 
 def read_code(path: Path, hints: Hints | None = None) -> Code:
@@ -117,7 +129,7 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
     kind, modes = document.get("kind"), document.get("modes")
     if isinstance(kind, str) and kind in _KEYS:
         _check_keys(document, _KEYS[kind], name)
-    if kind == BlockCode.kind:
+    if kind in (BlockCode.kind, ADDRESSES, FRAMED):
         return _block(document, name)
     if kind == JOINT:
         return joint_from(document, name)
@@ -127,10 +139,10 @@ def _from_document(document: dict[str, Any], name: str) -> Code:
         if not isinstance(modes, list) or not modes or not all(isinstance(mode, dict) for mode in modes):
             raise InputError('"modes" is missing or empty; give a list of block codes.')
         for mode in modes:
-            _check_keys(mode, _BLOCK_KEYS, name)
+            _check_keys(mode, _KEYS[mode["kind"]] if mode.get("kind") in (ADDRESSES, FRAMED) else _BLOCK_KEYS, name)
         return BlockModes(tuple(_block(mode, str(mode.get("name", name))) for mode in modes), name)
     if kind != PnccCode.kind:
-        kinds = f'"pncc", "{FIXED}", "block", "block modes" or "{JOINT}"'
+        kinds = f'"pncc", "{FIXED}", "block", "{FRAMED}", "{ADDRESSES}", "block modes" or "{JOINT}"'
         raise InputError(f'"kind" is {kind!r:.40}; a code file has "kind": {kinds}.')
     return PnccCode(
         _whole_number(document, "period"),
@@ -151,15 +163,29 @@ def _fixed(document: dict[str, Any], name: str) -> FixedCode:
     return FixedCode.of(delays, tuple(map(tuple, rows)), *sizes, name)
 
 
-def _block(document: dict[str, Any], name: str) -> BlockCode:
-    def are_numbers(values: object) -> bool:
-        return isinstance(values, list) and all(type(value) is int and abs(value) < 2**62 for value in values)
+def _are_numbers(values: object) -> bool:
+    return isinstance(values, list) and all(type(value) is int and abs(value) < 2**62 for value in values)
 
+
+def _block(document: dict[str, Any], name: str) -> BlockCode:
+    if document.get("kind") == FRAMED:
+        return FramedCode.of(_circulants(document, name), *(_whole_number(document, key) for key in _ZEROS))
+    if document.get("kind") != ADDRESSES:
+        return _circulants(document, name)
+    lines = document.get("addresses")
+    if not isinstance(lines, list) or not all(map(_are_numbers, lines)):
+        raise InputError('"addresses" is missing or damaged; give a list of checks for each group.')
+    return replace(
+        AddressCode.of(lines, _whole_number(document, "length"), _whole_number(document, "group")), name=name
+    )
+
+
+def _circulants(document: dict[str, Any], name: str) -> BlockCode:
     z, rows, columns = (_whole_number(document, key) for key in _BLOCK_SIZES)
     circulants, punctured = document.get("circulants"), document.get("punctured", [])
-    if not isinstance(circulants, list) or not all(are_numbers(each) and len(each) == 3 for each in circulants):
+    if not isinstance(circulants, list) or not all(_are_numbers(each) and len(each) == 3 for each in circulants):
         raise InputError('"circulants" is missing or damaged; give a list of [row, column, shift].')
-    if not are_numbers(punctured) or type(subcode := document.get("subcode", False)) is not bool:
+    if not _are_numbers(punctured) or type(subcode := document.get("subcode", False)) is not bool:
         raise InputError('"punctured" or "subcode" is damaged; give a list of block columns, and true or false.')
     return BlockCode(z, rows, columns, np.array(circulants), tuple(punctured), subcode, name)
 

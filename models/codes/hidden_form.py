@@ -1,5 +1,6 @@
 """Matrices that are quasi-cyclic only after a permutation, or but for a few edges, as those of DVB are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import gcd
@@ -32,8 +33,16 @@ class HiddenForm(BlockCode):
         parity = np.arange(self.m).reshape(self.z, -1).T.ravel() if self.is_dealt else np.arange(self.m)
         return np.concatenate([self.free_columns, self.k + parity])
 
+    def layers(self, order: Sequence[int] | None = None, edges: Sequence[Sequence[int]] | None = None) -> list[Indices]:
+        """Block rows as [circulant, block column and shift]. The shift of one that lacks an edge has z added."""
+        marked = self.circulants[:, 1:].copy()
+        marked[list(self.lacking), 1] += self.z
+        rows = (marked[self.circulants[:, 0] == row] for row in order or range(self.block_rows))
+        layers = [layer for layer in rows if len(layer)]
+        return layers if edges is None else [layer[list(some)] for layer, some in zip(layers, edges, strict=True)]
 
-def _form_of_size(code: BlockCode, z: int, is_dealt: bool) -> HiddenForm | None:
+
+def form_of_size(code: BlockCode, z: int, is_dealt: bool) -> HiddenForm | None:
     (rows, columns, _), block_rows, k = code.circulants.T, code.m // z, code.n - code.m
     if is_dealt:
         place = np.arange(code.m) % block_rows * z + np.arange(code.m) // block_rows
@@ -61,7 +70,7 @@ def hidden_form(code: BlockCode) -> HiddenForm | None:
         return None
     common = gcd(code.m, code.n)
     sizes = (z for z in range(common, LEAST_Z - 1, -1) if common % z == 0)
-    forms = (_form_of_size(code, z, is_dealt) for z in sizes for is_dealt in (False, True))
+    forms = (form_of_size(code, z, is_dealt) for z in sizes for is_dealt in (False, True))
     form = next(filter(None, forms), None)
     return form if form and np.array_equal(code.info_columns, form.info_columns) else None
 

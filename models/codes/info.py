@@ -35,6 +35,8 @@ class BlockInfo(CodeInfo):
     check_degrees: dict[str, int]
     """How many have each degree."""
     modes: list[str]
+    hidden_z: int | None = None
+    """Of the circulants that a matrix with z = 1 has in another order."""
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,11 @@ from typing import Any, cast
 import numpy as np
 
 from ldpcgen.models.arrays import Indices
+from ldpcgen.models.codes.address_code import AddressCode
 from ldpcgen.models.codes.architecture_aware import at_higher_rate
 from ldpcgen.models.codes.block import BlockCode, BlockModes
 from ldpcgen.models.codes.block_design import array_code, cyclotomic_code, rate_compatible_array_code
+from ldpcgen.models.codes.framed import FramedCode
 from ldpcgen.models.errors import InputError, require_range
 
 IEEE_COLUMNS = 24
@@ -26,16 +28,21 @@ NR_SETS = (2, 3, 5, 7, 9, 11, 13, 15)  # TS 38.212, Table 5.3.2-1: each times a 
 NR_Z = {first << power: index for index, first in enumerate(NR_SETS) for power in range(8) if first << power <= 384}
 NR_SHAPES = {1: (46, 22), 2: (42, 10)}  # block rows, and block columns of information
 NR_CORE_ROWS = 4
+WIGIG_Z = 42
+WIGIG_RATES = ("1/2", "5/8", "3/4", "13/16")
+AR4JA_K = (1024, 4096, 16384)
+AR4JA_INFO_BLOCKS = {"1/2": 2, "2/3": 4, "4/5": 8}
+TELECOMMAND_N = (128, 256, 512)
 EXAMPLES = ("array-347-3-6", "array-rc-61-3-30", "cyclotomic-211-3-5", "aa-2048-12/16")
 
 
 @cache
-def _table(name: str) -> Any:
+def standard_table(name: str) -> Any:
     return json.loads((Path(__file__).with_name("tables") / f"{name}.json").read_text())
 
 
 def _wimax(z: int, rate: str) -> BlockCode:
-    base = np.array(_table("wimax")["bases"][rate.removesuffix("-v50")])
+    base = np.array(standard_table("wimax")["bases"][rate.removesuffix("-v50")])
     if rate == WIMAX_VARIANT:
         base[3, 0] = 50
     scaled = base % z if rate == "2/3A" else base * z // WIMAX_Z[0]
@@ -43,13 +50,13 @@ def _wimax(z: int, rate: str) -> BlockCode:
 
 
 def _wifi(z: int, rate: str) -> BlockCode:
-    return BlockCode.from_base(_table("wifi")["bases"][f"{z * IEEE_COLUMNS}-{rate}"], z)
+    return BlockCode.from_base(standard_table("wifi")["bases"][f"{z * IEEE_COLUMNS}-{rate}"], z)
 
 
 @cache
 def nr_entries(graph: int) -> Indices:
     """Of a base graph: a row, a column, and a shift for each set of lifting sizes."""
-    return np.array(_table(f"nr-bg{graph}")["entries"])
+    return np.array(standard_table(f"nr-bg{graph}")["entries"])
 
 
 def _nr(graph: int, z: int, rows: int | None = None) -> BlockCode:
@@ -69,7 +76,49 @@ def nr_code(graph: int, z: int, rows: int | None = None) -> BlockCode:
 
 
 def _ccsds_c2() -> BlockCode:
-    return BlockCode.from_base(_table("ccsds-c2")["base"], 511, subcode=True)
+    return BlockCode.from_base(standard_table("ccsds-c2")["base"], 511, subcode=True)
+
+
+def _ccsds_c2_framed() -> BlockCode:
+    """CCSDS 131.0-B-5, 7.3.5."""
+    return FramedCode.of(_ccsds_c2(), zeros_before=18, zeros_after=2)
+
+
+def _ar4ja(k: int, rate: str) -> BlockCode:
+    """Each of the standard's permutations is four circulants of a quarter of its size."""
+    table, info_blocks = standard_table("ccsds-ar4ja"), AR4JA_INFO_BLOCKS[rate]
+    size, columns = k // info_blocks, 4 * (info_blocks + 3)
+    theta, phi = [0, *table["theta"]], [[0, *each] for each in table["phi"][str(size)]]
+    circulants = [
+        (4 * row + quarter, 4 * column + (theta[term] + quarter) % 4, phi[quarter][term] % (size // 4))
+        for row, blocks in enumerate(table["blocks"])
+        for column, terms in enumerate(blocks[-(info_blocks + 3) :])
+        for term in terms
+        for quarter in range(4)
+    ]
+    return BlockCode(size // 4, 12, columns, np.array(circulants), tuple(range(columns - 4, columns)))
+
+
+def _telecommand(n: int) -> BlockCode:
+    return BlockCode.from_base(standard_table("ccsds-tc")["bases"][str(n)], n // 8)
+
+
+def _wigig(rate: str) -> BlockCode:
+    return BlockCode.from_base(standard_table("wigig")["bases"][rate], WIGIG_Z)
+
+
+def dvb_entry(name: str) -> Any:
+    """Most of T2's codes are those of S2."""
+    entries = standard_table("dvb")["codes"]
+    return entries[entries[name].get("same_as", name)]
+
+
+def _dvb(name: str) -> BlockCode:
+    return AddressCode.of(dvb_entry(name)["addresses"], int(name.split("-")[1]))
+
+
+def _dvb_family(*prefixes: str) -> dict[str, tuple[Any, ...]]:
+    return {name: (_dvb, name) for name in standard_table("dvb")["codes"] if name.partition("-")[0] in prefixes}
 
 
 def _girth_ten() -> BlockCode:
@@ -80,7 +129,7 @@ def _girth_ten() -> BlockCode:
 
 
 def _aa_2048() -> BlockCode:
-    return BlockCode.from_base(_table("aa-2048")["base"], 64)
+    return BlockCode.from_base(standard_table("aa-2048")["base"], 64)
 
 
 def _aa_rate(sixteenths: int) -> BlockCode:
@@ -93,13 +142,18 @@ _FAMILIES: dict[str, dict[str, tuple[Any, ...]]] = {
     "wimax": {f"wimax-{z * IEEE_COLUMNS}-{rate}": (_wimax, z, rate) for z in WIMAX_Z for rate in WIMAX_RATES},
     "wifi": {f"wifi-{z * IEEE_COLUMNS}-{rate}": (_wifi, z, rate) for z in WIFI_Z for rate in WIFI_RATES},
     "nr": {f"nr-bg{graph}-z{z}": (_nr, graph, z) for graph in NR_SHAPES for z in sorted(NR_Z, reverse=True)},
+    "wigig": {f"wigig-672-{rate}": (_wigig, rate) for rate in WIGIG_RATES},
+    "dvbs2": _dvb_family("dvbs2"),
+    "dvbs2x": _dvb_family("dvbs2", "dvbs2x"),
+    "dvbt2": _dvb_family("dvbt2"),
+    "ccsds-ar4ja": {f"ccsds-ar4ja-{k}-{rate}": (_ar4ja, k, rate) for k in AR4JA_K for rate in AR4JA_INFO_BLOCKS},
+    "ccsds-tc": {f"ccsds-tc-{n}": (_telecommand, n) for n in TELECOMMAND_N},
 }
 _LISTED: dict[str, tuple[Any, ...]] = {
-    **_FAMILIES["wimax"],
+    **{name: maker for family in _FAMILIES.values() for name, maker in family.items()},
     **{f"wimax-{z * IEEE_COLUMNS}-{WIMAX_VARIANT}": (_wimax, z, WIMAX_VARIANT) for z in WIMAX_Z},
-    **_FAMILIES["wifi"],
-    **_FAMILIES["nr"],
     "ccsds-c2": (_ccsds_c2,),
+    "ccsds-c2-8160": (_ccsds_c2_framed,),
     "aa-2048": (_aa_2048,),
     "qc-347-3-6": (_girth_ten,),
 }

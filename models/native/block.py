@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcgen.models.arrays import Bits, Values
+from ldpcgen.models.arrays import Bits, Indices, Values
 from ldpcgen.models.block.decoders import BlockDecoder, Decoded, LayeredBlockDecoder
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
@@ -41,12 +41,17 @@ def _encoder_arguments(code: BlockCode) -> dict[str, object]:
 
 @lru_cache(maxsize=8)
 def _graph_arguments(decoder: BlockDecoder, by_layers: bool) -> dict[str, object]:
-    z = decoder.code.z
+    z, plain = decoder.code.z, {"z": 0, "shifts": b"", "own_columns": b"", "together": 1}
+    if isinstance(decoder, LayeredBlockDecoder) and (form := decoder.form):
+        layers = form.layers(decoder.order, decoder.edge_orders)
+        (starts, columns), (_, shifts) = (end_to_end(layer[:, field] for layer in layers) for field in (0, 1))
+        own = form.own_columns.astype(np.int32)
+        return plain | {"z": form.z, "check_starts": starts, "checks": columns, "shifts": shifts, "own_columns": own}
     if by_layers:
         starts, first_checks = end_to_end(layer[:, 0] for layer in decoder.layers)
-        return {"z": z, "check_starts": starts, "checks": first_checks // z, "shifts": first_checks % z, "together": 1}
+        return plain | {"z": z, "check_starts": starts, "checks": first_checks // z, "shifts": first_checks % z}
     starts, checks = end_to_end(check for layer in decoder.layers for check in layer.T)
-    return {"z": 0, "check_starts": starts, "checks": checks, "shifts": b"", "together": decoder.checks_at_once}
+    return plain | {"check_starts": starts, "checks": checks, "together": decoder.checks_at_once}
 
 
 def _rule_arguments(rule: FixedRule) -> dict[str, object]:
@@ -72,9 +77,7 @@ def _decoder_arguments(
     input_limit = max(input_limit, rule.top) if decoder.known_bits else input_limit
     reach = input_limit + code.largest_bit_degree * rule.limit
     limit = min(reach, decoder.total_limit or reach)
-    has_whole_layers = (
-        isinstance(decoder, LayeredBlockDecoder) and not decoder.form and decoder.fold == code.most_circulants == 1
-    )
+    has_whole_layers = isinstance(decoder, LayeredBlockDecoder) and decoder.fold == code.most_circulants == 1
     # Frames side by side fill every lane, but all wait for the slowest, and large ones outgrow the cache.
     lane_bits = 8 if max(limit, rule.top) < 128 else 16
     spare_lanes = -code.z % (8 * vector_bytes(path) // lane_bits)
@@ -83,7 +86,7 @@ def _decoder_arguments(
     return {
         "vector_bytes": vector_bytes(path),
         "lane_bits": lane_bits,
-        "columns": code.n + decoder.known_bits,
+        "columns": code.n,
         "kept": kept,
         "total_limit": limit,
         "iterations": decoder.iterations,
@@ -93,8 +96,9 @@ def _decoder_arguments(
     }
 
 
-def _whole_blocks(code: BlockCode, columns: int) -> int:
-    return -(-columns // code.z) * code.z
+def _whole_blocks(decoder: BlockDecoder, columns: int) -> int:
+    z: int = (getattr(decoder, "form", None) or decoder.code).z
+    return -(-columns // z) * z
 
 
 def run_frames(
@@ -105,13 +109,19 @@ def run_frames(
     seed: np.random.SeedSequence,
     *,
     channel: Channel | None = None,
+    order: Indices | None = None,
     rounds: int = 1,
     record: bool = False,
     path: Path | None = None,
 ) -> Batch:
-    """Encode `rounds` times 64 random frames, send them, decode, and count the errors in each."""
+    """Encode `rounds` times 64 random frames, send them, decode, and count the errors in each.
+
+    `order` is that of the sent bits in their symbols, if not the channel's.
+    """
     code, columns = decoder.code, matching.sent_columns
-    kept = _whole_blocks(code, code.info_columns[-1] + 1)
+    if channel:
+        order = channel.order(len(columns)) if order is None else order
+    kept = _whole_blocks(decoder, code.info_columns[-1] + 1)
     fates = np.full(code.n, PUNCTURED, np.int8)
     fates[columns], fates[matching.known_columns] = SENT, SHORTENED
     sent, values, totals = (np.zeros((size * record, STREAMS), np.int8) for size in (code.n, code.n, kept))
@@ -119,9 +129,9 @@ def run_frames(
     _kernel.try_block(
         **_decoder_arguments(decoder, quantiser.limit, kept, STREAMS, path) | _encoder_arguments(code),
         **channel_arguments(quantiser, sigma, seed, channel, path),
-        info_columns=code.info_columns[: matching.data_bits].astype(np.int32),
+        info_columns=matching.data_columns.astype(np.int32),
         fates=fates,
-        order=(columns[channel.order(len(columns))] if channel else columns).astype(np.int32),
+        order=(columns if order is None else columns[order]).astype(np.int32),
         errors=errors,
         sent=sent,
         values=values,
@@ -133,11 +143,11 @@ def run_frames(
 
 def decode_frames(decoder: BlockDecoder, values: Values, limit: int, kept: int, path: Path | None = None) -> Decoded:
     """[frame, n] values within ±`limit` to at least the first `kept` totals, each clipped to a byte."""
-    kept = _whole_blocks(decoder.code, kept)
+    kept = _whole_blocks(decoder, kept)
     totals, verdicts = np.empty((len(values), kept), np.int8), np.empty((len(values), 2), np.int32)
     _kernel.decode_block(
         **_decoder_arguments(decoder, limit, kept, len(values), path),
-        values=np.ascontiguousarray(decoder.with_known_bits(values), np.int8),
+        values=np.ascontiguousarray(values, np.int8),
         totals=totals,
         verdicts=verdicts,
     )

@@ -80,10 +80,21 @@ INLINE void update_layer(const one_frame *f, int32_t start, const int degree, co
     }
 }
 
+INLINE int takes_pairs(const block_decoder *job) {
+    const int is_a_min = job->tables.in_use && job->tables.combination == COMBINE_A_MIN;
+    return is_a_min && LANE_BITS == 16 && vectors_of(job->z) % 2 == 0;
+}
+
+/* All ones in so many lanes, or in all. */
+INLINE vector first_lanes(int count) {
+    vector index;
+    for (int at = 0; at < WIDTH; at++) index[at] = (lane)at;
+    return index < splat(count < WIDTH ? count : WIDTH);
+}
+
 INLINE void update_layers(const one_frame *frame, const int permutes) {
     const one_frame f = *frame; /* a copy that no store can change */
-    const int is_a_min = f.job.tables.in_use && f.job.tables.combination == COMBINE_A_MIN;
-    const int in_pairs = is_a_min && LANE_BITS == 16 && vectors_of(f.job.z) % 2 == 0;
+    const int in_pairs = takes_pairs(&f.job);
     for (int64_t layer = 0; layer < f.job.checks.count; layer++) {
         const int32_t start = f.job.checks.starts[layer], degree = f.job.checks.starts[layer + 1] - start;
         if (in_pairs) update_layer(&f, start, degree, 1, permutes, 2);
@@ -99,8 +110,6 @@ INLINE void update_layers(const one_frame *frame, const int permutes) {
 PATH static int layers_hold(const one_frame *f) {
     const lists layers = f->job.checks;
     const int z = f->job.z;
-    vector index;
-    for (int at = 0; at < WIDTH; at++) index[at] = (lane)at;
     for (int64_t layer = 0; layer < layers.count; layer++)
         for (int check = 0; check < z; check += WIDTH) {
             vector parity = {0};
@@ -108,7 +117,7 @@ PATH static int layers_hold(const one_frame *f) {
                 const circle *column = &f->circles[layers.items[at]];
                 parity ^= from_place(column->now, place_of(column, f->job.shifts[at], z) + check, f->ramp, is_short(z));
             }
-            if (any_negative(parity & (index < splat(z - check < WIDTH ? z - check : WIDTH)))) return 0;
+            if (any_negative(parity & first_lanes(z - check))) return 0;
         }
     return 1;
 }

@@ -1,9 +1,21 @@
 /* Brings random frames, or the user's, to the block decoder that suits the code. */
 #include "block_circulants.h"
+#include "block_forms.h"
 #include "block_layers.h"
 
 PATH static size_t working_bytes(const block_decoder *job) {
-    return ((job->z ? one_frame_bytes(job) : side_by_side_bytes(job)) + 63) & ~(size_t)63;
+    const size_t size = job->own_columns ? hidden_frame_bytes(job) : job->z ? one_frame_bytes(job) : side_by_side_bytes(job);
+    return (size + 63) & ~(size_t)63;
+}
+
+/* One frame after another. */
+PATH static void decode_in_turn(const block_decoder *job, char *memory, const block_frames *given) {
+    const one_frame f = job->own_columns ? (one_frame){0} : frame_in(job, memory);
+    for (int64_t frame = 0; frame < given->count; frame++) {
+        const int8_t *values = given->values + frame * job->columns;
+        int8_t *totals = given->totals + frame * job->kept;
+        given->verdicts[frame] = job->own_columns ? decode_hidden_frame(job, memory, values, totals) : decode_one_frame(&f, values, totals);
+    }
 }
 
 PATH static int decode_block(const block_decoder *job, const block_frames *given) {
@@ -12,9 +24,7 @@ PATH static int decode_block(const block_decoder *job, const block_frames *given
     if (!memory) return -1;
     char *working = aligned(memory);
     row *values = (row *)(working + working_bytes(job)), *totals = values + columns;
-    const one_frame f = job->z ? frame_in(job, working) : (one_frame){0};
-    for (int64_t first = 0; job->z && first < given->count; first++)
-        given->verdicts[first] = decode_one_frame(&f, given->values + first * columns, given->totals + first * kept);
+    if (job->z) decode_in_turn(job, working, given);
     for (int64_t first = 0; !job->z && first < given->count; first += STREAMS) {
         const size_t count = given->count - first < STREAMS ? given->count - first : STREAMS;
         verdict verdicts[STREAMS];
@@ -48,13 +58,11 @@ PATH static int try_block(const block_decoder *job, block_trial *trial) {
     row *sent = (row *)(working + working_bytes(job)), *values = sent + columns, *totals = values + columns;
     int8_t *frame_values = (int8_t *)(totals + kept), *frame_totals = frame_values + columns * STREAMS;
     verdict verdicts[STREAMS];
-    const one_frame f = job->z ? frame_in(job, working) : (one_frame){0};
     for (int64_t round = 0; round < trial->rounds; round++) {
         block_source(trial, job->columns, (uint64_t *)(sent + rows), sent, values);
         if (job->z) {
             transpose(values, STREAMS, frame_values, columns, columns, STREAMS);
-            for (int frame = 0; frame < STREAMS; frame++)
-                decode_one_frame(&f, frame_values + frame * columns, frame_totals + frame * kept);
+            decode_in_turn(job, working, &(block_frames){STREAMS, frame_values, frame_totals, verdicts});
             transpose(frame_totals, kept, totals, STREAMS, STREAMS, kept);
         } else {
             decode_side_by_side(job, working, values, totals, verdicts);

@@ -115,6 +115,9 @@ typedef struct {
     int z;
     lists checks;
     const int32_t *shifts;
+    /* Or NULL. The circulants are hidden in a plain matrix, and each of their columns is this one of the frame. A block
+       may then have several, and one whose shift has z added lacks its edge to the layer's first check. */
+    const int32_t *own_columns;
     /* Checks that share bits and work from the same totals come in runs of this many. */
     int together;
     check_rule rule;

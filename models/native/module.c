@@ -86,7 +86,10 @@ static block_decoder read_block_decoder(arguments *a) {
     job.z = (int)number(a, "z", 0, job.columns);
     const int unit = job.z ? job.z : 1;
     job.checks = read_lists(a, "check_starts", "checks", 1, MAX_DEGREE, job.columns / unit);
-    job.shifts = indices(a, "shifts", job.z ? a->count : 0, 0, unit);
+    const int64_t circulants = job.z ? a->count : 0;
+    const int32_t *own_columns = indices(a, "own_columns", ANY_COUNT, 0, job.columns);
+    job.own_columns = a->count && require(a, job.z && a->count == job.columns) ? own_columns : NULL;
+    job.shifts = indices(a, "shifts", circulants, 0, job.own_columns ? 2 * unit : unit);
     job.together = (int)number(a, "together", 1, INT32_MAX);
     require(a, job.columns % unit == 0 && job.kept % unit == 0 && job.checks.count % job.together == 0);
     copy_in(a, "rule", &job.rule, sizeof job.rule);

@@ -3,8 +3,10 @@
 
 #if LANE_BITS == 8
 typedef int8_t lane;
+typedef uint8_t unsigned_lane;
 #else
 typedef int16_t lane;
+typedef uint16_t unsigned_lane;
 #endif
 
 typedef lane vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
@@ -72,6 +74,12 @@ INLINE vector difference(vector total, vector message, vector limit) {
     return sum(total, -message, limit);
 #endif
 }
+
+typedef unsigned_lane unsigned_vector __attribute__((vector_size(VECTOR_BYTES)));
+
+/* A change may be too large for a lane, though the total that it leads to is not. */
+INLINE vector wrapped_sum(vector a, vector b) { return (vector)((unsigned_vector)a + (unsigned_vector)b); }
+INLINE vector wrapped_difference(vector a, vector b) { return (vector)((unsigned_vector)a - (unsigned_vector)b); }
 
 /* Of a magnitude, and not below zero. */
 INLINE vector reduced(vector a, vector by) {

@@ -71,7 +71,8 @@ class CodeBlock:
         checks = _checks(self.code)
 
         def syndrome(row: int) -> Values:
-            return reduce(np.bitwise_xor, (columns[column][:, lanes] for column, lanes in checks[row].items()))
+            terms: list[Values] = [columns[column][:, lanes] for column, lanes in checks[row].items()]
+            return reduce(lambda first, second: first ^ second, terms)
 
         # In the sum of the first four rows all parity cancels, but for one circulant of the first parity column.
         turns = [tuple(row[first_parity]) for row in checks[:NR_CORE_ROWS] if first_parity in row]

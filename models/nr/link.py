@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.block import quickly
 from ldpcgen.models.block.decoders import BlockDecoder
-from ldpcgen.models.channel.modem import AnyChannel, Channel
+from ldpcgen.models.channel.modem import AnyChannel, in_channel_order
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.channel.reception import receive
 from ldpcgen.models.check_rules import FLOAT_LIMIT
@@ -17,11 +17,6 @@ from ldpcgen.models.nr.receiver import Process, Receiver
 from ldpcgen.models.nr.transmission import Transmission
 
 BATCH_VALUES, MOST_BATCH_FRAMES = 1 << 20, 1024
-
-
-def in_channel_order(channel: AnyChannel | None, length: int) -> Values:
-    """A transmission is interleaved already. Its bits in this order undo the channel's own interleaver."""
-    return np.argsort(channel.order(length)) if isinstance(channel, Channel) else np.arange(length)
 
 
 @dataclass(frozen=True, kw_only=True)

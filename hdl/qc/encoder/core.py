@@ -27,7 +27,7 @@ from ldpcgen.models.errors import InputError
 
 LOADING_CYCLES = 2  # of a frame, beyond its beats
 NARROW_PORT_CYCLES = 4
-LANES_OF_A_GENERATOR = 8  # unless others are given
+LANES_OF_A_GENERATOR, LANES_OF_A_FORM = 8, 24  # unless others are given
 MOST_LUTS_OF_A_GENERATOR = 300_000
 MOST_SLOWDOWN = 16  # that the smaller form may cost; a program takes hundreds of times as long for dense circulants
 
@@ -40,7 +40,11 @@ class QcEnc(BlockEncoderCore):
 
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
     lanes: int | None = option(
-        int, None, "Bits at work at once. If not given z, or 8 for shift registers.", (1, 1 << 14), always_listed=False
+        int,
+        None,
+        "Bits at work at once. If not given z, 8 for shift registers, or 24 for DVB.",
+        (1, 1 << 14),
+        always_listed=False,
     )
     deep: bool = option(bool, False, "Two more registers round the full-width shifter.", always_listed=False)
 
@@ -73,7 +77,7 @@ class QcEnc(BlockEncoderCore):
         z = max(code.z for code in codes)
         if self.hidden_forms:
             lanes_in = lanes_out = 1
-        lanes, refusal = min(self.lanes or z, z), None
+        lanes, refusal = min(self.lanes or (LANES_OF_A_FORM if self.hidden_forms else z), z), None
         ports = lanes_in, lanes_out, Hold.gated_on(self.target)
         program = ProgramPlan(codes, lanes, *ports)
         try:
@@ -84,7 +88,11 @@ class QcEnc(BlockEncoderCore):
             return None
         choices: list[NarrowEncoder] = [] if refusal or spreads else [program]
         generator = GeneratorPlan(codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
-        if len(self.codes) == 1 and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR:
+        if (
+            len(self.codes) == 1
+            and not (choices and self.hidden_forms)
+            and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR
+        ):
             choices.append(generator)
         if choices:
             quickest = min(each.encoding_cycles(0) for each in choices)
@@ -97,8 +105,9 @@ class QcEnc(BlockEncoderCore):
 
     @cached_property
     def narrow_plan(self) -> NarrowEncoder | None:
-        """With the ports that the core has, unless stages that shorten and puncture stand between."""
-        return self._narrow(*((self.lanes_in, self.lanes_out) if self.whole is self else (None, None)))
+        """With the ports that the core has, unless gearboxes and stages that shorten stand between."""
+        is_dense = self.whole is self or (self.has_gearbox_in and self.has_gearbox_out)
+        return self._narrow(*((self.lanes_in, self.lanes_out) if is_dense else (None, None)))
 
     @property
     def is_narrow(self) -> bool:
@@ -178,7 +187,7 @@ class QcEnc(BlockEncoderCore):
             return _narrow_encoder(clk, rst, source, sink, self._narrow(None, None))
         return block_encoder(clk, rst, source, sink, self.plan)
 
-    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+    def dense_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         return _narrow_encoder(clk, rst, source, sink, self.narrow_plan)
 
 
@@ -189,7 +198,7 @@ def _to_encode(form: HiddenForm) -> BlockCode:
     rows, first_parity = np.arange(form.block_rows), form.block_columns - form.block_rows
     sums = np.column_stack([rows, first_parity + rows, np.zeros_like(rows)])
     circulants = np.vstack([form.circulants[form.circulants[:, 1] < first_parity], sums])
-    return BlockCode(form.z, form.block_rows, form.block_columns, circulants, name=form.name)
+    return HiddenForm(form.z, form.block_rows, form.block_columns, circulants, name=form.name)
 
 
 def _narrow_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: NarrowEncoder | None) -> Logic:

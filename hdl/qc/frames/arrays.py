@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldpcgen.hdl.frame_family import Answers, WholeFrames
-from ldpcgen.models.arrays import Bits, Values, columns_of
+from ldpcgen.models.arrays import Bits, Values
 from ldpcgen.models.block import quickly
 from ldpcgen.models.block.rate_matching import RateMatching
 from ldpcgen.models.errors import InputError
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class BlockArrays(WholeFrames):
     def __init__(self, core: "BlockCore", mode: int, shorten: int, puncture: int) -> None:
         self._core, self._mode = core, mode
-        self._matching = RateMatching(core.codes[mode], *core.unmatched(shorten, puncture)[1:])
+        self._matching = RateMatching(core.code.modes[mode], *core.unmatched(shorten, puncture)[1:])
         self.rate = self._matching.rate
 
     def data_bits(self, groups: int) -> int:
@@ -26,7 +26,7 @@ class BlockArrays(WholeFrames):
 
     def check_input(self, length: int, what: str) -> None:
         code, decodes = self._matching.code, self._core.beat_in.soft
-        wanted = len(self._matching.sent_columns) if decodes else self._matching.data_bits
+        wanted = self._matching.sent_bits if decodes else self.data_bits(0)
         if length != wanted:
             hint = " Leave out the punctured columns." * (decodes and length == code.n != code.sent_bits)
             hint += " Or give the frames' mode." * (len(self._core.codes) > 1)
@@ -36,7 +36,7 @@ class BlockArrays(WholeFrames):
 
     def encode(self, data: Bits) -> Bits:
         matching = self._matching
-        return columns_of(quickly.codewords(matching.code, matching.with_zeros(data)), matching.sent_columns)
+        return matching.sent(quickly.codewords(matching.code, matching.with_zeros(data)))
 
     def answer(self, inputs: Values) -> Answers:
         core, matching = self._core, self._matching

@@ -11,7 +11,6 @@ from ldpcgen.hdl.frame_family import FrameFamily, Layout, Stimuli, WholeFrames
 from ldpcgen.hdl.qc.frames.arrays import BlockArrays
 from ldpcgen.hdl.qc.frames.files import BlockLayout
 from ldpcgen.models.arrays import Bits, Values
-from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.limits import shannon_limit
 from ldpcgen.models.channel.noise import noise_sigma, transmit
 from ldpcgen.models.errors import require_range
@@ -112,10 +111,13 @@ class BlockEncoderFrames(BlockFrames):
 class BlockDecoderFrames(BlockFrames):
     core: "BlockDecoderCore"
 
+    def _random_sent(self, rng: np.random.Generator, mode: int) -> tuple[Bits, float]:
+        """A frame's bits, and its rate."""
+        frames = self.in_mode(mode).whole_frames()
+        return frames.encode(rng.integers(0, 2, (1, frames.data_bits(0)), np.uint8))[0], frames.rate
+
     def _random_input(self, rng: np.random.Generator, mode: int, margin: float) -> Values:
-        matching = self.core.matching(mode)
-        data, rate = matching.with_zeros(rng.integers(0, 2, (1, matching.data_bits), np.uint8)), matching.rate
-        sent = encoder_of(matching.code).codewords(data)[0, matching.sent_columns]
+        sent, rate = self._random_sent(rng, mode)
         samples = transmit(sent, noise_sigma(shannon_limit(rate) + margin, rate), rng)
         return np.clip(np.rint(samples / self.core.step_at(rate)), -128, 127).astype(np.int8)
 
@@ -126,7 +128,7 @@ class BlockDecoderFrames(BlockFrames):
         full = (
             each
             for each in (first, *tries)
-            if not self.core.respond(self._frame(each, 0)).user[0] >> self.core.iterations.bit_length()
+            if not self.core.beat_out.fields_of(self.core.respond(self._frame(each, 0)).user[0])["checks_hold"]
         )
         return next(full, first)
 

@@ -14,26 +14,31 @@ if TYPE_CHECKING:
     from ldpcgen.hdl.qc.family import BlockCore
 
 
+def require_one_mode(core: "BlockCore", mode: int | None) -> None:
+    if mode is None and len(core.code.modes) > 1:
+        raise InputError(
+            f"A file has one code, and {core.code.name} has many; give one, such as {core.codes[0].name}, or a --mode."
+        )
+
+
 class BlockLayout(Layout):
-    """Frame after frame. Shortening and puncturing are done round the core, as a user's own logic would."""
+    """Frame after frame. A core without stages that shorten and puncture has that done round it."""
 
     def __init__(self, core: "BlockCore", mode: int | None, shorten: int, puncture: int) -> None:
-        if mode is None and len(core.code.modes) > 1:
-            raise InputError(
-                f"A file has one code, and {core.code.name} has many; give one, such as {core.codes[0].name},"
-                " or a --mode."
-            )
+        require_one_mode(core, mode)
         if core.beat_out.soft:
             raise InputError("A file gets decided bits; leave out --soft-output.")
         self._core, self._mode = core, mode or 0
-        self._matching = RateMatching(core.codes[self._mode], shorten, puncture)
-        lengths = self._matching.data_bits, len(self._matching.sent_columns)
+        self._matching = RateMatching(core.code.modes[self._mode], shorten, puncture)
+        self._has_stages = core.whole is not core
+        lengths = self._matching.data_bits, self._matching.sent_bits
         self.row_in, self.row_out = lengths[::-1] if core.beat_in.soft else lengths
         self.rate, self._frames, self._failed = self._matching.rate, 0, 0
 
     def to_beats(self, rows: Values) -> Values:
         beat = self._core.beat_in
-        return beat.sizes[self._mode].in_beats(self._core.filled(self._matching, rows), beat.lanes)
+        filled = rows if self._has_stages else self._core.filled(self._matching, rows)
+        return beat.sizes[self._mode].in_beats(filled, beat.lanes)
 
     def from_answer(self, answer: Frame) -> Values:
         beat, size = self._core.beat_out, self._core.beat_out.sizes[self._mode]
@@ -42,7 +47,8 @@ class BlockLayout(Layout):
             self._frames, self._failed = self._frames + len(holds), self._failed + int((holds & 1 == 0).sum())
             if self.on_status:
                 self.on_status(iterations, holds & 1)
-        return self._core.trimmed(self._matching, size.from_beats(answer.lanes))
+        rows = size.from_beats(answer.lanes)
+        return rows if self._has_stages else self._core.trimmed(self._matching, rows)
 
     def doubt(self) -> str | None:
         if not self._failed:

@@ -19,21 +19,20 @@ class Routes:
     exit: Route | None
 
     @classmethod
-    def of(cls, matching: RateMatching, lanes: int, decodes: bool) -> "Routes":
-        code, sent = matching.code, matching.sent_columns.tolist()
-        whole, data = code.sent_columns.tolist(), tuple(range(matching.data_bits))
+    def of(cls, matching: RateMatching, lanes_in: int, lanes_out: int, decodes: bool) -> "Routes":
+        code, sent, first = matching.code, matching.sent_columns.tolist(), matching.zeros_before
+        whole = code.sent_columns.tolist()
         if decodes:
             places = dict.fromkeys(matching.shortened_columns.tolist(), FULL_SCALE)
             places |= {column: place for place, column in enumerate(sent)}
-            routes = (
-                Route(lanes, len(sent), tuple(places.get(each, ZERO) for each in whole)),
-                Route(lanes, code.k, data),
-            )
+            entry = Route(lanes_in, matching.sent_bits, tuple(places.get(each, ZERO) for each in whole))
+            exit = Route(lanes_out, code.k, tuple(range(first, first + matching.data_bits)))
         else:
             places = {column: place for place, column in enumerate(whole)}
-            filled = data + (ZERO,) * matching.shorten
-            routes = Route(lanes, len(data), filled), Route(lanes, len(whole), tuple(places[each] for each in sent))
-        return cls(*(each if len(each.origins) != each.input_length else None for each in routes))
+            filled = (*[ZERO] * first, *range(matching.data_bits), *[ZERO] * matching.shorten)
+            entry = Route(lanes_in, matching.data_bits, filled)
+            exit = Route(lanes_out, len(whole), (*(places[each] for each in sent), *[ZERO] * matching.zeros_after))
+        return cls(*(None if each.origins == tuple(range(each.input_length)) else each for each in (entry, exit)))
 
     @property
     def cycles(self) -> int:

@@ -35,6 +35,7 @@ from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.errors import InputError
 
 MAX_SLOTS = 100_000
+LANES_OF_A_FORM = 45  # unless others are given; more would wait for the port
 ANY_RATE = 0.5  # what a programmable core is tuned for
 
 
@@ -55,7 +56,7 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
         "ecp5": {"target": "fpga", "depth": 9},
     }
 
-    lanes: int | None = option(int, None, "Checks at work at once; z if not given.", (1, 1 << 14))
+    lanes: int | None = option(int, None, "Checks at work at once; z if not given, or 45 for DVB.", (1, 1 << 14))
     soft_output: bool = option(bool, False, "Give each information bit's total, in a byte.")
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
     programmable: bool = option(bool, False, "Codes can be loaded through AXI4-Lite.", always_listed=False)
@@ -146,7 +147,7 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
 
     @property
     def _narrow_lanes(self) -> int:
-        return min(self.lanes or self._room.z, self._room.z)
+        return min(self.lanes or (LANES_OF_A_FORM if self.hidden_forms else self._room.z), self._room.z)
 
     def _narrow_plan(self, lanes_in: int | None, lanes_out: int | None) -> NarrowPlan:
         shared = {field.name: getattr(self.plan, field.name) for field in fields(LanePlan)}
@@ -166,7 +167,7 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
 
     @cached_property
     def narrow_plan(self) -> NarrowPlan:
-        """With the ports that the core has, unless stages that shorten and puncture stand between."""
+        """With the ports that the core has, unless gearboxes and stages that shorten stand between."""
         return self._narrow_plan(*((self.lanes_in, self.lanes_out) if self.gears_itself else (None, None)))
 
     def model(self, mode: int = 0) -> LayeredBlockDecoder:
@@ -263,5 +264,5 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
         self._require_short_program(len(self.plan.program.shifts))
         return layered_decoder(clk, rst, source, sink, self.plan)
 
-    def geared_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite | None = None) -> Logic:
+    def dense_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLite | None = None) -> Logic:
         return narrow_decoder(clk, rst, source, sink, bus, self.narrow_plan)

@@ -263,7 +263,10 @@ class GeneratorPlan(NarrowEncoder):
 
     @property
     def register_columns(self) -> Indices:
-        return np.flatnonzero(self.info_counts < self.code.z)
+        """Punctured parity needs none, since every register follows from the information alone."""
+        is_needed = self.info_counts > 0
+        is_needed[self.code.sent_columns // self.code.z] = True
+        return np.flatnonzero(is_needed & (self.info_counts < self.code.z))
 
     @property
     def has_partial_columns(self) -> bool:

@@ -1,0 +1,1 @@
+"""The BCH decoder: syndromes, the error locator, its roots, and the correction."""

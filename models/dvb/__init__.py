@@ -1,0 +1,1 @@
+"""What DVB-S2 puts round its LDPC codes: the BCH code and the bit interleaver."""
