@@ -29,6 +29,7 @@ NAMES = [
     "nr_fpga",
     "nr_curves",
     "nr_checks",
+    "satellite_fpga",
     "satellite_curves",
     "shifters",
     "reference_curves",

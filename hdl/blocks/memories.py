@@ -199,6 +199,44 @@ def two_read_ram(
     return access, outputs, style.attributes
 
 
+@module(role=Role.RAM)
+def true_dual_port_ram(
+    clk: Sig,
+    write: Sig,
+    second_read: Sig,
+    write_address: Sig,
+    write_data: Sig,
+    second_data: Sig,
+    read: Sig,
+    read_address: Sig,
+    read_data: Sig,
+    depth: int,
+) -> Logic:
+    """A read port, and a port that writes or reads: one block RAM of an FPGA.
+
+    write: Store `write_data` at this edge.
+    second_read: Read at this edge, unless it writes.
+    write_address: With `write` or `second_read`.
+    write_data: With `write`.
+    read: Read at this edge.
+    read_address: With `read`.
+    read_data, second_data: From the next cycle until the next read.
+    """
+    read_word, words = bits(len(read_data)), [bits(len(write_data)) for _ in range(depth)]
+    writing, reads = Access(write, write_address, write_data), {"read": Access(read, read_address, read_word)}
+
+    @always(clk.posedge)
+    def access() -> None:
+        if write:
+            words[write_address].next = write_data
+        elif second_read:
+            second_data.next = words[write_address]
+        if read:
+            read_word.next = words[read_address]
+
+    return access, _undefined_after_collision(clk, writing, reads, [read_data]), Ram.BLOCK.attributes
+
+
 @module
 def written_words(
     clk: Sig,

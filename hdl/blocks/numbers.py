@@ -3,7 +3,9 @@
 from functools import reduce
 from typing import TypeAlias
 
-from ldpcgen.hdl.blocks.expressions import below, equal, fitted, minus, mux, not_, plus
+from ldpcgen.hdl.blocks.expressions import below, equal, fitted, minus, mux, not_, or_, plus
+from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Net, Sig, constant
 
 _PLUMBING = True
@@ -43,6 +45,12 @@ def same(first: Number, second: Number) -> Sig:
 def one_of(condition: Net, if_set: Number, if_clear: Number) -> Sig:
     width = _width(if_set, if_clear)
     return mux(condition, sized(if_set, width), sized(if_clear, width))
+
+
+def counting(clk: Net, restart: Net, steps: Net, count: Net) -> Logic:
+    """A counter. `restart` comes before `steps`."""
+    following = mux(restart, constant(len(count)), sum_of(len(count), count, 1))
+    return register_bank(clk, or_(restart, steps), following, count, Hold.ENABLE)
 
 
 def least(first: Number, second: Number) -> Sig:

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 from ldpcgen.hdl.beats import BeatFormat, UserField
 from ldpcgen.hdl.blocks.expressions import and_, masked, mux, not_, or_, xor
-from ldpcgen.hdl.blocks.gates import connect, drive, ignored
-from ldpcgen.hdl.blocks.numbers import same, sum_of
+from ldpcgen.hdl.blocks.gates import connect, drive
+from ldpcgen.hdl.blocks.numbers import counting, same, sum_of
 from ldpcgen.hdl.blocks.registers import Hold, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, skid_buffer
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Sig, bit, bits, constant, counter, flag, join, low, named
-from ldpcgen.hdl.dvb.intake import Taken, answer_of, counting, whole_frames
+from ldpcgen.hdl.dvb.stage_frames import Taken, answer_of
+from ldpcgen.hdl.qc.narrow.loader import whole_frames
 from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.dvb.bch import Bch
 from ldpcgen.models.frames import Frame, FrameSize
@@ -27,7 +28,7 @@ def bch_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, codes: tuple[B
     """
     stored, freed = flag(), flag()
     message, frame, guard = whole_frames(clk, rst, source, stored, freed, [code.k for code in codes])
-    word = Stream.of(1, 0 if sink.tuser is None else len(sink.tuser))
+    word = Stream.of(1, len(sink.user))
 
     # A shorter remainder lies at the top of the register.
     width = max(code.parity_bits for code in codes)
@@ -56,8 +57,7 @@ def bch_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, codes: tuple[B
             tdata=mux(gives_parity, join([bit(remainder, width - 1)]), masked(not_(gives_zeros), message.tdata)),
             tlast=and_(gives_parity, same(added, sum_of(len(added), last, frame.malformed))),
         ),
-        [] if word.tuser is None else drive(word.tuser, low(user, len(word.tuser))),
-        ignored(join([frame.mode, frame.request])),
+        drive(word.user, user),
         skid_buffer(clk, rst, word, sink, hold).named("output_buffer"),
     )
 

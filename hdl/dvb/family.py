@@ -29,7 +29,6 @@ class DvbCore(BlockCore):
     modulation: str | None = option(
         str, None, "Of a frame whose tuser names none. bpsk if not given.", choices=tuple(MODULATIONS)
     )
-    interleaver: bool = option(bool, True, "Build the bit interleaver. BPSK and QPSK do not need it.")
 
     @property
     @abstractmethod
@@ -42,8 +41,6 @@ class DvbCore(BlockCore):
     def check(self) -> None:
         _ = self.bch_codes
         self.unmatched(self.shorten, self.puncture)
-        if self.symbol_bits > MOST_PLAIN_BITS and not self.interleaver:
-            raise InputError(f"{self.modulation} is interleaved; leave out --no-interleaver, or give bpsk or qpsk.")
         if self.symbol_bits > MOST_PLAIN_BITS and self.codes[0].name.startswith("dvbt2-"):
             raise InputError("The interleaver is that of DVB-S2, and T2 has another; give --modulation bpsk or qpsk.")
         _ = self.ldpc
@@ -67,7 +64,7 @@ class DvbCore(BlockCore):
 
     @property
     def partner_options(self) -> dict[str, Any]:
-        return {"code": self.code, "modulation": self.modulation, "interleaver": self.interleaver}
+        return {"code": self.code, "modulation": self.modulation}
 
     @property
     def hidden_forms(self) -> tuple[HiddenForm, ...]:

@@ -97,8 +97,6 @@ class DvbFrames(BlockFrames):
     def stimuli(self, rng: np.random.Generator, bits: int) -> Stimuli:
         """Frame by frame the modulation changes too."""
         plain = super().stimuli(rng, bits)
-        if not self.core.interleaver:
-            return plain
         sizes = cycle(rng.permutation([0, *MODULATIONS.values()]).tolist())
         frames, others = (
             [self._with(each, next(sizes)) for each in some] for some in (plain.frames, plain.other_modes)

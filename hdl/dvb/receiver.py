@@ -9,9 +9,9 @@ import numpy as np
 from ldpcgen.hdl.blocks.registers import Hold
 from ldpcgen.hdl.dvb.bch_decoder.plan import BchPlan
 from ldpcgen.hdl.dvb.bch_decoder.top import BchDecoder
+from ldpcgen.hdl.dvb.deinterleaving import DeinterleavingDecoder
 from ldpcgen.hdl.dvb.family import SMALL_CODE, DvbCore
 from ldpcgen.hdl.dvb.frames import DvbRxFrames
-from ldpcgen.hdl.dvb.interleaver import Deinterleaver
 from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS, BlockDecoderCore
@@ -46,7 +46,7 @@ class DvbRx(DvbCore, BlockDecoderCore):
     partner: ClassVar[str] = "dvb-tx"
     presets: ClassVar = {
         "small": {"code": SMALL_CODE, "lanes": 8, "iterations": 3, "rule": "nms", "llr_bits": 4},
-        "ecp5": {"target": "fpga", "depth": 10, "rule": "nms", "llr_bits": 5, "lanes": 45},
+        "ecp5": {"target": "fpga", "depth": 10, "rule": "nms", "llr_bits": 5, "lanes": 72},
     }
 
     iterations: int = option(int, 25, "The most iterations, unless a frame asks for others.", (1, MAX_ITERATIONS))
@@ -58,15 +58,12 @@ class DvbRx(DvbCore, BlockDecoderCore):
 
     @cached_property
     def ldpc(self) -> QcDecLayered:
-        return QcDecLayered(**{name: getattr(self, name) for name in LDPC_OPTIONS})
+        options = {name: getattr(self, name) for name in LDPC_OPTIONS}
+        return DeinterleavingDecoder(**options, own_bits=self.symbol_bits)
 
     @cached_property
     def blocks(self) -> tuple[StreamBlock, ...]:
-        hold = Hold.gated_on(self.target)
-        decoders = self.ldpc, BchDecoder(BchPlan(self.bch_codes, hold), self.ldpc.beat_out)
-        if not self.interleaver:
-            return decoders
-        return Deinterleaver(self.codes, self.ldpc.beat_in, self.symbol_bits, hold), *decoders
+        return self.ldpc, BchDecoder(BchPlan(self.bch_codes, Hold.gated_on(self.target)), self.ldpc.beat_out)
 
     @property
     def family(self) -> FrameFamily:
@@ -92,7 +89,7 @@ class DvbRx(DvbCore, BlockDecoderCore):
 
     @property
     def warnings(self) -> list[str]:
-        return self.ldpc.warnings
+        return [each.replace(self.ldpc.name, self.name) for each in self.ldpc.warnings]
 
     def answers(self, mode: int, inputs: Values, request: int = 0, quick: bool = False) -> tuple[Values, Values]:
         """With the core's own modulation."""

@@ -15,7 +15,8 @@ from ldpcgen.hdl.convert.wires import Sig
 from ldpcgen.hdl.dvb.bch_encoder import BchEncoder
 from ldpcgen.hdl.dvb.family import SMALL_CODE, DvbCore
 from ldpcgen.hdl.dvb.frames import DvbTxFrames, frames_sent
-from ldpcgen.hdl.dvb.interleaver import MODULATION, Interleaver
+from ldpcgen.hdl.dvb.interleaver import Interleaver
+from ldpcgen.hdl.dvb.modulation import MODULATION
 from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.encoder.core import LANES_OF_A_FORM, QcEnc
@@ -86,8 +87,6 @@ class DvbTx(DvbCore, BlockEncoderCore):
     @cached_property
     def blocks(self) -> tuple[StreamBlock, ...]:
         hold = Hold.gated_on(self.target)
-        if not self.interleaver:
-            return BchEncoder(self.bch_codes, self.mode_field, hold), self.ldpc
         return (
             BchEncoder(self.bch_codes, (*self.mode_field, MODULATION), hold),
             WithModulation(self.ldpc),
@@ -97,7 +96,7 @@ class DvbTx(DvbCore, BlockEncoderCore):
     @property
     def latency_cycles(self) -> int:
         """The interleaver waits for the whole codeword, which leaves the encoder with pauses."""
-        return super().latency_cycles + self.interleaver * (self.ldpc.cycles_per_frame - self.codes[0].n)
+        return super().latency_cycles + self.ldpc.cycles_per_frame - self.codes[0].n
 
     @property
     def family(self) -> FrameFamily:
@@ -105,4 +104,4 @@ class DvbTx(DvbCore, BlockEncoderCore):
 
     def answers(self, mode: int, inputs: Values, request: int = 0, quick: bool = False) -> tuple[Values, Values]:
         """With the core's own modulation."""
-        return frames_sent(self, mode, inputs), np.full(len(inputs), self.symbol_bits * self.interleaver)
+        return frames_sent(self, mode, inputs), np.full(len(inputs), self.symbol_bits)

@@ -6,7 +6,7 @@ from ldpcgen.hdl.beats import BeatFormat, UserField
 from ldpcgen.hdl.blocks.expressions import and_, masked, mux, not_, or_, xor
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
-from ldpcgen.hdl.blocks.numbers import at_most, difference, less, same
+from ldpcgen.hdl.blocks.numbers import at_most, counting, difference, less, same
 from ldpcgen.hdl.blocks.pipeline import Pipeline
 from ldpcgen.hdl.blocks.registers import Hold, delayed_flag, register_bank
 from ldpcgen.hdl.blocks.streams import Stream, buffered, level_counter, skid_buffer
@@ -16,7 +16,7 @@ from ldpcgen.hdl.convert.wires import Sig, bit, bits, counter, flag, join, low, 
 from ldpcgen.hdl.dvb.bch_decoder.locator import error_locator
 from ldpcgen.hdl.dvb.bch_decoder.plan import BchPlan
 from ldpcgen.hdl.dvb.bch_decoder.search import COUNT_BITS, root_search
-from ldpcgen.hdl.dvb.intake import Taken, answer_of, counting
+from ldpcgen.hdl.dvb.stage_frames import Taken, answer_of
 from ldpcgen.hdl.qc.family import MALFORMED
 from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.frames import Frame, FrameSize

@@ -1,6 +1,6 @@
 """The encoder for quasi-cyclic codes: its options, and which of its three forms they ask for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, get_args
 
@@ -36,7 +36,11 @@ MOST_SLOWDOWN = 16  # that the smaller form may cost; a program takes hundreds o
 class QcEnc(BlockEncoderCore):
     name: ClassVar[str] = "qc-enc"
     summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant or a slice a clock"
-    presets: ClassVar = {"small": {"code": "nr-bg2-z5-rows6"}, "ecp5": {"target": "fpga", "deep": True}}
+    presets: ClassVar = {
+        "small": {"code": "nr-bg2-z5-rows6"},
+        "ecp5": {"target": "fpga", "deep": True},
+        "flight": {"code": "ccsds-c2-8160", "target": "fpga", "lanes": 1, "lanes_in": 8, "lanes_out": 8},
+    }
 
     shifter: Kind = option(str, "logarithmic", "The shifter, if modes differ in size.", choices=get_args(Kind))
     lanes: int | None = option(
@@ -64,8 +68,7 @@ class QcEnc(BlockEncoderCore):
 
     @property
     def _transposition(self) -> Transposition | None:
-        found = Transposition.of(self.hidden_forms, False, Hold.gated_on(self.target))
-        return found and replace(found, accumulates=tuple(bool(form.lacking) for form in self.hidden_forms))
+        return Transposition.of(self.hidden_forms, Hold.gated_on(self.target))
 
     @property
     def _transposed_bits(self) -> int:

@@ -27,6 +27,7 @@ from ldpcgen.hdl.qc.narrow.decoder.program import steps_in_slices
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import Room
 from ldpcgen.hdl.qc.narrow.decoder.timing import Timing
 from ldpcgen.hdl.qc.narrow.decoder.top import narrow_decoder
+from ldpcgen.hdl.qc.narrow.scatter import Orders
 from ldpcgen.models.block.decoders import LayeredBlockDecoder
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import MinSum, TableRule
@@ -54,6 +55,15 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
     presets: ClassVar = {
         "small": {"code": "array-rc-7-3-5", "iterations": 3, "llr_bits": 4},
         "ecp5": {"target": "fpga", "depth": 9},
+        "telecommand": {
+            "code": "ccsds-tc",
+            "target": "fpga",
+            "rule": "amin",
+            "iterations": 20,
+            "lanes": 4,
+            "lanes_in": 1,
+            "lanes_out": 8,
+        },
     }
 
     lanes: int | None = option(int, None, "Checks at work at once; z if not given, or 45 for DVB.", (1, 1 << 14))
@@ -149,6 +159,10 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
     def _narrow_lanes(self) -> int:
         return min(self.lanes or (LANES_OF_A_FORM if self.hidden_forms else self._room.z), self._room.z)
 
+    @property
+    def _orders(self) -> Orders | None:
+        return None
+
     def _narrow_plan(self, lanes_in: int | None, lanes_out: int | None) -> NarrowPlan:
         shared = {field.name: getattr(self.plan, field.name) for field in fields(LanePlan)}
         shared |= {"lanes": self._narrow_lanes, "degree": self._room.columns if self.programmable else self.plan.degree}
@@ -163,6 +177,7 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
             lanes_out=lanes_out,
             key=self._key if self.programmable else None,
             frames_inside=self.frames_inside,
+            orders=self._orders,
         )
 
     @cached_property
@@ -234,7 +249,10 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
 
     @property
     def cycles_per_frame(self) -> int:
-        return self._timing(0).frame
+        return self.frame_cycles(0)
+
+    def frame_cycles(self, mode: int) -> int:
+        return self._timing(mode).frame
 
     @property
     def block_diagram(self) -> list[str]:

@@ -41,10 +41,13 @@ def add_new_message(stage: Stage, plan: LanePlan) -> Logic:
     return adders.named("adders", "add_message")
 
 
-def select_old_message(stage: Stage, plan: LanePlan, lacking: str | None = None) -> Logic:
+def select_old_message(
+    stage: Stage, plan: LanePlan, lacking: str | None = None, state_stage: str = "recalled"
+) -> Logic:
     """The check-to-variable message that this layer gave the column an iteration ago."""
     lanes, valid = plan.lanes, plan.valid
-    stage.pipeline["recalled"].put_data(valid, old_signs=bits(lanes), old_state=bits(lanes * plan.state_bits))
+    stage.pipeline["recalled"].put_data(valid, old_signs=bits(lanes))
+    stage.pipeline[state_stage].put_data(valid, old_state=bits(lanes * plan.state_bits))
     old_messages = plan.check.answer_edge(
         lanes,
         enable=stage["subtracts"],

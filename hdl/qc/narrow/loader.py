@@ -1,5 +1,6 @@
 """Takes a frame from the port straight into a RAM, a slice a word, and notes what is wrong with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
 
@@ -29,7 +30,6 @@ from ldpcgen.hdl.convert.wires import (
     widened,
 )
 from ldpcgen.hdl.qc.narrow.slicing import Slicing, in_units
-from ldpcgen.hdl.qc.narrow.transposer import Transposition, transposer
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,6 @@ class Entry:
     hold: Hold
     word_lanes: tuple[int, ...]
     """Every count of lanes that a word can have in use."""
-    transposition: Transposition | None = None
 
     @classmethod
     def of(cls, slicing: Slicing, modes: int, is_dense: bool, hold: Hold) -> "Entry":
@@ -143,6 +142,43 @@ def frame_guard(
     return offer, accept, follow
 
 
+def guarded(
+    clk: Net, rst: Net, source: Stream, stored: Net, freed: Net, frame: Frame, last_beat: Net, modes: int
+) -> tuple[Stream, Logic]:
+    """The beats behind a frame guard. The mode is in the lowest bits of tuser."""
+    user, mode_bits, padding = constant(0) if source.tuser is None else source.tuser, (modes - 1).bit_length(), flag()
+    beats = Stream(named("beat", masked(not_(padding), source.tdata)), flag(), flag(), flag())
+    return beats, frame_guard(
+        clk,
+        rst,
+        valid=source.tvalid,
+        ready=source.tready,
+        last=source.tlast,
+        mode=widened(low(user, mode_bits), len(frame.mode)),
+        request=widened(part(user, mode_bits, len(user) - mode_bits), len(frame.request)),
+        last_beat=last_beat,
+        offers=beats.tvalid,
+        takes=beats.tready,
+        ends=beats.tlast,
+        padding=padding,
+        stored=stored,
+        freed=freed,
+        frame=frame,
+        modes=modes,
+    )
+
+
+def whole_frames(
+    clk: Net, rst: Net, source: Stream, stored: Net, freed: Net, lengths: Sequence[int]
+) -> tuple[Stream, Frame, Logic]:
+    """The same for frames of so many beats in each mode."""
+    request_bits = (0 if source.tuser is None else len(source.tuser)) - (len(lengths) - 1).bit_length()
+    frame = Frame(flag(), counter(len(lengths) - 1), flag(), bits(max(1, request_bits)))
+    last_beat = looked_up(frame.mode, [length - 1 for length in lengths], len(counter(max(lengths) - 1)))
+    beats, guard = guarded(clk, rst, source, stored, freed, frame, last_beat, len(lengths))
+    return beats, frame, guard
+
+
 @module(inline=True)
 def word_position(clk: Sig, rst: Sig, steps: Sig, ends_column: Sig, ends_frame: Sig, column: Sig, slice: Sig) -> Logic:
     """Goes through a frame's columns, and through each one's slices."""
@@ -192,35 +228,11 @@ def slice_loader(
     column: The one that is being loaded.
     write: The RAM's write port.
     """
-    slicing, mode_bits = entry.slicing, (entry.modes - 1).bit_length()
-    user_bits = 0 if source.tuser is None else len(source.tuser)
-    held, slice, padding = Stream.of(len(source.tdata), user_bits), bits(slicing.slice_bits), flag()
-    user = constant(0) if held.tuser is None else held.tuser
-    beats = Stream(named("beat", masked(not_(padding), held.tdata)), flag(), flag(), flag())
+    slicing, slice = entry.slicing, bits(entry.slicing.slice_bits)
+    held = Stream.of(len(source.tdata), 0 if source.tuser is None else len(source.tuser))
     ends_column = named("ends_column", equal(slice, extent.last_slice))
     ends_frame = named("ends_frame", and_(ends_column, equal(column, extent.last_column)))
-    guard = frame_guard(
-        clk,
-        rst,
-        valid=held.tvalid,
-        ready=held.tready,
-        last=held.tlast,
-        mode=widened(low(user, mode_bits), len(frame.mode)),
-        request=widened(part(user, mode_bits, user_bits - mode_bits), len(frame.request)),
-        last_beat=extent.last_beat,
-        offers=beats.tvalid,
-        takes=beats.tready,
-        ends=beats.tlast,
-        padding=padding,
-        stored=and_(write.enable, ends_frame),
-        freed=freed,
-        frame=frame,
-        modes=entry.modes,
-    )
-    transposing: Logic = None
-    if entry.transposition:
-        in_own_order, beats = beats, Stream.of(len(beats.tdata))
-        transposing = transposer(clk, rst, in_own_order, frame.mode, beats, entry.transposition)
+    beats, guard = guarded(clk, rst, held, and_(write.enable, ends_frame), freed, frame, extent.last_beat, entry.modes)
     if entry.is_dense:
         spare = named("spare", mux(ends_column, extent.spare, constant(len(extent.spare))))
         cutter = _repacked(clk, rst, beats, write, spare, ends_frame, entry)
@@ -238,7 +250,6 @@ def slice_loader(
         stream_register(clk, rst, source, held, entry.hold).named("input_register"),
         guard,
         word_position(clk, rst, write.enable, ends_column, ends_frame, column, slice),
-        transposing,
         cutter,
         drive(write.address, plus(first_word, fitted(slice, address_bits))),
     )

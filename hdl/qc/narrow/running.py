@@ -5,7 +5,7 @@ from enum import Enum, auto
 from ldpcgen.hdl.blocks.expressions import and_, equal, mux, not_
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram, unclocked_ram
 from ldpcgen.hdl.blocks.pipeline import Stage
-from ldpcgen.hdl.blocks.registers import register_bank
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.convert import Logic
 from ldpcgen.hdl.convert.wires import Net, bits, named, tied
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
@@ -16,7 +16,14 @@ class StateRam(Enum):
     UNCLOCKED = auto()
     """LUT RAM that is read in the stage itself. It saves a register and a multiplexer, and is slower."""
     REGISTERED = auto()
-    """LUT RAM and a register. Block RAM would be too slow for the loop, and too far from it."""
+    """LUT RAM and a register, or only registers. Block RAM would be too slow for the loop, and too far from it."""
+
+
+def slice_ring(name: str, clk: Net, steps: Net, entering: Net, leaving: Net, slices: int) -> Logic:
+    """Where the slices always come in turn, each one's value can wait in a shift register."""
+    for index in range(1, slices):
+        entering = named(f"{name}_ring_{index}", registered(clk, steps, entering))
+    return register_bank(clk, steps, entering, leaving, Hold.ENABLE)
 
 
 def value_so_far(
@@ -34,15 +41,19 @@ def value_so_far(
     if kept_in is StateRam.UNCLOCKED:
         words = unclocked_ram(pipe.clk, write.enable, write.address, write.data, write.address, stored, slicing.most)
         return stored, words.named(f"running_{name}_ram")
-    reads = and_(advance, resume[valid])
-    so_far: Net = stored
-    if slicing.fewest == 1:  # the only slice can come again before it is stored
+    if kept_in is StateRam.REGISTERED and slicing.is_short_and_even:
+        return stored, slice_ring(name, pipe.clk, write.enable, stage[name], stored, slicing.most)
+    reads, can_repeat = and_(advance, resume[valid]), slicing.fewest == 1
+    if can_repeat:  # the only slice can come again before it is stored
         resume.put(repeats=and_(stage[valid], equal(resume["slice"], stage["slice"])))
-        reads, so_far = and_(reads, not_(resume["repeats"])), mux(stage["repeats"], stage.later(name, 1), stored)
     if kept_in is StateRam.REGISTERED:
         word = named(f"next_{name}", bits(len(stored)))
         words = unclocked_ram(pipe.clk, write.enable, write.address, write.data, resume["slice"], word, slicing.most)
-        return so_far, (words.named(f"running_{name}_ram"), register_bank(pipe.clk, reads, word, stored, pipe.hold))
+        latest = mux(resume["repeats"], stage[name], word) if can_repeat else word
+        return stored, (words.named(f"running_{name}_ram"), register_bank(pipe.clk, reads, latest, stored, pipe.hold))
+    so_far: Net = stored
+    if can_repeat:
+        reads, so_far = and_(reads, not_(resume["repeats"])), mux(stage["repeats"], stage.later(name, 1), stored)
     words = ram(
         pipe.clk,
         write=write,

@@ -6,6 +6,8 @@ from ldpcgen.hdl.blocks.expressions import fitted, scaled
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert.wires import Net, Sig, counter
 
+LONGEST_RING = 6
+
 
 @dataclass(frozen=True)
 class Slicing:
@@ -31,6 +33,11 @@ class Slicing:
     @property
     def fewest(self) -> int:
         return self.count(min(self.sizes))
+
+    @property
+    def is_short_and_even(self) -> bool:
+        """Every column has the same few slices, and all are full."""
+        return len(self.sizes) == 1 and not self.spare(self.sizes[0]) and self.most <= LONGEST_RING
 
     @property
     def size_bits(self) -> int:

@@ -1,4 +1,4 @@
-"""Takes parity bits between a standard's order and that of the circulants, a value a cycle."""
+"""Takes an encoder's parity bits from the order of the circulants to a standard's, a bit a cycle."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,18 +25,16 @@ class Transposition:
     stored: tuple[int, ...]
     strides: tuple[int, ...]
     hold: Hold
-    accumulates: tuple[bool, ...] = ()
+    accumulates: tuple[bool, ...]
     """Each bit that is read back is added to those before it."""
 
     @classmethod
-    def of(cls, forms: Sequence[HiddenForm], into_circulants: bool, hold: Hold) -> "Transposition | None":
+    def of(cls, forms: Sequence[HiddenForm], hold: Hold) -> "Transposition | None":
         if not any(form.is_dealt for form in forms):
             return None
-        strides = [(form.block_rows if into_circulants else form.z) if form.is_dealt else 1 for form in forms]
-        return cls(tuple(form.k for form in forms), tuple(form.m for form in forms), tuple(strides), hold)
-
-    def cycles(self, mode: int) -> int:
-        return self.passed[mode] + 2 * self.stored[mode]
+        strides = [form.z if form.is_dealt else 1 for form in forms]
+        sizes = tuple(form.k for form in forms), tuple(form.m for form in forms), tuple(strides)
+        return cls(*sizes, hold, tuple(bool(form.lacking) for form in forms))
 
 
 @module(inline=True)

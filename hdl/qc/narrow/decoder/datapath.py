@@ -22,7 +22,8 @@ from ldpcgen.hdl.blocks.expressions import (
     xor,
 )
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
-from ldpcgen.hdl.blocks.memories import Access, Ram, ram
+from ldpcgen.hdl.blocks.memories import Access, Ram, ram, true_dual_port_ram
+from ldpcgen.hdl.blocks.numbers import sum_of
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.blocks.registers import delayed_flag
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape, lanes_below
@@ -37,7 +38,7 @@ from ldpcgen.hdl.qc.layered.lane_stages import (
 )
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
-from ldpcgen.hdl.qc.narrow.running import value_so_far
+from ldpcgen.hdl.qc.narrow.running import slice_ring, value_so_far
 from ldpcgen.hdl.qc.narrow.slicer import Slices, merge_slices
 from ldpcgen.models.channel.noise import full_scale
 
@@ -75,7 +76,6 @@ def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: SlicedPl
         source=word(step.source, step.read_place),
         column=word(step.column, slices.read_slice),
         new_layer=word(step.new_layer, slices.read_slice),
-        **({"new_edge": word(step.nets["new_edge"], slices.read_slice)} if plan.has_sums else {}),
     )
     stage.put(
         starts_layer=before["starts_layer"],
@@ -88,6 +88,18 @@ def address_words(stage: Stage, slices: Slices, step: StepAtWork, plan: SlicedPl
         edge=word(before["edge"], slices.slice),
         info_word=word(before["info_column"], slices.slice),
     )
+    if plan.has_sums:
+        stage.put(**{f"step_{name}": step.nets[name] for name in ("checks_stacked", "own_stacked_edge")})
+        stage.put(
+            adds_stacked=and_(stage["adds"], step.nets["adds_stacked"]),
+            stacked_edge=word(step.nets["stacked_edge"], slices.read_slice),
+            checks_stacked=and_(slices.emits, stage.later("step_checks_stacked", 1)),
+            own_stacked_edge=word(stage.later("step_own_stacked_edge", 1), slices.slice),
+        )
+    if plan.keeps_old_states:
+        stage.put(step_is_last=step.nets["is_last"])
+        following = sum_of(len(before["layer"]), before["layer"], plan.slicing.most)
+        stage.put(next_layer=word(masked(not_(stage.later("step_is_last", 1)), following), slices.slice))
     if plan.lacks_edges:
         stage.put(
             step_lacks_edge=step.nets["lacks_edge"],
@@ -109,12 +121,14 @@ def read_slice(stage: Stage, channel: Access, plan: SlicedPlan) -> Logic:
     """A slice of extrinsic values; or else of channel values, or of zeros."""
     lanes, fetch = plan.lanes, stage.pipeline["fetch"]
     stored, received = stage.make("stored", lanes * plan.total_bits), resized(channel.data, lanes, plan.total_bits)
+    signs: Net = signs_of(stored, lanes)
+    if plan.has_sums:  # after a block of several circulants the column no longer has the sign that went to the check
+        signs = mux(stage["adds_stacked"], stage.make("stacked_signs", lanes), signs)
     stage.put_data(
         plan.valid,
         values=selected(join([stage["takes_stored"], stage["takes_channel"]]), [stored, received]),
         earlier_signs=bits(lanes),
-        # With a sum of circulants the stored column no longer has the sign that went to the check.
-        new_signs=bits(lanes) if plan.has_sums else signs_of(stored, lanes),
+        new_signs=signs,
         new_state=bits(lanes * plan.state_bits),
     )
     return connect(channel, enable=fetch["takes_channel"], address=fetch["column"])
@@ -163,15 +177,23 @@ def write_back(stage: Stage, plan: SlicedPlan) -> Logic:
         style=plan.ram,
     )
     sign_reads = [Access(recall["subtracts"], recall["edge"], pipe["recalled"]["old_signs"])]
-    if plan.has_sums:
-        sign_reads.append(Access(fetch["adds"], fetch["new_edge"], read["new_signs"]))
     sign_write = Access(stage["checks"], stage["edge"], signs_of(stage["extrinsic"], lanes))
     sign_ram = ram(pipe.clk, write=sign_write, reads=sign_reads, depth=plan.room.edges * slices, style=plan.ram)
+    rams = [extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram")]
+    if plan.has_sums:
+        stacked_ram = ram(
+            pipe.clk,
+            write=Access(stage["checks_stacked"], stage["own_stacked_edge"], sign_write.data),
+            reads=[Access(fetch["adds_stacked"], fetch["stacked_edge"], read["stacked_signs"])],
+            depth=plan.stacked_edges * slices,
+            style=plan.ram,
+        )
+        rams.append(stacked_ram.named("stacked_sign_ram"))
     message = stage.make("message", lanes * plan.check.message_bits, plan.valid)
     messages = plan.check.to_message(
         lanes, _if_lacking(stage, stage["extrinsic"], full_scale(plan.check.message_bits), plan), message
     )
-    return extrinsic_ram.named("extrinsic_ram"), sign_ram.named("sign_ram"), messages
+    return rams, messages
 
 
 def update_checks(stage: Stage, plan: SlicedPlan) -> Logic:
@@ -194,18 +216,35 @@ def update_checks(stage: Stage, plan: SlicedPlan) -> Logic:
     return memory, nodes, drive(part(updated, node_bits, lanes), parity)
 
 
+def _states_with_ring(pipe: Pipeline, final: Access, new: Access, depth: int, plan: SlicedPlan) -> Logic:
+    """A layer's old states go round a ring. In its last step the next layer's replace them, through the write port."""
+    prefetch, answer, fetched = pipe["prefetch"], pipe["answer"], named("next_old_state", bits(len(final.data)))
+    address = mux(final.enable, final.address, prefetch["next_layer"])
+    ports = final.enable, prefetch["ends_layer"], address, final.data, fetched, new.enable, new.address, new.data
+    entering = mux(answer["ends_layer"], fetched, answer["old_state"])
+    return (
+        true_dual_port_ram(pipe.clk, *ports, depth).named("state_ram"),
+        slice_ring("old_state", pipe.clk, answer["emits"], entering, answer["old_state"], plan.slicing.most),
+    )
+
+
 def store_checks(stage: Stage, plan: SlicedPlan) -> Logic:
     """A layer's final states stand for all its messages. Its parities must be even in the lanes that are in use."""
     pipe, lanes, in_use = stage.pipeline, plan.lanes, named("lanes_in_use", bits(plan.lanes))
     node_bits = len(stage["state"]) - lanes
     new = Access(pipe["fetch"]["adds"], pipe["fetch"]["new_layer"], pipe["read"]["new_state"])
-    old = Access(pipe["recall"]["subtracts"], pipe["recall"]["layer"], pipe["recalled"]["old_state"])
     final = Access(stage["ends_layer"], stage["layer"], resized(low(stage["state"], node_bits), lanes, plan.state_bits))
     depth = plan.room.layers * plan.slicing.most
-    state_ram = ram(pipe.clk, write=final, reads=[new, old], depth=depth, style=Ram.beside(plan.hold))
+    if plan.keeps_old_states:
+        state_ram = _states_with_ring(pipe, final, new, depth, plan)
+    else:
+        old = Access(pipe["recall"]["subtracts"], pipe["recall"]["layer"], pipe["recalled"]["old_state"])
+        state_ram = ram(pipe.clk, write=final, reads=[new, old], depth=depth, style=Ram.beside(plan.hold)).named(
+            "state_ram"
+        )
     odd = bitwise_and(part(stage["state"], node_bits, lanes), in_use)
     stage.put(fails=and_(stage["tests_layer"], nonzero(odd)))
-    return state_ram.named("state_ram"), lanes_below(stage["in_use"], in_use), ignored(stage["state"])
+    return state_ram, lanes_below(stage["in_use"], in_use), ignored(stage["state"])
 
 
 def judge_pass(stage: Stage) -> Logic:
@@ -238,6 +277,7 @@ def narrow_datapath(
     pipe = Pipeline(clk, plan.stages, rst=rst, hold=plan.hold)
     addressing, retire = pipe["address"].run(address_words, slices, step, plan), pipe["retire"]
     retires = and_(retire["ends"], retire["step_ends_layer"]) if plan.waits_by_layers else retire["ends"]
+    old_states = "answer" if plan.keeps_old_states else "recalled"
     return (
         addressing,
         pipe["read"].run(read_slice, channel, plan),
@@ -245,7 +285,7 @@ def narrow_datapath(
         pipe["add"].run(add_new_message, plan),
         pipe["shift"].run(rotate_slice, plan),
         pipe["merge"].run(merge_with_carried, plan),
-        pipe["answer"].run(select_old_message, plan, "lacks_edge" if plan.lacks_edges else None),
+        pipe["answer"].run(select_old_message, plan, "lacks_edge" if plan.lacks_edges else None, old_states),
         pipe["subtract"].run(subtract_old_message, plan),
         pipe["subtract"].run(give_decisions, output, plan),
         pipe["write"].run(write_back, plan),

@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 from myhdl import always, always_comb, modbv
 
-from ldpcgen.hdl.blocks.expressions import and_, fitted, masked, not_, plus
+from ldpcgen.hdl.blocks.expressions import and_, fitted, masked, mux, not_, or_, plus
 from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, unclocked_ram
+from ldpcgen.hdl.blocks.numbers import counting, sum_of
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.blocks.programs import Walk
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.blocks.shifters import shift_between
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, flag, named, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, named, tied
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
@@ -30,8 +31,49 @@ def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: Nar
     read = and_(pipe.advance, walk.running)
     step, program = read_row(pipe.clk, read, walk.address, plan.tables["program"], update)
     shift, shifts = read_row(pipe.clk, read, walk.shift_address, plan.tables["shifts"], update)
+    counters = [
+        _count_layers(stage, step, plan) if plan.counts_layers else [],
+        _find_spares(stage, step, plan) if plan.has_sums else [],
+    ]
     put_step(stage, step, shift)
-    return program, shifts
+    return program, shifts, counters
+
+
+def _counted(stage: Stage, name: str, most: int, counts: Net) -> tuple[Sig, Logic]:
+    """The earlier steps of this pass that had the flag."""
+    pipe, count = stage.pipeline, named(name, counter(most))
+    assert pipe.advance is not None and pipe.rst is not None
+    moves = and_(pipe.advance, stage["running"])
+    return count, counting(pipe.clk, or_(pipe.rst, and_(moves, stage["is_last"])), and_(moves, counts), count)
+
+
+def _count_layers(stage: Stage, step: dict[str, Net], plan: NarrowPlan) -> Logic:
+    """Adds the fields that a long program leaves out. A layer's edges follow those of the layers before it."""
+    pipe, room = stage.pipeline, plan.room
+    assert pipe.advance is not None and pipe.rst is not None
+    layer, layers = _counted(stage, "layers_done", room.layers - 1, step["ends_layer"])
+    checked, edges = _counted(stage, "edges_done", room.edges - 1, step["checks"])
+    ends_layer = or_(pipe.rst, and_(pipe.advance, stage["running"], step["ends_layer"]))
+    following = masked(not_(or_(pipe.rst, stage["is_last"])), sum_of(len(checked), checked, 1))
+    first_edge = named("first_edge", registered(pipe.clk, ends_layer, following))
+    step |= {"layer": layer, "edge": sum_of(len(checked), first_edge, step["position"]), "info_word": step["column"]}
+    return layers, edges
+
+
+def _find_spares(stage: Stage, step: dict[str, Net], plan: NarrowPlan) -> Logic:
+    """Adds the addresses that a block of several circulants needs."""
+    width = len(counter(plan.total_words - 1))
+    spare, own = (
+        named("spare_word", sum_of(width, step.pop("spare_column"), plan.room.columns)),
+        fitted(step["column"], width),
+    )
+    from_spare, to_spare = step.pop("from_spare"), step.pop("to_spare")
+    step |= {"source": mux(from_spare, spare, own), "target": mux(to_spare, spare, own)}
+    step["checks_stacked"] = and_(step["checks"], from_spare)
+    step["own_stacked_edge"], logic = _counted(
+        stage, "stacked_edges_done", plan.stacked_edges - 1, step["checks_stacked"]
+    )
+    return logic
 
 
 def put_step(stage: Stage, step: dict[str, Net], shift: dict[str, Net]) -> None:

@@ -1,7 +1,9 @@
 """The narrow layered decoder for a list of codes: its ports, and the tables that describe those."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
+
+import numpy as np
 
 from ldpcgen.hdl.blocks.programs import Routine, Store, Walk
 from ldpcgen.hdl.convert import Logic
@@ -12,11 +14,12 @@ from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.interlock import farthest
 from ldpcgen.hdl.qc.narrow.loader import Entry
 from ldpcgen.hdl.qc.narrow.packer import Exit
+from ldpcgen.hdl.qc.narrow.running import StateRam
+from ldpcgen.hdl.qc.narrow.scatter import Orders, Scatter
 from ldpcgen.hdl.qc.narrow.shifts import Shift, StoredShifts, stored_shifts
 from ldpcgen.hdl.qc.narrow.slicing import Slicing
 from ldpcgen.hdl.qc.narrow.table_port import TableMap
 from ldpcgen.hdl.qc.narrow.tables import Mode, Table, Update, mode_row, read_row
-from ldpcgen.hdl.qc.narrow.transposer import Transposition
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.hidden_form import HiddenForm
 
@@ -36,6 +39,8 @@ class NarrowPlan(SlicedPlan):
     key: int | None
     """Only a programmable core has one."""
     frames_inside: int
+    orders: Orders | None = None
+    """Of a hidden form's frames, if there are others than the plain one."""
 
     @property
     def is_programmable(self) -> bool:
@@ -46,9 +51,29 @@ class NarrowPlan(SlicedPlan):
         sizes = range(1, self.room.z + 1) if self.is_programmable else sorted({code.z for code in self.modes})
         return Slicing(self.lanes, tuple(sizes))
 
+    @cached_property
+    def spare_columns(self) -> int:
+        return max(step.spare_column + step.to_spare for steps in self.instructions for step in steps)
+
+    @cached_property
+    def stacked_edges(self) -> int:
+        return max(sum(step.checks and step.from_spare for step in steps) for steps in self.instructions)
+
     @property
-    def has_sums(self) -> bool:
-        return any(code.most_circulants > 1 for code in self.modes)
+    def counts_layers(self) -> bool:
+        """A hidden form's program is long, so it leaves out the fields that counters can give."""
+        return bool(self._forms)
+
+    @cached_property
+    def keeps_old_states(self) -> bool:
+        """The next layer's are read during this one's last step, and before its own are stored."""
+        if not (
+            self.counts_layers and self.running_state_ram is StateRam.REGISTERED and self.slicing.is_short_and_even
+        ):
+            return False
+        wait, slices = self.stages["store"] - self.stages["prefetch"], self.slicing.most
+        degrees = [np.bincount(code.circulants[:, 0]) for code in self.modes]
+        return slices <= wait and all(len(each) > 2 and (each.min() - 1) * slices >= wait for each in degrees)
 
     @property
     def _forms(self) -> list[HiddenForm]:
@@ -60,8 +85,13 @@ class NarrowPlan(SlicedPlan):
 
     @property
     def entry(self) -> Entry:
-        entry = Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
-        return replace(entry, transposition=Transposition.of(self._forms, True, self.hold))
+        return Entry.of(self.slicing, len(self.modes), self.lanes_in is not None, self.hold)
+
+    @cached_property
+    def scatter(self) -> Scatter | None:
+        if not any(form.is_dealt for form in self._forms):
+            return None
+        return Scatter(tuple(self._forms), self.orders or Orders.plain(len(self.modes)), self.slicing, self.hold)
 
     @cached_property
     def exit(self) -> Exit:
@@ -72,8 +102,6 @@ class NarrowPlan(SlicedPlan):
     @property
     def memory_bits(self) -> int:
         tables = sum(table.depth * table.offsets[-1] for table in self.tables.values()) * self.is_programmable
-        if transposition := self.entry.transposition:
-            tables += max(transposition.stored) * self.llr_bits
         return super().memory_bits + tables
 
     @property
@@ -163,10 +191,13 @@ class NarrowPlan(SlicedPlan):
         room = self.room
         counts = {"layer": room.layers, "position": self.degree, "edge": room.edges}
         counts |= {f"new_{name}": count for name, count in counts.items()}
-        counts |= {"source": self.total_words, "target": self.total_words, "column": room.columns}
+        counts |= {"column": room.columns}
         counts |= {"info_word": room.info_words, "distance": farthest(self.gap) + 1}
-        # Without sums of circulants a column has one word, and a step always writes it back.
-        unused = {"reads", "gives_posterior"} | (set() if self.has_sums else {"new_edge", "source", "target", "writes"})
+        counts |= {"spare_column": self.spare_columns, "stacked_edge": self.stacked_edges}
+        unused = {"reads", "gives_posterior", "new_edge", "source", "target"}
+        if not self.has_sums:  # a column has one word, and a step always writes it back
+            unused |= {"writes", "from_spare", "to_spare", "spare_column", "adds_stacked", "stacked_edge"}
+        unused |= {"layer", "edge", "info_word"} if self.counts_layers else set()
         unused |= set() if self.lacks_edges else {"lacks_edge", "new_lacks_edge"}
         names = (field.name for field in fields(Instruction) if field.name not in unused)
         return {name: _bits_for(counts[name]) if name in counts else None for name in names}

@@ -21,6 +21,16 @@ class Instruction(Slot):
     """This circulant has no edge to the layer's first check."""
     new_lacks_edge: bool = False
     """Nor has that of the message to add."""
+    from_spare: bool = False
+    """Read a spare column, which holds this one while its block of several circulants is worked on."""
+    to_spare: bool = False
+    """Store the result there."""
+    spare_column: int = 0
+    """Its number. Each layer uses them anew."""
+    adds_stacked: bool = False
+    """The message to add is of such a block, so its signs have a RAM of their own."""
+    stacked_edge: int = 0
+    """Their address there: the count of such circulants that go to the check nodes earlier."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +66,31 @@ def steps_in_slices(section: Section) -> Section:
     return tuple(result)
 
 
+def _in_order_of_work(slots: list[Slot]) -> list[Slot]:
+    """Layers are numbered as the program meets them, so that a counter can stand in for that field."""
+    numbers = {slot.layer: number for number, slot in enumerate(each for each in slots if each.starts_layer)}
+    return [replace(slot, layer=numbers.get(slot.layer, 0), new_layer=numbers.get(slot.new_layer, 0)) for slot in slots]
+
+
+def _with_few_spares(slots: list[Slot], columns: int) -> list[Slot]:
+    """The wide decoder has a spare for every column. One for each stacked block of a layer is enough."""
+    result, spares = [], dict[int, int]()
+    for slot in slots:
+        source, target = (
+            word if word < columns else spares.setdefault(word, columns + len(spares))
+            for word in (slot.source, slot.target)
+        )
+        result.append(replace(slot, source=source, target=target))
+        if slot.ends_layer:
+            spares = {}
+    return result
+
+
 def instructions_of(section: Section, code: BlockCode, columns: int, farthest: int) -> list[Instruction]:
-    slots, sent_columns = slots_of(section, code, columns), code.sent_bits // code.z
+    slots, sent_columns = _with_few_spares(slots_of(section, code, columns), columns), code.sent_bits // code.z
+    if isinstance(code, HiddenForm):
+        slots = _in_order_of_work(slots)
+    stacked = [slot.edge for slot in slots if slot.checks and slot.source >= columns]
     written, ended, distances = dict[int, int](), dict[int, int](), []
     for time, slot in enumerate(slots * 2):  # the first steps need the last of the iteration before
         needed = max(
@@ -76,6 +109,11 @@ def instructions_of(section: Section, code: BlockCode, columns: int, farthest: i
             takes_channel=slot.is_first_read and slot.column < sent_columns,
             lacks_edge=slot.subtracts and slot.edge in lacking,
             new_lacks_edge=slot.adds and slot.new_edge in lacking,
+            from_spare=slot.source >= columns,
+            to_spare=slot.target >= columns,
+            spare_column=max(slot.source, slot.target, columns) - columns,
+            adds_stacked=slot.adds and slot.new_edge in stacked,
+            stacked_edge=stacked.index(slot.new_edge) if slot.new_edge in stacked else 0,
         )
         for slot, distance in zip(slots, distances[len(slots) :], strict=True)
     ]

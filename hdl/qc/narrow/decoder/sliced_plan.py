@@ -62,7 +62,25 @@ class SlicedPlan(LanePlan, ABC):
         """Hardware that gives the fields of a `Run`, from the cycle after `read`."""
 
     @property
+    def spare_columns(self) -> int:
+        return 0
+
+    @property
+    def stacked_edges(self) -> int:
+        """The most circulants of a mode that share a block with others."""
+        return 0
+
+    @property
     def has_sums(self) -> bool:
+        return self.stacked_edges > 0
+
+    @property
+    def counts_layers(self) -> bool:
+        return False
+
+    @property
+    def keeps_old_states(self) -> bool:
+        """A layer's old states wait in registers, so that the state RAM needs no second copy."""
         return False
 
     @property
@@ -89,7 +107,7 @@ class SlicedPlan(LanePlan, ABC):
     @property
     def total_words(self) -> int:
         """Columns in the RAM of extrinsic values."""
-        return self.room.columns * (1 + self.has_sums)
+        return self.room.columns + self.spare_columns
 
     @property
     def output_words(self) -> int:
@@ -99,7 +117,8 @@ class SlicedPlan(LanePlan, ABC):
     @property
     def memory_bits(self) -> int:
         room, slicing = self.room, self.slicing
-        per_value = room.sent_columns * self.llr_bits + self.total_words * (self.total_bits + 1) + room.edges
+        per_value = room.sent_columns * self.llr_bits + self.total_words * (self.total_bits + 1)
+        per_value += room.edges + self.stacked_edges
         per_value += room.layers * self.state_bits + self.check.state_bits(self.position_bits) + 1
         per_value += self.output_words * self.output_bits
         return slicing.most * self.lanes * per_value + (self.total_words + self.output_words) * slicing.size_bits
@@ -110,7 +129,8 @@ class SlicedPlan(LanePlan, ABC):
         stages = self.lane_stages(later=self.cuts_after("shift"))
         store = stages["store"]
         own = {"merge": self.stage_after("shift"), "resume": stages["check"] - 1, "retire": store - READ_STAGE}
-        return stages | own | {"judge": store + 1, "verdict": store + 2}
+        prefetch = {"prefetch": stages["answer"] - 1} if self.counts_layers else {}
+        return stages | own | {"judge": store + 1, "verdict": store + 2} | prefetch
 
     @property
     def gap(self) -> int:

@@ -11,7 +11,7 @@ def columns_by_field(plan: SlicedPlan) -> dict[str, int]:
     room = plan.room
     counts = {"source": plan.total_words, "target": plan.total_words, "column": room.sent_columns}
     counts |= {"new_layer": room.layers, "layer": room.layers, "edge": room.edges, "info_column": plan.output_words}
-    return counts | ({"new_edge": room.edges} if plan.has_sums else {})
+    return counts | (dict.fromkeys(("stacked_edge", "own_stacked_edge"), plan.stacked_edges) if plan.has_sums else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +66,16 @@ class StepAtWork:
     """The word to read in this cycle, counted from `source`."""
     write_place: Sig
     """The word for the slice that leaves in this cycle, counted from its step's `target`."""
-    new_edge: Sig | None = None
-    """The first word in the sign RAM of the circulant whose message is added."""
+    adds_stacked: Sig | None = None
+    """The message to add is of a block of several circulants."""
+    stacked_edge: Sig | None = None
+    """Its first word in the RAM of such signs."""
+    checks_stacked: Sig | None = None
+    """The result that goes to the check nodes is of such a block."""
+    own_stacked_edge: Sig | None = None
+    """Its first word there."""
+    is_last: Sig | None = None
+    """The step is the last of its pass."""
     lacks_edge: Sig | None = None
     """This circulant has no edge to the layer's first check."""
     new_lacks_edge: Sig | None = None
@@ -77,6 +85,8 @@ class StepAtWork:
     def of(cls, plan: SlicedPlan) -> "StepAtWork":
         nets: dict[str, Sig] = {each.name: flag() for each in fields(cls) if each.default is not None}
         nets |= {name: flag() for name in ("lacks_edge", "new_lacks_edge") if plan.lacks_edges}
+        nets |= {name: flag() for name in ("adds_stacked", "checks_stacked") if plan.has_sums}
+        nets |= {"is_last": flag()} if plan.keeps_old_states else {}
         nets |= {name: bits(plan.position_bits) for name in ("new_position", "position")}
         nets |= {name: plan.slicing.address(count) for name, count in columns_by_field(plan).items()}
         nets |= {name: bits(plan.slicing.slice_bits) for name in ("read_place", "write_place")}

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
+from ldpcgen.hdl.qc.narrow import scatter
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
 from ldpcgen.hdl.qc.narrow.interlock import step_starts
@@ -89,8 +90,8 @@ class Timing(SlicedTiming):
     def loading(self) -> int:
         plan, mode = self.plan, self.plan.tables["modes"].rows[self.mode]
         columns, beats = mode.last_column + 1, mode.last_beat + 1
-        if transposition := plan.entry.transposition:
-            beats = transposition.cycles(self.mode) + 1
+        if plan.scatter:
+            return int(beats) + len(scatter.STAGES) - 1
         uneven = plan.lanes_in is not None and mode.spare > 0  # a column's short last word can cost a cycle
         return int(max(beats, columns * (mode.last_slice + 1)) + columns * uneven)
 

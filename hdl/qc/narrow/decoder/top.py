@@ -1,8 +1,8 @@
 """How the narrow decoder's parts fit together."""
 
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
-from ldpcgen.hdl.blocks.expressions import and_, or_
-from ldpcgen.hdl.blocks.gates import ignored
+from ldpcgen.hdl.blocks.expressions import and_, mux, or_
+from ldpcgen.hdl.blocks.gates import connect, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.programs import Walk
 from ldpcgen.hdl.blocks.streams import Stream
@@ -16,6 +16,7 @@ from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.step import StepAtWork
 from ldpcgen.hdl.qc.narrow.decoder.unloader import Result, narrow_unloader
 from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, slice_loader
+from ldpcgen.hdl.qc.narrow.scatter import scattering_loader
 from ldpcgen.hdl.qc.narrow.slicer import Slices
 from ldpcgen.hdl.qc.narrow.table_port import table_port
 from ldpcgen.hdl.qc.narrow.tables import mode_row
@@ -34,6 +35,11 @@ def new_ram(
         for side in ("write", "read", "second_read")[: 1 + readers]
     )
     return write, reads, ram(clk, write=write, reads=reads, depth=depth, style=style).named(f"{name}_ram")
+
+
+def _reader_of(name: str, port: Access) -> Access:
+    """One of several that share a read port."""
+    return Access(named(f"{name}_read", flag()), named(f"{name}_address", bits(len(port.address))), port.data)
 
 
 @module
@@ -58,10 +64,18 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
     )
 
     frame, reports = Frame.of(plan.entry, plan.iterations.bit_length()), Reports(flag(), flag(), flag(), flag())
-    mode, lookup = mode_row(clk, frame.mode, plan.tables["modes"], update)
-    extent = Extent(mode["last_slice"], mode["spare"], mode["last_column"], mode["last_beat"])
-    column = bits(len(extent.last_column))
-    load = slice_loader(clk, rst, source, reports.freed, frame, column, extent, loading, plan.entry)
+    load: Logic
+    if plan.scatter:
+        ram_port, changing, channel = channel, _reader_of("changing", channel), _reader_of("decoding", channel)
+        load = scattering_loader(clk, rst, source, reports.freed, frame, changing, loading, plan.scatter)
+        address = mux(channel.enable, channel.address, changing.address)  # the two take turns
+        logic.append(connect(ram_port, enable=or_(channel.enable, changing.enable), address=address))
+    else:
+        mode, lookup = mode_row(clk, frame.mode, plan.tables["modes"], update)
+        extent = Extent(mode["last_slice"], mode["spare"], mode["last_column"], mode["last_beat"])
+        column = bits(len(extent.last_column))
+        load = lookup, slice_loader(clk, rst, source, reports.freed, frame, column, extent, loading, plan.entry)
+        logic.append(ignored(column))
 
     walk, current = Walk.over(plan.tables["program"].depth, plan.tables["shifts"].depth), Pass.of(plan)
     offer = Attempt(bits(len(frame.request)), flag(), bits(len(frame.mode)), bits(len(current.bank)), flag())
@@ -109,5 +123,5 @@ def narrow_decoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, bus: AxiLit
     )
     sent = Result(unload, result.mode, result.bank, status)
     send = narrow_unloader(clk, rst, sent, update, unloading, held_bank, rotations, sending, sink, plan)
-    logic.append(ignored(join([column, result.final])))
-    return logic, lookup, load, channel_ram, sequence, dispatch, decode, judge, banks, output_ram, rotation_ram, send
+    logic.append(ignored(result.final))
+    return logic, load, channel_ram, sequence, dispatch, decode, judge, banks, output_ram, rotation_ram, send
