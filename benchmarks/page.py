@@ -31,6 +31,7 @@ NAMES = [
     "nr_checks",
     "satellite_fpga",
     "satellite_curves",
+    "satellite_checks",
     "shifters",
     "reference_curves",
     "decoder_ladder",

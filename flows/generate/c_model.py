@@ -9,6 +9,7 @@ import numpy as np
 from ldpcgen.flows.reports.templating import render
 from ldpcgen.hdl.catalog import cores
 from ldpcgen.hdl.core import Core, Decoder
+from ldpcgen.hdl.dvb.family import DvbCore
 from ldpcgen.hdl.nr.decoder.program import ordered_rows
 from ldpcgen.hdl.nr.decoding import NrDecoding
 from ldpcgen.hdl.nr.family import NrCore
@@ -26,7 +27,9 @@ from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import AMinStar, CheckRule, MaxQuartet, MinSum, TableRule
 from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.codes.pncc_fixed import FixedCode
+from ldpcgen.models.dvb.standard import MODULATIONS, column_order
 from ldpcgen.models.nr.code_block import CodeBlock
 from ldpcgen.models.nr.receiver import PAGE_VALUES, SYMBOLS_AT_ONCE
 from ldpcgen.models.nr.segmentation import MOST_INFO_BITS
@@ -41,8 +44,6 @@ NEVER_REACHED = 1 << 20
 def has_c_model(core: Core) -> bool:
     """A user's subclass may have arithmetic that the templates know nothing of."""
     if type(core) not in cores() or not core.framed:
-        return False
-    if isinstance(core, BlockDecoderCore) and core.hidden_forms:
         return False
     if isinstance(core, PnccEncoderCore):
         return core.encoder_model is PnccEncoder and core.beat_streams == 1
@@ -70,7 +71,9 @@ def c_model_files(core: Core) -> dict[str, str]:
     }
     if isinstance(core, Decoder):
         values |= {"llr_step": core.llr_step, "input_limit": core.quantiser.limit}
-    if isinstance(core, BlockCore):
+    if isinstance(core, DvbCore):
+        values |= _block_values(core.ldpc) | _dvb_values(core)
+    elif isinstance(core, BlockCore):
         values |= _block_values(core)
     elif isinstance(core, NrCore):
         values |= _nr_values(core)
@@ -92,28 +95,48 @@ def _runs(columns: Indices) -> str:
     return _listed([*(each for run in runs_of(columns) for each in (run.start, run.stop - run.start)), 0, 0])
 
 
-def _layer_lines(code: BlockCode, layers: list[Indices]) -> list[str]:
-    """A block row's first check has each circulant's shift as its lane."""
-    return [_listed([len(layer), *np.column_stack(np.divmod(layer[:, 0], code.z)).ravel()]) for layer in layers]
+def _layers(core: BlockCore, mode: int) -> tuple[BlockCode, list[Indices]]:
+    """The circulants that the core works on, and each layer's as [circulant, block column and shift]."""
+    code, model = core.codes[mode], core.model(mode) if isinstance(core, BlockDecoderCore) else None
+    if core.hidden_forms:
+        form = core.hidden_forms[mode]
+        return form, form.layers(model.order, model.edge_orders) if isinstance(
+            model, LayeredBlockDecoder
+        ) else form.layers()
+    # A block row's first check has each circulant's shift as its lane.
+    layers = model.layers if model else block_layers(code)
+    return code, [np.column_stack(np.divmod(layer[:, 0], code.z)) for layer in layers]
 
 
 def _mode_values(core: BlockCore, mode: int) -> dict[str, Any]:
-    code, matching = core.codes[mode], core.matching(mode)
-    in_order = block_layers(code)
+    matching, (code, layers) = core.matching(mode), _layers(core, mode)
     if isinstance(core, BlockDecoderCore):
-        in_order = core.model(mode).layers
-        outputs = np.setdiff1d(core.output_columns(code), matching.shortened_columns)
+        outputs = np.setdiff1d(core.output_columns(matching.code), matching.shortened_columns)
         columns = matching.sent_columns, outputs, matching.known_columns
     else:
         columns = matching.data_columns, matching.sent_columns, matching.shortened_columns
-    layers = _layer_lines(code, in_order)
     return {
         "number": mode,
         "name": _in_a_comment(code.name),
         "sizes": _listed([code.z, code.block_columns, len(layers)]),
-        "layers": layers,
+        "layers": [_listed([len(layer), *layer.ravel()]) for layer in layers],
         "runs": dict(zip(("input", "output", "known"), map(_runs, columns), strict=True)),
+        "dealt": code.block_rows if isinstance(code, HiddenForm) and code.is_dealt else 0,
     }
+
+
+def _dvb_values(core: DvbCore) -> dict[str, Any]:
+    def order(code: BlockCode, size: int) -> str:
+        return f'"{"".join(map(str, column_order(code, size)))}"' if size in MODULATIONS.values() else "NULL"
+
+    outer_codes = [
+        {
+            "sizes": _listed([code.n, bch.k, bch.zeros_before, bch.t, bch.field_bits, bch.field_polynomial]),
+            "orders": ", ".join(order(code, size) for size in range(max(MODULATIONS.values()) + 1)),
+        }
+        for code, bch in zip(core.codes, core.bch_codes, strict=True)
+    ]
+    return {"family": "dvb", "outer_codes": outer_codes, "symbol_bits": core.symbol_bits}
 
 
 def _rule_values(rule: CheckRule) -> dict[str, Any]:
@@ -129,7 +152,8 @@ def _rule_values(rule: CheckRule) -> dict[str, Any]:
 
 
 def _block_values(core: BlockCore) -> dict[str, Any]:
-    values = {"family": "block", "modes": [_mode_values(core, mode) for mode in range(len(core.codes))]}
+    values: dict[str, Any] = {"family": "block", "modes": [_mode_values(core, mode) for mode in range(len(core.codes))]}
+    values |= {"zeros_after": core.matching(0).zeros_after}
     if not isinstance(core, BlockDecoderCore):
         spare_bits = [
             _listed([mode, bit, len(terms), *terms])
@@ -138,7 +162,7 @@ def _block_values(core: BlockCore) -> dict[str, Any]:
             for bit, terms in encoder_of(code).steps[: len(code.free_columns) - code.k]
         ]
         return values | {"spare_bits": spare_bits}
-    return values | _decoder_values(core.model(), core.codes, core.output_bits)
+    return values | _decoder_values(core.model(), core.hidden_forms or core.codes, core.output_bits)
 
 
 def _decoder_values(model: BlockDecoder, codes: Sequence[BlockCode], output_bits: int) -> dict[str, Any]:
@@ -147,6 +171,7 @@ def _decoder_values(model: BlockDecoder, codes: Sequence[BlockCode], output_bits
         "rule": _rule_values(model.rule),
         "most_degree": max(np.bincount(code.circulants[:, 0]).max() for code in codes),
         "layered": layered,
+        "certain": model.rule.top,
         "shares_bits": not layered or any(code.most_circulants > 1 for code in codes),
         "iterations": model.iterations,
         "most_iterations": (1 << model.iterations.bit_length()) - 1,

@@ -108,7 +108,7 @@ class BlockDecoderCore(BlockCore, Decoder):
 
     def link_of(self, mode: int = 0, shorten: int = 0, puncture: int = 0) -> BlockLink:
         require_range("--mode", mode, 0, len(self.codes) - 1)
-        link, matching = self.link, RateMatching(self.code.modes[mode], *self.unmatched(shorten, puncture)[1:])
+        link, matching = self.link, RateMatching(self.link_codes[mode], *self.unmatched(shorten, puncture)[1:])
         if matching == link.matching:
             return link
         quantiser: Quantiser = replace(self.quantiser, step=self.step_at(matching.rate))

@@ -77,7 +77,7 @@ class BlockCore(Core):
         """What is left of whole outputs. Of a decoder's, only the data."""
 
     def matching(self, mode: int) -> RateMatching:
-        return RateMatching(self.code.modes[mode], self.shorten, self.puncture)
+        return RateMatching(self.link_codes[mode], self.shorten, self.puncture)
 
     @property
     def _is_framed(self) -> bool:
@@ -165,8 +165,13 @@ class BlockCore(Core):
         return tuple(map(bare, self.code.modes))
 
     @property
+    def link_codes(self) -> tuple[BlockCode, ...]:
+        """The same, with any zeros round their frames."""
+        return self.code.modes if self._is_framed else self.codes
+
+    @property
     def modes(self) -> list[Code]:
-        return list(self.code.modes)
+        return list(self.link_codes)
 
     @property
     def warnings(self) -> list[str]:

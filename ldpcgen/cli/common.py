@@ -60,6 +60,7 @@ def matrix_options() -> list[click.Option]:
             ["--scaling"], type=click.Choice(["floor", "modulo"]), help="Fit shifts to --z; floor is from 96."
         ),
         click.Option(["--entry"], help="Which matrix to take from a file that holds several."),
+        click.Option(["--code-length"], type=int, help="The file is a DVB or ATSC table of addresses, of this length."),
     ]
 
 

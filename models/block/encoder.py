@@ -14,7 +14,7 @@ def _solved_steps(code: BlockCode) -> list[Step]:
     return solution_steps(code.checks, code.n, code.free_columns.tolist())
 
 
-def _accumulating_steps(code: AddressCode) -> list[Step]:
+def _accumulating_steps(code: BlockCode) -> list[Step]:
     """Each check in turn gives its last bit, so nothing needs solving."""
     rows, columns, _ = code.circulants.T
     return [(int(check[-1]), check[:-1]) for check in np.split(columns, np.flatnonzero(np.diff(rows)) + 1)]
@@ -25,7 +25,8 @@ class BlockEncoder:
 
     def __init__(self, code: BlockCode) -> None:
         self.code = code
-        self.steps = _accumulating_steps(code) if isinstance(code, AddressCode) else _solved_steps(code)
+        is_one_chain = isinstance(code, AddressCode) and not code.accumulated
+        self.steps = _accumulating_steps(code) if is_one_chain else _solved_steps(code)
         self.working_bits = max(code.n, *(bit + 1 for bit, _ in self.steps))
         if code.subcode:
             self.steps = [*self._spare_bit_steps(), *self.steps]

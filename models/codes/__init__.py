@@ -51,7 +51,7 @@ def load_code(code: CodeLike, **hints: Any) -> Code:
     """A built-in name in any letter case, the path of a file, or a NumPy or SciPy matrix.
 
     A list of block codes gives the modes of one core.
-    `z`, `layout`, `scaling` and `entry` settle what a matrix file leaves open.
+    `z`, `layout`, `scaling`, `entry` and `code_length` settle what a matrix file leaves open.
     """
     if isinstance(code, list | tuple) and code and all(map(_is_row, code)):
         if len(set(map(len, code))) > 1:
@@ -59,8 +59,10 @@ def load_code(code: CodeLike, **hints: Any) -> Code:
         code = np.array(code)
     if isinstance(code, str | os.PathLike | Code) or hasattr(code, "shape"):
         loaded = _load(code, Hints(**hints))
-        if hints.get("z") not in (None, getattr(loaded, "z", None)):
+        if hints.get("z") not in (None, getattr(loaded, "z", None), getattr(loaded, "group", None)):
             raise InputError(f"{loaded.name} does not have z = {hints['z']}; --z is for the file of a base matrix.")
+        if hints.get("code_length") not in (None, getattr(loaded, "n", None)):
+            raise InputError(f"{loaded.name} is no table of addresses of that length; leave out --code-length.")
         return loaded
     if isinstance(code, bytes | dict) or not isinstance(code, Iterable):
         raise InputError(f"A code cannot be of type {type(code).__name__}; give a name, a path or a matrix.")

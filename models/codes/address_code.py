@@ -1,4 +1,4 @@
-"""Codes given by a table of parity addresses, as in ETSI EN 302 307-1, clause 5.3.2."""
+"""Codes given by a table of parity addresses, as in ETSI EN 302 307-1, clause 5.3.2, and ATSC A/322, 6.1.3."""
 
 import hashlib
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ldpcgen.models.arrays import Indices
 from ldpcgen.models.codes.block import BlockCode, require_size
@@ -16,6 +17,30 @@ from ldpcgen.models.errors import InputError
 GROUP = 360
 
 
+def _ones(
+    addresses: Sequence[Sequence[int]], k: int, m: int, group: int, accumulated: int | None
+) -> tuple[Indices, Indices]:
+    """Rows and columns. Type A has two parts, each dealt alone, and is sent in the order of its circulants."""
+    first_part, lane, checks = accumulated or m, np.arange(group), np.arange(m)
+
+    def part_of(checks: Indices) -> tuple[Indices, Indices]:
+        """Its first check, and its size."""
+        return np.where(checks < first_part, 0, first_part), np.where(checks < first_part, first_part, m - first_part)
+
+    firsts = np.concatenate(addresses)[:, None]
+    start, size = part_of(firsts)
+    groups = np.repeat(np.arange(len(addresses)), list(map(len, addresses)))
+    rows = np.concatenate(
+        [(start + (firsts - start + lane * (size // group)) % size).ravel(), checks, checks[1:first_part]]
+    )
+    start, size = part_of(checks)
+    position, block = np.divmod(checks - start, size // group)
+    place = start + block * group + position if accumulated else checks
+    return place[rows], np.concatenate(
+        [(groups[:, None] * group + lane).ravel(), k + place, k + place[: first_part - 1]]
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class AddressCode(BlockCode):
     """The matrix in the standard's own order, with z = 1. The cores work on the circulants of its `form`."""
@@ -23,29 +48,32 @@ class AddressCode(BlockCode):
     addresses: tuple[tuple[int, ...], ...] = ()
     """For each group of information bits, the checks of its first."""
     group: int = GROUP
+    accumulated: int | None = None
+    """Of ATSC's type A: only so many parity bits are accumulated. The last lines of the table are for those."""
 
     @classmethod
-    def of(cls, addresses: Sequence[Sequence[int]], length: int, group: int = GROUP) -> Self:
-        k = group * len(addresses)
+    def of(
+        cls, addresses: Sequence[Sequence[int]], length: int, group: int = GROUP, accumulated: int | None = None
+    ) -> Self:
+        k = group * len(addresses) - (accumulated or 0)
         m = length - k
-        if group < 2 or length % group or not 0 < k < length:
+        if group < 2 or length % group or k % group or not 0 < k < length or not 0 < (accumulated or 1) < m:
             raise InputError(
                 f"{len(addresses)} lines of addresses are {k} information bits, so the code cannot be {length} long;"
                 f" give a greater length that is a multiple of {group}."
             )
         require_size(m, length, group * sum(map(len, addresses)) + 2 * m)
         for number, line in enumerate(addresses, 1):
-            if not line or len(set(line)) < len(line) or not 0 <= min(line) <= max(line) < m:
+            least = (accumulated or 0) * (number > k // group)
+            if not line or len(set(line)) < len(line) or not least <= min(line) <= max(line) < m:
                 raise InputError(
-                    f"Line {number} of the table must have different addresses from 0 to {m - 1}, for a length of"
-                    f" {length}. Give each group's addresses on one line, and check the length."
+                    f"Line {number} of the table must have different addresses from {least} to {m - 1}, for a length of"
+                    f" {length}. Give each group's addresses on one line, without padding, and check the length."
                 )
-        firsts, lane, checks = np.concatenate(addresses), np.arange(group), np.arange(m)
-        groups = np.repeat(np.arange(len(addresses)), list(map(len, addresses)))
-        rows = np.concatenate([((firsts[:, None] + lane * (m // group)) % m).ravel(), checks, checks[1:]])
-        columns = np.concatenate([(groups[:, None] * group + lane).ravel(), k + checks, k + checks[:-1]])
+        rows, columns = _ones(addresses, k, m, group, accumulated)
+        table = tuple(tuple(sorted(line)) for line in addresses)
         ones = np.column_stack([rows, columns, np.zeros_like(rows)])
-        return cls(1, m, length, ones, addresses=tuple(tuple(sorted(line)) for line in addresses), group=group)
+        return cls(1, m, length, ones, addresses=table, group=group, accumulated=accumulated)
 
     @classmethod
     def expanded_to(cls, code: BlockCode, group: int = GROUP) -> Self | None:
@@ -59,7 +87,7 @@ class AddressCode(BlockCode):
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(repr((self.n, self.group, self.addresses)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.n, self.group, self.accumulated, self.addresses)).encode()).hexdigest()
 
     @cached_property
     def free_columns(self) -> Indices:
@@ -68,7 +96,17 @@ class AddressCode(BlockCode):
     @cached_property
     def form(self) -> HiddenForm | None:
         """None if too many circulants lie in one block."""
-        return form_of_size(self, self.group, is_dealt=True)
+        return form_of_size(self, self.group, is_dealt=not self.accumulated)
+
+
+def from_ones(rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int], z: int | None) -> BlockCode:
+    """As `BlockCode.from_ones`. With `z`, an expanded table of addresses becomes that table again."""
+    try:
+        return BlockCode.from_ones(rows, columns, shape, z)
+    except InputError:
+        if z and (table := AddressCode.expanded_to(BlockCode.from_ones(rows, columns, shape, 1), z)):
+            return table
+        raise
 
 
 def form_of(code: BlockCode) -> HiddenForm | None:

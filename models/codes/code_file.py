@@ -33,7 +33,7 @@ _BLOCK_SIZES = ("z", "block_rows", "block_columns")
 _BLOCK_KEYS = (*_BLOCK_SIZES, "punctured", "subcode", "circulants")
 _ZEROS = ("zeros_before", "zeros_after")
 _KEYS = {
-    ADDRESSES: ("length", "group", "addresses"),
+    ADDRESSES: ("length", "group", "accumulated", "addresses"),
     FRAMED: (*_BLOCK_KEYS, *_ZEROS),
     JOINT: TABLES,
     FIXED: ("rho", "rows", "delays", "permutations"),
@@ -79,7 +79,8 @@ def _fixed_text(code: FixedCode) -> str:
 def _block_text(code: BlockCode) -> str:
     fields = {key: getattr(code, key) for key in ("kind", *_BLOCK_SIZES, "punctured", "subcode")}
     if isinstance(code, AddressCode):
-        return _with_table({"kind": ADDRESSES, "length": code.n, "group": code.group}, "addresses", code.addresses)
+        fields = {"kind": ADDRESSES, "length": code.n, "group": code.group, "accumulated": code.accumulated}
+        return _with_table(fields, "addresses", code.addresses)
     if isinstance(code, FramedCode):
         fields |= {"kind": FRAMED} | {key: getattr(code, key) for key in _ZEROS}
     return _with_table(fields, "circulants", code.circulants.tolist())
@@ -175,9 +176,9 @@ def _block(document: dict[str, Any], name: str) -> BlockCode:
     lines = document.get("addresses")
     if not isinstance(lines, list) or not all(map(_are_numbers, lines)):
         raise InputError('"addresses" is missing or damaged; give a list of checks for each group.')
-    return replace(
-        AddressCode.of(lines, _whole_number(document, "length"), _whole_number(document, "group")), name=name
-    )
+    accumulated = None if document.get("accumulated") is None else _whole_number(document, "accumulated")
+    sizes = _whole_number(document, "length"), _whole_number(document, "group")
+    return replace(AddressCode.of(lines, *sizes, accumulated), name=name)
 
 
 def _circulants(document: dict[str, Any], name: str) -> BlockCode:

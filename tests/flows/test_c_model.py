@@ -17,6 +17,10 @@ SANITISED = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 SMALL = [{"core": name, "preset": "small"} for name in CATALOG if name.endswith("v4") or not name[-1].isdigit()]
 OTHERS = [
     {"core": "qc-enc", "code": "ccsds-c2"},
+    {"core": "qc-enc", "code": "ccsds-c2-8160"},
+    {"core": "qc-dec-layered", "code": "ccsds-c2-8160", "iterations": 2},
+    {"core": "dvb-tx", "code": "dvbs2x-32400-1/5", "modulation": "32apsk"},
+    {"core": "qc-dec-layered", "code": "dvbs2-16200-5/6", "rule": "amin", "iterations": 2, "soft_output": True},
     {"core": "qc-enc", "code": "nr-bg1-z52", "shorten": 150, "puncture": 77},
     {"core": "qc-enc", "code": "array-rc-7-3-5", "shorten": 3},
     {"core": "qc-dec-layered", "code": "nr-bg2-z12", "lanes": 4, "shorten": 31, "puncture": 9, "llr_bits": 4},

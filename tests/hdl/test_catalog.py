@@ -32,7 +32,8 @@ def test_the_wifi_decoder_is_a_few_boxes():
     assert "// m_axis_tuser[4] checks_hold:" in design.files["qc_dec_layered.v"]
 
 
-@pytest.mark.parametrize("name", [name for name in CATALOG if not name.startswith("nr-")])  # see test_nr_cores.py
+# The 5G and DVB cores have files of their own.
+@pytest.mark.parametrize("name", [name for name in CATALOG if not name.startswith(("nr-", "dvb-"))])
 def test_verilog_equals_the_model_and_keeps_its_claims(name):
     core = make_core(name, preset="small")
     report = verify(core, simulator="icarus")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class BlockArrays(WholeFrames):
     def __init__(self, core: "BlockCore", mode: int, shorten: int, puncture: int) -> None:
         self._core, self._mode = core, mode
-        self._matching = RateMatching(core.code.modes[mode], *core.unmatched(shorten, puncture)[1:])
+        self._matching = RateMatching(core.link_codes[mode], *core.unmatched(shorten, puncture)[1:])
         self.rate = self._matching.rate
 
     def data_bits(self, groups: int) -> int:

@@ -29,7 +29,7 @@ class BlockLayout(Layout):
         if core.beat_out.soft:
             raise InputError("A file gets decided bits; leave out --soft-output.")
         self._core, self._mode = core, mode or 0
-        self._matching = RateMatching(core.code.modes[self._mode], shorten, puncture)
+        self._matching = RateMatching(core.link_codes[self._mode], shorten, puncture)
         self._has_stages = core.whole is not core
         lengths = self._matching.data_bits, self._matching.sent_bits
         self.row_in, self.row_out = lengths[::-1] if core.beat_in.soft else lengths

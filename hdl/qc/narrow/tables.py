@@ -6,14 +6,16 @@ from itertools import accumulate
 from typing import Any
 
 from ldpcgen.hdl.blocks.axi_lite import DATA_BITS
-from ldpcgen.hdl.blocks.expressions import and_, equal, fitted
+from ldpcgen.hdl.blocks.expressions import and_, equal, fitted, mux
 from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, ram, unclocked_ram
+from ldpcgen.hdl.blocks.registers import registered
 from ldpcgen.hdl.blocks.tables import looked_up, program_fields
 from ldpcgen.hdl.convert import Logic
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, flag, join, low, named
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, flag, join, low, named
 
 TABLE_BITS, PART_BITS = 3, 2
+LONG_ROM_WORDS = 4096
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,23 @@ def _pieces(table: Table) -> list[Sig]:
     return [named(f"{table.name}_part_{number}", bits(width)) for number, width in enumerate(table.part_widths)]
 
 
+def _rom_row(clk: Net, read: Net, address: Net, table: Table) -> dict[str, Net]:
+    """Tools fill a ROM up to a power of two. One that would then be a quarter empty is cut in two, if it is long."""
+    half = 1 << len(address) - 1
+    if half < LONG_ROM_WORDS or not half + 1 < len(table.rows) <= half * 3 // 2:
+        return program_fields(table.name, clk, address, table.rows, table.widths, read)
+    head, tail = (
+        program_fields(name, clk, low(address, (len(rows) - 1).bit_length()), rows, table.widths, read)
+        for name, rows in ((table.name, table.rows[:half]), (f"{table.name}_tail", table.rows[half:]))
+    )
+    in_tail = named(f"in_{table.name}_tail", registered(clk, read, bit(address, len(address) - 1)))
+    return {name: mux(in_tail, tail[name], head[name]) for name in table.widths}
+
+
 def read_row(clk: Net, read: Net, address: Net, table: Table, update: Update | None) -> tuple[dict[str, Net], Logic]:
     """Its fields, from the cycle after `read`."""
     if update is None:
-        return program_fields(table.name, clk, address, table.rows, table.widths, read), None
+        return _rom_row(clk, read, address, table), None
     pieces = _pieces(table)
     rams = [
         ram(

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from ldpcgen.models.codes.block import BlockCode
-from ldpcgen.models.codes.matrix_files import alist, binary, matrix_market, octave, sd_fec, spreadsheets, tables
+from ldpcgen.models.codes.matrix_files import (
+    addresses,
+    alist,
+    binary,
+    matrix_market,
+    octave,
+    sd_fec,
+    spreadsheets,
+    tables,
+)
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.text import lines_of
 from ldpcgen.models.errors import InputError
@@ -16,7 +25,7 @@ def read_matrix(path: Path, text: str | None, hints: Hints) -> BlockCode:
     """`text` is the file's content, if it is text."""
     try:
         code = binary.read_binary(path.read_bytes(), hints) if text is None else _read_text(text, hints)
-        if hints.z not in (None, code.z):
+        if hints.z not in (None, getattr(code, "group", code.z)):
             raise InputError(f"--z is {hints.z} and the file says {code.z}; leave out --z.")
     except InputError as error:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
@@ -33,6 +42,8 @@ def _read_text(text: str, hints: Hints) -> BlockCode:
     lines = spreadsheets.without_headings(lines_of(text))
     if not lines:
         raise InputError("The file holds no numbers; give a parity-check matrix.")
+    if hints.code_length and not alist.is_alist(lines):
+        return addresses.read_addresses(lines, hints.code_length)
     if hints.layout == "row-lists":
         return tables.read_row_lists(lines, hints)
     if hints.layout not in ("base", "dense"):

@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 
+from ldpcgen.models.codes.address_code import from_ones
 from ldpcgen.models.codes.block import BlockCode, require_size
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.text import Line
@@ -46,7 +47,7 @@ def read_alist(lines: list[Line], hints: Hints) -> BlockCode:
                     f"{side} {own + 1} lists {other_side} {other + 1}, which does not list it. Mend one of the two."
                 )
     rows, columns = np.array(list(first if rows_first else second), np.intp).reshape(-1, 2).T
-    return BlockCode.from_ones(rows, columns, (sizes[not rows_first], sizes[rows_first]), hints.z)
+    return from_ones(rows, columns, (sizes[not rows_first], sizes[rows_first]), hints.z)
 
 
 def _next(rest: deque[Line], wanted: str, last: Line) -> Line:

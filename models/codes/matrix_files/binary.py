@@ -9,6 +9,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
+from ldpcgen.models.codes.address_code import from_ones
 from ldpcgen.models.codes.block import MAX_ONES, BlockCode, require_size
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.tables import from_array
@@ -111,4 +112,4 @@ def _read_pchk(data: bytes, hints: Hints) -> BlockCode:
         raise InputError("This .pchk file is damaged or cut short; copy it again.")
     body = words[3:-1]
     rows = -body[body < 0][np.cumsum(body < 0) - 1]
-    return BlockCode.from_ones(rows[body > 0] - 1, body[body > 0] - 1, (int(words[1]), int(words[2])), hints.z)
+    return from_ones(rows[body > 0] - 1, body[body > 0] - 1, (int(words[1]), int(words[2])), hints.z)

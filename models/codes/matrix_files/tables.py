@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ldpcgen.models.codes.address_code import from_ones
 from ldpcgen.models.codes.block import BlockCode, require_size
 from ldpcgen.models.codes.matrix_files.hints import Hints
 from ldpcgen.models.codes.matrix_files.spreadsheets import refuse_empty_cells
@@ -17,8 +18,8 @@ MOST_QC_ENTRIES = 1 << 24
 EMPTY_BLOCKS = ("-", "nan", "na", "none", "null")
 DVB_Z = 360
 OTHER_TABLES = (
-    "If each line lists a check's columns, give --layout row-lists. A DVB table of parity addresses cannot be read;"
-    " give its matrix as alist."
+    "If each line lists a check's columns, give --layout row-lists. For a table of parity addresses, as DVB and ATSC"
+    " have, give --code-length."
 )
 
 
@@ -77,7 +78,7 @@ def read_row_lists(lines: list[Line], hints: Hints) -> BlockCode:
             raise line.error("a column is listed twice. Mend it, or check --layout.")
     columns = [column for check in checks for column in check]
     rows = np.repeat(np.arange(len(checks)), list(map(len, checks)))
-    return BlockCode.from_ones(rows, columns, (len(checks), max(columns, default=0) + 1), hints.z)
+    return from_ones(rows, columns, (len(checks), max(columns, default=0) + 1), hints.z)
 
 
 def from_array(matrix: Any, hints: Hints) -> BlockCode:
@@ -110,7 +111,7 @@ def from_array(matrix: Any, hints: Hints) -> BlockCode:
             " and --layout dense if not."
         )
     try:
-        return BlockCode.from_ones(entries.row, entries.col, entries.shape, hints.z)
+        return from_ones(entries.row, entries.col, entries.shape, hints.z)
     except InputError as error:
         if hints.z is None or sparse:
             raise

@@ -1,0 +1,38 @@
+"""A table of parity addresses, as DVB and ATSC print them: a line for each group of 360 information bits."""
+
+from ldpcgen.models.codes.address_code import GROUP, AddressCode
+from ldpcgen.models.codes.matrix_files.text import Line
+from ldpcgen.models.errors import InputError
+
+# ATSC A/322, 6.1.3.1. By length, the information bits and the accumulated parity bits of each code of type A.
+TYPE_A = {
+    64800: ((30240, 1080), (21600, 1440), (17280, 1800), (12960, 1800), (8640, 1800)),
+    16200: ((5400, 720), (4320, 1080), (3240, 1080), (2160, 3240)),
+}
+
+
+def read_addresses(lines: list[Line], length: int) -> AddressCode:
+    table = _without_counts([[each for each in line.integers if each != -1] for line in lines])
+    code = AddressCode.of(table, length, accumulated=_accumulated(table, length))
+    # With too great a length the addresses would still fit, and give another code.
+    if (highest := max(map(max, table))) < code.m // 2:
+        raise InputError(
+            f"The addresses end at {highest}, and a length of {length} has {code.m} checks; check --code-length."
+        )
+    return code
+
+
+def _without_counts(table: list[list[int]]) -> list[list[int]]:
+    """In source code each line often starts with its count of addresses, and is filled with zeros."""
+    if all(line and 0 < line[0] < len(line) and not any(line[1 + line[0] :]) for line in table):
+        return [line[1 : 1 + line[0]] for line in table]
+    return table
+
+
+def _accumulated(table: list[list[int]], length: int) -> int | None:
+    """A table of type A has addresses beyond those that a code with so many lines would have."""
+    highest, bits = max(max(line, default=0) for line in table), GROUP * len(table)
+    fitting = (
+        first for k, first in TYPE_A.get(length, ()) if k + first == bits and length - bits <= highest < length - k
+    )
+    return next(fitting, None)
