@@ -88,7 +88,7 @@ class BlockLink:
         decoder, matching, quantiser = self.decoder, self.matching, self.quantiser
         if self.source == "native":
             batch = self._in_kernel(ebn0, seed, record=True)
-            decided = batch.decided[:, matching.zeros_before :][:, : matching.data_bits]
+            decided: Bits = batch.decided[:, matching.zeros_before :][:, : matching.data_bits]
             return decided ^ columns_of(batch.sent, matching.data_columns)
         rng, code = np.random.default_rng(seed), decoder.code
         data = rng.integers(0, 2, (self.batch_frames, matching.data_bits), np.uint8)
@@ -103,4 +103,5 @@ class BlockLink:
             totals = quickly.decode_lanes(decoder, values, quantiser.limit, code.n).totals
         else:
             totals = quickly.float_totals(decoder, matching.all_columns(received, FLOAT_LIMIT))
-        return (columns_of(totals, matching.data_columns) < 0).view(np.uint8) ^ data
+        decided = (columns_of(totals, matching.data_columns) < 0).view(np.uint8)
+        return decided ^ data

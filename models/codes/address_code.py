@@ -30,7 +30,7 @@ def _ones(
     firsts = np.concatenate(addresses)[:, None]
     start, size = part_of(firsts)
     groups = np.repeat(np.arange(len(addresses)), list(map(len, addresses)))
-    rows = np.concatenate(
+    rows: Indices = np.concatenate(
         [(start + (firsts - start + lane * (size // group)) % size).ravel(), checks, checks[1:first_part]]
     )
     start, size = part_of(checks)

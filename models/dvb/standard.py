@@ -52,4 +52,5 @@ def interleaving(code: BlockCode, symbol_bits: int) -> Indices:
     """The codeword's bit for each that is sent. Only 128APSK has any from `code.n` on, which are zeros."""
     columns = np.array(column_order(code, symbol_bits))
     rows = -(-code.n // len(columns))
-    return (np.arange(rows)[:, None] + columns * rows).ravel()
+    by_symbol: Indices = np.arange(rows)[:, None] + columns * rows
+    return by_symbol.ravel()

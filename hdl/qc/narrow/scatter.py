@@ -40,7 +40,7 @@ from ldpcgen.models.codes.hidden_form import HiddenForm
 Starts: TypeAlias = tuple[int, ...]
 """The values of a frame come from several runs of its codeword in turn. These are the runs' first bits."""
 
-STAGES = ["count", "look_up", "locate", "read", "merge"]
+STAGES = ["count", "look_up", "locate", "address", "read", "merge"]
 PLACE_NOTES = {"column": "Of a run's first bit.", "slice": "In that column.", "lane": "In that slice."}
 
 
@@ -166,7 +166,7 @@ def locate_value(stage: Stage, mode: Net, order: Net, plan: Scatter) -> Logic:
         looked_up(order, [count == index + 1 for count in plan.orders.run_counts], None)
         for index in range(len(waiting) - 1)
     ]
-    entering = [*(mux(ends, moved, later) for ends, later in zip(is_last, waiting[1:], strict=True)), moved]
+    entering: list[Net] = [*(mux(ends, moved, later) for ends, later in zip(is_last, waiting[1:], strict=True)), moved]
 
     def of_mode(name: str, like: Net, values: list[int]) -> Net:
         return named(name, registered(clk, tied(True), looked_up(mode, values, len(like))))
@@ -199,12 +199,18 @@ def replace_lane(is_chosen: Sig, value: Sig, old: Sig, updated: Sig) -> Logic:
     return drive(updated, mux(is_chosen, value, old))
 
 
+def address_word(stage: Stage, address_bits: int, plan: Scatter) -> Logic:
+    """The value's word, and whether the value before it has the same."""
+    first_word = scaled(stage["column"], plan.slicing.most, address_bits)
+    stage.put(word=plus(first_word, fitted(stage["slice"], address_bits)))
+    stage.put(repeats=and_(stage.later("valid", 1), equal(stage["word"], stage.later("word", 1))))
+    return None
+
+
 def merge_value(stage: Stage, read: Access, write: Access, plan: Scatter) -> Logic:
     """The word that is being written cannot be read, so the next value for it takes it from a register."""
     before, lanes = stage.pipeline["read"], plan.slicing.lanes
-    first_word = scaled(before["column"], plan.slicing.most, len(write.address))
-    before.put(word=plus(first_word, fitted(before["slice"], len(first_word))), chosen=decoded(before["lane"], lanes))
-    before.put(repeats=and_(stage["valid"], equal(before["word"], stage["word"])))
+    before.put(chosen=decoded(before["lane"], lanes))
     written = named("written", registered(stage.pipeline.clk, stage["valid"], write.data, plan.hold))
     old = named("old_word", mux(stage["repeats"], written, read.data))
     return (
@@ -238,6 +244,7 @@ def scattering_loader(
         drive(values.tready, tied(True)),
         pipe["count"].run(count_runs, or_(rst, freed), taken.mode, order, plan),
         pipe["locate"].run(locate_value, taken.mode, order, plan),
+        pipe["address"].run(address_word, len(write.address), plan),
         pipe["merge"].run(merge_value, read, write, plan),
         drive(stored, pipe["merge"]["ends"]),
         connect(frame, ready=taken.ready, mode=taken.mode, request=low(taken.request, len(frame.request))),

@@ -12,8 +12,9 @@ from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.blocks.programs import Walk
 from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.blocks.shifters import shift_between
+from ldpcgen.hdl.blocks.streams import Stream, buffered
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, named, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, counter, flag, join, like, named, tied
 from ldpcgen.hdl.qc.narrow.decoder.control import Pass
 from ldpcgen.hdl.qc.narrow.decoder.plan import NarrowPlan
 from ldpcgen.hdl.qc.narrow.decoder.sliced_plan import SlicedPlan
@@ -31,6 +32,9 @@ def fetch_instruction(stage: Stage, walk: Walk, update: Update | None, plan: Nar
     read = and_(pipe.advance, walk.running)
     step, program = read_row(pipe.clk, read, walk.address, plan.tables["program"], update)
     shift, shifts = read_row(pipe.clk, read, walk.shift_address, plan.tables["shifts"], update)
+    if "read" in plan.dispatch_stages:
+        pipe["read"].put(**{f"listed_{name}": net for name, net in (step | shift).items()})
+        step, shift = ({name: stage[f"listed_{name}"] for name in fields} for fields in (step, shift))
     counters = [
         _count_layers(stage, step, plan) if plan.counts_layers else [],
         _find_spares(stage, step, plan) if plan.has_sums else [],
@@ -161,17 +165,35 @@ def ring_places(
     return locate, step
 
 
+def _behind_buffer(stage: Stage, names: list[str], hold: Hold) -> tuple[Stage, Logic]:
+    """The stage's fields a cycle later. The stages before it then wait for a register, and not for the interlock."""
+    pipe, fields = stage.pipeline, {name: stage[name] for name in names}
+    assert pipe.rst is not None
+    offered = Stream(join(fields.values()), stage["running"], pipe.advance)  # type: ignore[arg-type]
+    waiting, buffer = buffered(pipe.clk, pipe.rst, offered, hold, "waiting")
+    later = Pipeline(pipe.clk, ["start"], rst=pipe.rst, advance=waiting.tready)["start"]
+    later.put(running=waiting.tvalid, **{name: like(net) for name, net in fields.items()})
+    return later, (buffer, drive(join(later[name] for name in fields), waiting.tdata))
+
+
 def start_step(stage: Stage, retires: Net, slices: Slices, step: StepAtWork, plan: SlicedPlan) -> Logic:
     """The slicer takes the step. Where its result will lie in the column's ring of words is noted at once."""
     pipe, slicing, take = stage.pipeline, plan.slicing, named("take", flag())
     first_slice, first_lane, division = cut_shift(stage, "change", slicing)
+    names = [name for name in step.nets if not name.endswith("_place")]
+    if plan.buffers_steps:
+        stage.put(first_slice=first_slice, first_lane=first_lane)
+        stage, buffer = _behind_buffer(
+            stage, [*names, "first_slice", "first_lane", "last_slice", "distance"], plan.hold
+        )
+        first_slice, first_lane, division = stage["first_slice"], stage["first_lane"], (division, buffer)
     column = Rotation(first_slice, first_lane, stage["last_slice"], stage["spare"])
     noted, first_read = named("noted_place", bits(slicing.slice_bits)), named("first_read", bits(slicing.slice_bits))
     places = unclocked_ram(
         pipe.clk, and_(take, stage["writes"]), stage["target"], first_read, stage["source"], noted, plan.total_words
     )
     before_first, counts = masked(stage["takes_stored"], noted), columns_by_field(plan)
-    values = {name: stage[name] for name in step.nets if not name.endswith("_place")}
+    values = {name: stage[name] for name in names}
     values |= {name: slicing.first_word(stage[name], count) for name, count in counts.items()}
     return (
         division,

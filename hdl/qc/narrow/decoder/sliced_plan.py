@@ -105,6 +105,15 @@ class SlicedPlan(LanePlan, ABC):
         return self.depth == max(CUTS)
 
     @property
+    def buffers_steps(self) -> bool:
+        """Before the interlock, whose answer would not reach a large program's ROMs in time."""
+        return self.depth == max(CUTS)
+
+    @property
+    def dispatch_cycles(self) -> int:
+        return len(self.dispatch_stages) + self.buffers_steps
+
+    @property
     def total_words(self) -> int:
         """Columns in the RAM of extrinsic values."""
         return self.room.columns + self.spare_columns
@@ -139,7 +148,8 @@ class SlicedPlan(LanePlan, ABC):
 
     @property
     def dispatch_stages(self) -> list[str]:
-        return ["address", "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
+        read = ["read"] * (self.counts_layers and self.cuts_after("read"))  # a register between ROM and counters
+        return ["address", *read, "fetch", *self.shifts.stages, "rotate", *cutting_stages(self.slicing), "issue"]
 
     @property
     def unloader_stages(self) -> dict[str, int]:

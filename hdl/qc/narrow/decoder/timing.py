@@ -46,7 +46,7 @@ class SlicedTiming(ABC):
         """In a very short code the next iteration also waits for the verdict on the one before the last."""
         plan, steps = self.plan, len(self._distances)
         cycles = self._starts[3 * steps] - self._starts[2 * steps]
-        ahead, verdict = len(plan.dispatch_stages), plan.stages["verdict"] + HANDOVER_CYCLES
+        ahead, verdict = plan.dispatch_cycles, plan.stages["verdict"] + HANDOVER_CYCLES
         hidden = (steps - ahead) * plan.slicing.cycles(self._z) >= verdict
         return cycles if hidden else cycles + ahead + max(0, verdict - cycles)
 
@@ -58,7 +58,7 @@ class SlicedTiming(ABC):
     @property
     def frame(self) -> int:
         """The slowest of three loops: decoding, loading a RAM that the first iteration frees, and sending."""
-        plan, ahead = self.plan, len(self.plan.dispatch_stages)
+        plan, ahead = self.plan, self.plan.dispatch_cycles
         loading = self.loading + self.iteration + ahead + HANDOVER_CYCLES + 1
         sending = self.sending + 2 * HANDOVER_CYCLES
         if not plan.early_stop:  # the only bank is free once it has been sent
@@ -69,7 +69,7 @@ class SlicedTiming(ABC):
     def latency(self) -> int:
         """To the first beat of a port that takes a column a beat."""
         plan = self.plan
-        pipelines = len(plan.dispatch_stages) + plan.stages["verdict"] + plan.unloader_cycles
+        pipelines = plan.dispatch_cycles + plan.stages["verdict"] + plan.unloader_cycles
         return self.loading + self.decoding + pipelines + plan.slicing.cycles(self._z) + PORT_CYCLES
 
 
