@@ -8,10 +8,11 @@ from ldpcgen.models.code_families import family_of
 from ldpcgen.models.codes import Code, CodeLike, block_design, builtin_names, load_code
 from ldpcgen.models.codes.architecture_aware import design_aa
 from ldpcgen.models.codes.code_file import code_text
+from ldpcgen.models.codes.framed import FramedCode
 from ldpcgen.models.codes.info import CodeInfo
 from ldpcgen.models.codes.joint import design_joint
 from ldpcgen.models.codes.serial import design_serial
-from ldpcgen.models.errors import InputError, unknown_name
+from ldpcgen.models.errors import InputError, unknown_name, warn
 from ldpcgen.models.files.storage import refuse_overwriting, write_text
 
 
@@ -39,6 +40,8 @@ def code_export(code: CodeLike, output: str | Path, *, shorten: int = 0, punctur
         raise InputError(f"{output} could not say which columns are punctured; give a name that ends in .json or .qc.")
     suffix, others = output.suffix.lower(), family_of(code).exports
     if suffix in others:
+        if isinstance(code, FramedCode):
+            warn(f"{output} gets the matrix of {code.name} without the zeros round its frames; .json keeps them.")
         return write_text(output, others[suffix]())
     if suffix != ".json":
         raise InputError(

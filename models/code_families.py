@@ -17,6 +17,7 @@ from ldpcgen.models.check_rules import CheckRule
 from ldpcgen.models.codes import Code
 from ldpcgen.models.codes.address_code import form_of
 from ldpcgen.models.codes.block import BlockCode, BlockModes
+from ldpcgen.models.codes.framed import FramedCode
 from ldpcgen.models.codes.info import BlockInfo, CodeInfo, FixedInfo, PnccInfo
 from ldpcgen.models.codes.matrix_files import WRITERS
 from ldpcgen.models.codes.pncc import PnccCode
@@ -24,6 +25,7 @@ from ldpcgen.models.codes.pncc_cycles import girth
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.codes.serial import broken_rule
 from ldpcgen.models.codes.trapping_sets import trapping_sets
+from ldpcgen.models.dvb.standard import standard_name
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
 from ldpcgen.models.pncc.flooding import FloodingDecoder
@@ -180,7 +182,8 @@ class BlockFamily(CodeFamily):
         from ldpcgen.models.codes.block_cycles import block_girth
 
         whole, code = self.code, self.code.modes[0]
-        runs = np.split(code.info_columns, np.flatnonzero(np.diff(code.info_columns) > 1) + 1)
+        columns = code.info_columns[code.zeros_before if isinstance(code, FramedCode) else 0 :]
+        runs = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
         matrix, form = code.matrix, form_of(code)
 
         def degrees(axis: int) -> dict[str, int]:
@@ -199,6 +202,7 @@ class BlockFamily(CodeFamily):
             check_degrees=degrees(1),
             modes=[mode.name for mode in whole.modes],
             hidden_z=form.z if form else None,
+            dvb_code=standard_name(code),
         )
 
     def ones_to_draw(self) -> tuple[Indices, Indices, str]:

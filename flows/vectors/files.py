@@ -18,6 +18,7 @@ from ldpcgen.models.frames import Frame
 SIDES, TABLE = ("input", "expected"), "frames.csv"
 COLUMNS = ("frame", "mode", "ebn0", "input_lanes", "expected_lanes", "input_beats", "expected_beats")
 STATUS_COLUMNS = ("iterations", "checks_hold", "bit_errors")
+BCH_COLUMNS = ("corrected", "failed")
 
 
 class Writer:
@@ -34,7 +35,8 @@ class Writer:
             header = {"descr": "|i1" if soft.get(name) else "|u1", "fortran_order": False, "shape": (frames, width)}
             npy.write_array_header_1_0(self._arrays[name], header)
         self._table = csv.writer(stack.enter_context((folder / TABLE).open("w")), lineterminator="\n")
-        self._table.writerow([*COLUMNS, *STATUS_COLUMNS])
+        self._has_bch = any(field.name == "corrected" for field in core.beat_out.user)
+        self._table.writerow([*COLUMNS, *STATUS_COLUMNS, *BCH_COLUMNS * self._has_bch])
 
     def add(self, batch: Batch) -> None:
         entering, leaving = batch.frames.in_beats(batch.inputs)
@@ -44,11 +46,15 @@ class Writer:
                 self._arrays[name].write(np.pad(rows, ((0, 0), (0, self._widths[name] - rows.shape[1]))).tobytes())
         decided = answers.lanes < 0 if self._core.beat_out.soft else answers.lanes
         errors = None if batch.data is None else (decided != batch.data).sum(axis=1)
+        columns = [
+            answers.iterations,
+            answers.checks_hold,
+            errors,
+            *(answers.corrected, answers.failed) * self._has_bch,
+        ]
         for index, frames in enumerate(zip(entering, leaving, strict=True)):
             beats = [self._write_beats(side, frame) for side, frame in zip(SIDES, frames, strict=True)]
-            status = [
-                None if each is None else int(each[index]) for each in (answers.iterations, answers.checks_hold, errors)
-            ]
+            status = [None if each is None else int(each[index]) for each in columns]
             lengths = batch.inputs.shape[1], outputs.shape[1]
             self._table.writerow([self._done, batch.mode, batch.ebn0, *lengths, *beats, *status])
             self._done += 1

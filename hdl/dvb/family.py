@@ -41,7 +41,7 @@ class DvbCore(BlockCore):
     def check(self) -> None:
         _ = self.bch_codes
         self.unmatched(self.shorten, self.puncture)
-        if self.symbol_bits > MOST_PLAIN_BITS and self.codes[0].name.startswith("dvbt2-"):
+        if self.symbol_bits > MOST_PLAIN_BITS and any(code.name.startswith("dvbt2-") for code in self.codes):
             raise InputError("The interleaver is that of DVB-S2, and T2 has another; give --modulation bpsk or qpsk.")
         _ = self.ldpc
 
@@ -96,7 +96,7 @@ class DvbCore(BlockCore):
         return self.bch_codes[0].k / self.codes[0].n
 
     @property
-    def zero_bits(self) -> int:
+    def bits_without_data(self) -> int:
         """The BCH code's share of the first mode's LDPC message."""
         return self.codes[0].k - self.bch_codes[0].k
 

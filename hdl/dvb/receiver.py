@@ -16,7 +16,7 @@ from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS, BlockDecoderCore
 from ldpcgen.hdl.qc.layered.arithmetic import RULE_HELP
-from ldpcgen.hdl.qc.layered.core import LANES_OF_A_FORM, QcDecLayered
+from ldpcgen.hdl.qc.layered.core import DVB_DECODER_LANES, QcDecLayered
 from ldpcgen.hdl.qc.layered.lane_plan import CUTS
 from ldpcgen.hdl.qc.layered.rules import Rule
 from ldpcgen.hdl.stream_block import StreamBlock
@@ -53,7 +53,7 @@ class DvbRx(DvbCore, BlockDecoderCore):
     llr_bits: int = option(int, 6, "Bits of a channel value.", (3, 8))
     message_bits: int | None = option(int, None, "Bits of a check message, as in qc-dec-layered.", (3, 8))
     rule: Rule = option(str, "amin", RULE_HELP, choices=get_args(Rule))
-    lanes: int = option(int, LANES_OF_A_FORM, "Checks at work at once; best a divisor of 360.", (1, 360))
+    lanes: int = option(int, DVB_DECODER_LANES, "Checks at work at once; best a divisor of 360.", (1, 360))
     depth: int = option(int, 6, "Of the LDPC decoder's pipeline.", (min(CUTS), max(CUTS)))
 
     @cached_property

@@ -19,7 +19,7 @@ from ldpcgen.hdl.dvb.interleaver import Interleaver
 from ldpcgen.hdl.dvb.modulation import MODULATION
 from ldpcgen.hdl.frame_family import FrameFamily
 from ldpcgen.hdl.options import option
-from ldpcgen.hdl.qc.encoder.core import LANES_OF_A_FORM, QcEnc
+from ldpcgen.hdl.qc.encoder.core import DVB_ENCODER_LANES, QcEnc
 from ldpcgen.hdl.qc.family import BlockEncoderCore
 from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.arrays import Values
@@ -78,7 +78,7 @@ class DvbTx(DvbCore, BlockEncoderCore):
     partner: ClassVar[str] = "dvb-rx"
     presets: ClassVar = {"small": {"code": SMALL_CODE, "lanes": 8}}
 
-    lanes: int = option(int, LANES_OF_A_FORM, "Bits at work at once in the LDPC encoder.", (1, 360))
+    lanes: int = option(int, DVB_ENCODER_LANES, "Bits at work at once in the LDPC encoder.", (1, 360))
 
     @cached_property
     def ldpc(self) -> QcEnc:

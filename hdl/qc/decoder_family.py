@@ -54,7 +54,7 @@ class BlockDecoderCore(BlockCore, Decoder):
     def beat_out(self) -> BeatFormat:
         used = UserField("iterations", self.iterations.bit_length(), "The iterations that made this result.")
         holds = UserField("checks_hold", 1, "The decisions meet every parity check.")
-        lengths = (len(self.output_columns(code)) - self.zero_bits for code in self.codes)
+        lengths = (len(self.output_columns(code)) - self.bits_without_data for code in self.codes)
         return self._beat(lengths, self.output_bits, (used, holds, MALFORMED, *self.mode_field))
 
     def output_columns(self, code: BlockCode) -> Indices:

@@ -88,8 +88,8 @@ class BlockCore(Core):
             raise InputError(f"{self.code.name} is shortened already; leave out --shorten and --puncture.")
 
     @property
-    def zero_bits(self) -> int:
-        """Of the information: fixed, and without lanes at the ports."""
+    def bits_without_data(self) -> int:
+        """Of the code's message: those that have no lanes at the ports."""
         return 0 if self.whole is self else len(self.matching(0).shortened_columns)
 
     @cached_property
@@ -149,7 +149,7 @@ class BlockCore(Core):
 
     def sent_and_information_bits(self, mode: int) -> tuple[int, int]:
         code = self.codes[mode]
-        return self.sent_bits(code), code.k - self.zero_bits
+        return self.sent_bits(code), code.k - self.bits_without_data
 
     def sent_bits(self, code: BlockCode) -> int:
         return code.sent_bits if self.whole is self else self.matching(0).sent_bits
@@ -175,10 +175,17 @@ class BlockCore(Core):
 
     @property
     def warnings(self) -> list[str]:
+        def cure(code: BlockCode) -> str:
+            if isinstance(code, AddressCode) and code.form:
+                return "qc-enc and qc-dec-layered use its circulants, if every mode is such a table of addresses."
+            return (
+                "If the code is quasi-cyclic, give its rows and columns in that order; if it is an expanded matrix of"
+                " DVB, give qc-enc or qc-dec-layered --z 360, or --lanes 2 or more."
+            )
+
         slow = [
             f"{code.name} is not made of circulants (z = 1), so {self.name} takes its {code.ones:,} ones a clock at a"
-            " time, from ROMs as long as that. If the code is quasi-cyclic, give its rows and columns in that order;"
-            " if it is an expanded matrix of DVB, give qc-enc or qc-dec-layered --z 360, or --lanes 2 or more."
+            f" time, from ROMs as long as that. {cure(code)}"
             for code in self.codes
             if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1 and not self.hidden_forms
         ]
@@ -243,7 +250,7 @@ class BlockCore(Core):
 
     @property
     def info_bits_per_cycle(self) -> float:
-        return (self.codes[0].k - self.zero_bits) / self._claimed_cycles
+        return (self.codes[0].k - self.bits_without_data) / self._claimed_cycles
 
     @property
     def _claimed_cycles(self) -> int:
@@ -262,7 +269,7 @@ class BlockCore(Core):
 
     @property
     def info_share(self) -> float:
-        return (self.codes[0].k - self.zero_bits) / (
+        return (self.codes[0].k - self.bits_without_data) / (
             self.port_beats(self.beat_out, self.lanes_out) * self.port_out.lanes
         )
 
@@ -300,7 +307,7 @@ class BlockEncoderCore(BlockCore):
 
     @property
     def beat_in(self) -> BeatFormat:
-        return self._beat((code.k - self.zero_bits for code in self.codes), 1, self.mode_field)
+        return self._beat((code.k - self.bits_without_data for code in self.codes), 1, self.mode_field)
 
     @property
     def beat_out(self) -> BeatFormat:

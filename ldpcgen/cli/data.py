@@ -70,6 +70,8 @@ def encode(as_json: bool, **options: Any) -> None:
             f"Encoded {report.info_bits:,} bits into {report.coded_bits:,} with {report.code}."
             f" To trim the padding, decode with {whole_bytes}--length {report.info_bits} (into .txt)."
         )
+        if report.core == "dvb-tx":
+            click.echo(f"Give channel and decode --core dvb-rx --modulation {report.options['modulation'] or 'bpsk'}.")
 
 
 @click.command(cls=_WithDecoder)

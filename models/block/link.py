@@ -103,5 +103,5 @@ class BlockLink:
             totals = quickly.decode_lanes(decoder, values, quantiser.limit, code.n).totals
         else:
             totals = quickly.float_totals(decoder, matching.all_columns(received, FLOAT_LIMIT))
-        decided = (columns_of(totals, matching.data_columns) < 0).view(np.uint8)
-        return decided ^ data
+        wrong: Bits = (columns_of(totals, matching.data_columns) < 0).view(np.uint8) ^ data
+        return wrong

@@ -37,6 +37,8 @@ class BlockInfo(CodeInfo):
     modes: list[str]
     hidden_z: int | None = None
     """Of the circulants that a matrix with z = 1 has in another order."""
+    dvb_code: str | None = None
+    """The built-in code that has this table of addresses."""
 
 
 @dataclass(frozen=True)

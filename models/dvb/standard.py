@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ldpcgen.models.arrays import Indices
+from ldpcgen.models.arrays import Bits, Indices
 from ldpcgen.models.codes.address_code import GROUP, AddressCode
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.standards import dvb_entry, standard_table
@@ -32,12 +32,21 @@ def standard_name(code: BlockCode) -> str | None:
 @lru_cache(maxsize=128)
 def bch_of(code: BlockCode) -> Bch:
     if (name := standard_name(code)) is None:
+        hint = " An expanded DVB matrix needs --z 360." * (code.z == 1 and not isinstance(code, AddressCode))
         raise InputError(
             f"{code.name} is no code of DVB, so it has no BCH code; give one such as dvbs2-64800-1/2, or use qc-enc and"
-            " qc-dec-layered. An expanded DVB matrix needs --z 360."
+            f" qc-dec-layered.{hint}"
         )
     entry = dvb_entry(name)
     return Bch(FIELD_POLYNOMIALS[code.n], entry["t"], entry["k_bch"], code.k - entry["n_bch"])
+
+
+def is_bch_word(code: BlockCode, message: Bits) -> bool:
+    """Of this LDPC code's message. All zeros say nothing."""
+    if standard_name(code) is None or len(message) != code.k or not message.any():
+        return False
+    bch = bch_of(code)
+    return np.array_equal(bch.encode(message[None, bch.zeros_before :][:, : bch.k])[0], message)
 
 
 def column_order(code: BlockCode, symbol_bits: int) -> tuple[int, ...]:

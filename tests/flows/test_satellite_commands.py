@@ -24,6 +24,20 @@ def test_a_file_goes_through_8psk_and_a_bad_frame_is_flagged(cli):
     cli("ber dvb-rx --modulation 16qam").refused("DVB-S2 has no modulation 16qam")
 
 
+@pytest.mark.parametrize("encoder", ["dvb-tx", "qc-enc"])
+def test_bch_parity_is_not_left_in_the_data_unsaid(cli, encoder):
+    Path("data.bin").write_bytes(np.random.default_rng(0).bytes(1000))
+    cli(f"encode data.bin -o sent.bin --core {encoder} --code {CODE}")
+    cli(f"channel sent.bin -o heard.f32 --code {CODE} --ebn0 4")
+    warning = cli(f"decode heard.f32 -o back.bin --code {CODE} --json").json["warning"]
+    assert "--core dvb-rx" in warning if encoder == "dvb-tx" else warning is None
+
+
+def test_vectors_have_the_status_of_bch(tmp_path):
+    ldpcgen.vectors("dvb-rx", tmp_path, code=CODE, frames=1, ebn0=[0, 4])
+    assert np.genfromtxt(tmp_path / "frames.csv", delimiter=",", names=True)["failed"].tolist() == [1, 0]
+
+
 @pytest.mark.parametrize("rtl", ["", "--rtl"])
 def test_a_file_in_the_frames_of_c2(cli, rtl):
     Path("data.bin").write_bytes(data := np.random.default_rng(0).bytes(892))

@@ -5,7 +5,7 @@ import pytest
 
 import ldpcgen
 from benchmarks.satellite_checks import sent_by_model, vectors_in
-from ldpcgen import InputError, load_code
+from ldpcgen import InputError, LdpcgenWarning, load_code
 from ldpcgen.models.codes.address_code import AddressCode
 from ldpcgen.models.codes.standards import dvb_entry
 from ldpcgen.models.dvb.bch import Bch
@@ -59,6 +59,7 @@ FORMS = {
     "source with counts": "int table[40][5] = {"
     + ",\n".join("{" + ", ".join(map(str, [len(line), *line, 0][:5])) + "}" for line in TABLE)
     + "};",
+    "MATLAB": "\n".join(" ".join(map(str, [*line, "NaN"][:4])) for line in TABLE),
     "JSON": json.dumps(TABLE),
 }
 
@@ -68,9 +69,25 @@ def test_a_table_of_addresses_is_read(form, tmp_path):
     (path := tmp_path / "table.txt").write_text(FORMS[form])
     code = load_code(path, code_length=16200)
     assert code == load_code(SHORT)
-    assert bch_of(code).k == 14232
+    assert (bch_of(code).k, ldpcgen.code_info(code).dvb_code) == (14232, SHORT)
 
 
+@pytest.mark.parametrize(
+    ("table", "length", "words"),
+    [
+        (TABLE[:-1], 16200, "missing"),
+        ([[each + 1 for each in line] for line in TABLE], 16200, "from 1"),
+        ([[100 + number, *line] for number, line in enumerate(TABLE)], 16200, "number before"),
+        (TABLE, 16560, "another length"),
+    ],
+)
+def test_a_slip_in_a_standards_table_gets_a_warning(table, length, words, tmp_path):
+    (path := tmp_path / "table.json.txt").write_text(json.dumps(table))
+    with pytest.warns(LdpcgenWarning, match=f"{SHORT}.*{words}"):
+        assert ldpcgen.code_info(path, code_length=length).dvb_code is None
+
+
+@pytest.mark.filterwarnings("ignore:The table looks like")
 @pytest.mark.parametrize(
     ("length", "words"), [(None, "--code-length"), (14400, "greater"), (15840, "from 0 to 1439"), (64800, "end at")]
 )

@@ -27,7 +27,7 @@ from ldpcgen.models.errors import InputError
 
 LOADING_CYCLES = 2  # of a frame, beyond its beats
 NARROW_PORT_CYCLES = 4
-LANES_OF_A_GENERATOR, LANES_OF_A_FORM = 8, 24  # unless others are given
+LANES_OF_A_GENERATOR, DVB_ENCODER_LANES = 8, 24  # unless others are given
 MOST_LUTS_OF_A_GENERATOR = 300_000
 MOST_SLOWDOWN = 16  # that the smaller form may cost; a program takes hundreds of times as long for dense circulants
 
@@ -67,6 +67,17 @@ class QcEnc(BlockEncoderCore):
             raise InputError("--deep is for the full width; leave out it and --preset ecp5, or --lanes.")
 
     @property
+    def warnings(self) -> list[str]:
+        plan = self.narrow_plan if self.lanes and len(self.codes) > 1 else None
+        slow = [
+            f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, since shift registers serve only a"
+            " single code; give one --code, or more --lanes."
+            for mode, code in enumerate(self.codes)
+            if plan and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
+        ]
+        return [*slow[:1], *super().warnings]
+
+    @property
     def _transposition(self) -> Transposition | None:
         return Transposition.of(self.hidden_forms, Hold.gated_on(self.target))
 
@@ -80,7 +91,7 @@ class QcEnc(BlockEncoderCore):
         z = max(code.z for code in codes)
         if self.hidden_forms:
             lanes_in = lanes_out = 1
-        lanes, refusal = min(self.lanes or (LANES_OF_A_FORM if self.hidden_forms else z), z), None
+        lanes, refusal = min(self.lanes or (DVB_ENCODER_LANES if self.hidden_forms else z), z), None
         ports = lanes_in, lanes_out, Hold.gated_on(self.target)
         program = ProgramPlan(codes, lanes, *ports)
         try:

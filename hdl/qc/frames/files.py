@@ -7,6 +7,7 @@ import numpy as np
 from ldpcgen.hdl.frame_family import CAUSES, Layout
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.block.rate_matching import RateMatching
+from ldpcgen.models.dvb.standard import is_bch_word
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.frames import Frame
 
@@ -34,6 +35,7 @@ class BlockLayout(Layout):
         lengths = self._matching.data_bits, self._matching.sent_bits
         self.row_in, self.row_out = lengths[::-1] if core.beat_in.soft else lengths
         self.rate, self._frames, self._failed = self._matching.rate, 0, 0
+        self._has_bch_words = False
 
     def to_beats(self, rows: Values) -> Values:
         beat = self._core.beat_in
@@ -42,15 +44,19 @@ class BlockLayout(Layout):
 
     def from_answer(self, answer: Frame) -> Values:
         beat, size = self._core.beat_out, self._core.beat_out.sizes[self._mode]
+        rows = size.from_beats(answer.lanes)
         if self._core.beat_in.soft:
+            if not self._frames and len(rows):
+                self._has_bch_words = is_bch_word(self._matching.code, rows[0])
             holds, iterations = np.divmod(answer.user[:: size.beats], 1 << beat.offset_of("checks_hold"))
             self._frames, self._failed = self._frames + len(holds), self._failed + int((holds & 1 == 0).sum())
             if self.on_status:
                 self.on_status(iterations, holds & 1)
-        rows = size.from_beats(answer.lanes)
         return rows if self._has_stages else self._core.trimmed(self._matching, rows)
 
     def doubt(self) -> str | None:
+        if self._has_bch_words:
+            return "was made by dvb-tx or its like, and the output still has the BCH code's parity; give --core dvb-rx."
         if not self._failed:
             return None
         return f"has {self._failed:,} of {self._frames:,} frames whose checks still fail. It may be too noisy, {CAUSES}"

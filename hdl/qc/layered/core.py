@@ -36,7 +36,7 @@ from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.errors import InputError
 
 MAX_SLOTS = 100_000
-LANES_OF_A_FORM = 45  # unless others are given; more would wait for the port
+DVB_DECODER_LANES = 45  # unless others are given
 ANY_RATE = 0.5  # what a programmable core is tuned for
 
 
@@ -157,7 +157,7 @@ class QcDecLayered(LayeredArithmetic, MinSumDecoderCore):
 
     @property
     def _narrow_lanes(self) -> int:
-        return min(self.lanes or (LANES_OF_A_FORM if self.hidden_forms else self._room.z), self._room.z)
+        return min(self.lanes or (DVB_DECODER_LANES if self.hidden_forms else self._room.z), self._room.z)
 
     @property
     def _orders(self) -> Orders | None:

@@ -25,8 +25,8 @@ def read_matrix(path: Path, text: str | None, hints: Hints) -> BlockCode:
     """`text` is the file's content, if it is text."""
     try:
         code = binary.read_binary(path.read_bytes(), hints) if text is None else _read_text(text, hints)
-        if hints.z not in (None, getattr(code, "group", code.z)):
-            raise InputError(f"--z is {hints.z} and the file says {code.z}; leave out --z.")
+        if hints.z not in (None, own := getattr(code, "group", code.z)):
+            raise InputError(f"--z is {hints.z} and the file says {own}; leave out --z.")
     except InputError as error:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
     return code

@@ -1,8 +1,11 @@
 """A table of parity addresses, as DVB and ATSC print them: a line for each group of 360 information bits."""
 
+import re
+
 from ldpcgen.models.codes.address_code import GROUP, AddressCode
 from ldpcgen.models.codes.matrix_files.text import Line
-from ldpcgen.models.errors import InputError
+from ldpcgen.models.codes.standards import dvb_entry, standard_table
+from ldpcgen.models.errors import InputError, warn
 
 # ATSC A/322, 6.1.3.1. By length, the information bits and the accumulated parity bits of each code of type A.
 TYPE_A = {
@@ -12,7 +15,9 @@ TYPE_A = {
 
 
 def read_addresses(lines: list[Line], length: int) -> AddressCode:
-    table = _without_counts([[each for each in line.integers if each != -1] for line in lines])
+    table = _without_counts([[line.integer(word) for word in line.words if not _is_padding(word)] for line in lines])
+    if doubt := _near_miss(table, length):
+        warn(doubt)
     code = AddressCode.of(table, length, accumulated=_accumulated(table, length))
     # With too great a length the addresses would still fit, and give another code.
     if (highest := max(map(max, table))) < code.m // 2:
@@ -20,6 +25,30 @@ def read_addresses(lines: list[Line], length: int) -> AddressCode:
             f"The addresses end at {highest}, and a length of {length} has {code.m} checks; check --code-length."
         )
     return code
+
+
+def _is_padding(word: str) -> bool:
+    return word.lower() == "nan" or bool(re.fullmatch(r"-1(\.0*)?(e\+0+)?", word.lower()))
+
+
+def _near_miss(table: list[list[int]], length: int) -> str | None:
+    """A slip in copying a standard's table still gives a valid code, which no other equipment decodes."""
+    lines = [sorted(line) for line in table]
+    readings = {
+        "but its lines are not all the same: some may be missing, changed or out of order": lines,
+        "with its addresses counted from 1": [[each - 1 for each in line] for line in lines],
+        "with a number before each line": [sorted(line[1:]) for line in table],
+    }
+    doubt = None
+    for name in standard_table("dvb")["codes"]:
+        known = [sorted(line) for line in dvb_entry(name)["addresses"]]
+        if known == lines and f"-{length}-" in name:
+            return None
+        for slip, reading in readings.items():
+            if 2 * len(set(map(tuple, known)) & set(map(tuple, reading))) > len(known):
+                difference = "for another length" if known == lines else slip
+                doubt = doubt or f"The table looks like that of {name}, {difference}. Check it, or give that name."
+    return doubt
 
 
 def _without_counts(table: list[list[int]]) -> list[list[int]]:
