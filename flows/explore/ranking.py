@@ -12,13 +12,13 @@ ROUTABLE_SHARE = 0.45  # of an FPGA's LUTs; nextpnr hardly finishes a fuller one
 
 
 def ranked(screened: list[Candidate], requirement: Requirement) -> list[Candidate]:
-    """Front by front: first those that should be fast enough, then those that may be. If none may, the nearest."""
+    """Front by front: first those that should meet the limits, then those that may be. If none may, the nearest."""
     estimates, chip = {each: each.estimate for each in screened}, requirement.chip
 
     def shortfall(candidate: Candidate) -> float:
         estimate = estimates[candidate]
         fullness = estimate.size / (ROUTABLE_SHARE * chip.capacity.luts) if chip and chip.capacity else 0
-        return max(requirement.shortfall(estimate.throughput_mbps, estimate.latency_us), fullness)
+        return max(requirement.shortfall(estimate.throughput_mbps, estimate.latency_us, estimate.size), fullness)
 
     order: list[Candidate] = []
     for most in (1, ESTIMATE_DOUBT):

@@ -31,17 +31,31 @@ class Requirement:
     esn0: float | None = None
     """In place of `ebn0`."""
     channel: Channel | None = None
+    max_area_mm2: float | None = None
+    max_luts: int | None = None
+    mode: int | None = None
+    """The one that is judged, of a code with several."""
 
     def __post_init__(self) -> None:
         require_one_ratio(self.ebn0, self.esn0)
         require_range(self._noise_flag, self.ebn0 or self.esn0 or 0, *EBN0_RANGE)
         require_range("--ber", self.ber, 1e-15, 0.1)
-        for name, value in (("--min-throughput", self.min_throughput_mbps), ("--max-latency", self.max_latency_us)):
+        limits = {
+            "--min-throughput": self.min_throughput_mbps,
+            "--max-latency": self.max_latency_us,
+            "--max-area": self.max_area_mm2,
+            "--max-luts": self.max_luts,
+        }
+        for name, value in limits.items():
             require_range(name, 1 if value is None else value, 1e-6, 1e9)
         if self.target not in ("asic", "fpga"):
             raise InputError(f"--target is {self.target!r}; give asic or fpga.")
         if self.device and self.target == "asic":
             raise InputError("--device names an FPGA; leave it out, or give --target fpga.")
+        if self.max_area_mm2 and self.target == "fpga":
+            raise InputError("--max-area is in mm² of a chip; for an FPGA give --max-luts.")
+        if self.max_luts and self.target == "asic":
+            raise InputError("--max-luts is for an FPGA; give --target fpga too, or --max-area in mm².")
         if self.chip and not self.chip.capacity and (self.min_throughput_mbps or self.max_latency_us):
             raise InputError(f"{self.device} is not routed, so it has no clock to judge by; give another --device.")
 
@@ -68,7 +82,7 @@ class Requirement:
         return round(equally_good(self.ebn0_at(rate), rate, self.channel or Channel(), Channel()), EBN0_DIGITS)
 
     def link_of(self, core: Decoder) -> Link:
-        return with_channel(core.link, self.channel, core.code, core.llr_step)
+        return with_channel(core.link, self.channel, core.modes[0], core.llr_step)
 
     def takes_rate(self, rate: float) -> bool:
         return self.rate is None or abs(rate - self.rate) <= RATE_TOLERANCE
@@ -86,9 +100,10 @@ class Requirement:
                 f" {self.ber:g} below {limit:.2f} dB. Give a higher {self._noise_flag}."
             )
 
-    def shortfall(self, throughput_mbps: float | None, latency_us: float | None) -> float:
-        """The factor by which the worse of the two misses; at most 1 if both are met."""
+    def shortfall(self, throughput_mbps: float | None, latency_us: float | None, size: float) -> float:
+        """The factor by which the worst of them misses; at most 1 if all are met. `size` is in mm² or LUTs."""
         return max(
+            size / (self.max_area_mm2 or self.max_luts or math.inf),
             (self.min_throughput_mbps or 0) / (throughput_mbps or 1),
             (latency_us or 0) / (self.max_latency_us or math.inf),
         )

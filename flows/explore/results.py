@@ -33,10 +33,13 @@ class Figures:
     """After layout. Chips are ranked by these two, since wires cost wide decoders more than narrow ones."""
 
     @property
+    def size(self) -> float:
+        return self.estimated_core_area_mm2 or self.area_mm2 or self.luts or 0
+
+    @property
     def costs(self) -> tuple[float, float, float]:
-        size = self.estimated_core_area_mm2 or self.area_mm2 or self.luts or 0
         speed = self.estimated_throughput_mbps or self.throughput_mbps or self.info_bits_per_cycle
-        return size, self.energy_pj_per_bit or self.brams or 0, -speed
+        return self.size, self.energy_pj_per_bit or self.brams or 0, -speed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,10 +36,11 @@ class Search:
     _errors: list[LdpcgenError] = field(default_factory=list)
     _told: float = field(default_factory=time.monotonic)
 
+    def _shortfall(self, figures: Figures) -> float:
+        return self.requirement.shortfall(figures.throughput_mbps, figures.latency_us, figures.size)
+
     def meets(self, figures: Figures) -> bool:
-        return (
-            figures.fits is not False and self.requirement.shortfall(figures.throughput_mbps, figures.latency_us) <= 1
-        )
+        return figures.fits is not False and self._shortfall(figures) <= 1
 
     def run(self, candidates: list[Candidate], pool: Pool, seed: int, wanted: int, workers: int) -> None:
         rates = ErrorRates(self.requirement, pool, seed, self._watch)
@@ -113,17 +114,14 @@ class Search:
     @property
     def nearest(self) -> str | None:
         if self.measured:
-            proof, figures = min(
-                self.measured,
-                key=lambda pair: (
-                    pair[1].fits is False,
-                    self.requirement.shortfall(pair[1].throughput_mbps, pair[1].latency_us),
-                ),
-            )
+            proof, figures = min(self.measured, key=lambda pair: (pair[1].fits is False, self._shortfall(pair[1])))
             if figures.fits is False:
                 return f"{proof.candidate} meets the BER, but does not fit the device."
+            size = f"{figures.luts:,} LUTs" if figures.luts else f"an estimated {figures.size:.3g} mm²"
+            if figures.fmax_mhz is None:
+                return f"{proof.candidate} meets the BER, in {size}."
             speed = f"{figures.throughput_mbps:,.0f} Mb/s and a latency of {figures.latency_us:.3g} µs"
-            return f"{proof.candidate} meets the BER, with {speed}."
+            return f"{proof.candidate} meets the BER, in {size}, with {speed}."
         if best := min(self.failed, key=lambda outcome: outcome.point.ber_high, default=None):
             return f"{best.candidate} has BER {best.point.ber_text}, with an upper bound of {best.point.ber_high:.1e}."
         return None

@@ -38,12 +38,15 @@ class Line:
     mhz: float = 170
     pj_a_message_bit: float = 0.6
     targets: tuple[str, ...] = ("asic", "fpga")
+    needs_code: bool = False
+    """It is tried only with a --code, since it serves one standard and takes very long to synthesise."""
 
 
 _HIGH_RATES = tuple(f"pncc-384-32-{rate}" for rate in ("2/3", "3/4", "5/6"))
 _STANDARDS = (
     *(f"wimax-{length}-{rate}" for length in (576, 1152, 2304) for rate in ("1/2", "2/3B", "3/4A", "5/6")),
     *("nr-bg1-z64", "nr-bg2-z128", "nr-bg2-z128-rows12"),
+    *("wifi-1944-1/2", "wifi-1944-5/6", "ccsds-ar4ja-1024-1/2", "ccsds-ar4ja-1024-4/5", "ccsds-c2-8160"),
 )
 _NARROW = {"llr_bits": (4, 5)}
 LINES: dict[str, list[Line]] = {
@@ -58,7 +61,15 @@ LINES: dict[str, list[Line]] = {
         Line(("pncc-56-7", "pncc-192-16", "pncc-288-24", "pncc-1152-9-fpga", *_HIGH_RATES), _NARROW, (1,), 330, 0.8),
     ],
     "serial-dec": [Line(choices={"llr_bits": (5,)}, mhz=250, pj_a_message_bit=5)],
-    "qc-dec-layered": [Line(_STANDARDS, {"llr_bits": (5, 6)}, (1, 4), 250, 1.0)],
+    "qc-dec-layered": [
+        Line(_STANDARDS, {"llr_bits": (5, 6)}, (1, 4, 16), 250, 1.0),
+        Line(_STANDARDS, {"rule": ("amin",)}, (1, 4, 16), 200, 1.4),
+        Line(_STANDARDS, {"preset": ("ecp5",)}, mhz=320, targets=("fpga",)),
+    ],
+    "dvb-rx": [
+        Line(choices={"lanes": (12, 45, 72)}, mhz=200, pj_a_message_bit=1.4, needs_code=True),
+        Line(choices={"preset": ("ecp5",)}, mhz=200, targets=("fpga",), needs_code=True),
+    ],
 }
 """Any other decoder of the catalog is tried with its defaults."""
 
@@ -93,9 +104,9 @@ class Candidate:
         return int(self.core.options[self.knob])
 
     @property
-    def arithmetic(self) -> tuple[str, str, int, str | None]:
+    def arithmetic(self) -> tuple[object, ...]:
         """Candidates that share it have nearly one BER, whatever their lanes and storage."""
-        return self.core.name, self.core.code.name, self.core.llr_bits, self.options.get("preset")
+        return self.core.name, self.core.code.name, self.core.llr_bits, *map(self.options.get, ("preset", "rule"))
 
     def with_count(self, count: int) -> Self:
         change: dict[str, Any] = {self.knob: count}
@@ -131,13 +142,15 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
     """Of a given code, or of the built-in ones that have the rate."""
     found: dict[object, Candidate] = {}
     for kind in cores():
-        if not issubclass(kind, Decoder) or issubclass(kind, NrCore | DvbCore):
+        if not issubclass(kind, Decoder) or issubclass(kind, NrCore):
             continue
         for line in LINES.get(kind.name, [Line()]):
-            if requirement.target not in line.targets:
+            if requirement.target not in line.targets or (line.needs_code and not code):
                 continue
             for each in [code] if code else map(load_code, line.codes or [kind.default_code]):
                 for options in _options(requirement, line, each) if requirement.takes_rate(float(each.rate)) else []:
+                    if issubclass(kind, DvbCore) and requirement.channel:
+                        options["modulation"] = requirement.channel.modulation
                     with suppress(InputError):  # the core cannot serve this code, or the modulation its frames
                         core = configure(kind, code=each, **options)
                         if requirement.channel:

@@ -24,8 +24,11 @@ from ldpcgen.cli.common import (
 @click.option("--ber", type=float, required=True, help="The most bit errors there, such as 1e-6.")
 @click.option("--min-throughput", type=float, help="In Mb/s of information.")
 @click.option("--max-latency", type=float, help="In µs, from the first input to the first output.")
+@click.option("--max-area", type=float, help="In mm² of core, as estimated after layout.")
+@click.option("--max-luts", type=int, help="The same for an FPGA.")
 @click.option("--rate", help="Only codes of this rate, such as 3/4.  [default: any]")
-@click.option("--code", help="Only this built-in code or file.")
+@click.option("--code", multiple=True, help="Only this built-in code or file; several are modes.")
+@click.option("--mode", type=int, help="The one that must meet the requirement, of a code with several.")
 @click.option("--target", type=click.Choice(["asic", "fpga"]), help="SkyWater 130 nm, or an FPGA.  [default: asic]")
 @click.option("--device", help="The FPGA.  [default: ecp5-85k]")
 @click.option("--designs", default=3, show_default=True, help="How many to prove and synthesise.")
@@ -36,12 +39,12 @@ from ldpcgen.cli.common import (
 @seed_option()
 @jobs_option
 @json_option
-def explore(as_json: bool, **options: Any) -> int:
+def explore(as_json: bool, code: tuple[str, ...], **options: Any) -> int:
     """Find the cheapest decoders that meet a BER."""
     from ldpcgen.flows.explore.command import explore
     from ldpcgen.flows.reports.tables import explore_notes, explore_table
 
-    report = explore(progress=tell, **options)
+    report = explore(code=code or None, progress=tell, **options)
     if as_json:
         print_json(report.as_json())
     elif report.designs:

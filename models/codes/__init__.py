@@ -53,7 +53,7 @@ def load_code(code: CodeLike, **hints: Any) -> Code:
     A list of block codes gives the modes of one core.
     `z`, `layout`, `scaling`, `entry` and `code_length` settle what a matrix file leaves open.
     """
-    if isinstance(code, list | tuple) and code and all(map(_is_row, code)):
+    if isinstance(code, list | tuple) and is_matrix(code):
         if len(set(map(len, code))) > 1:
             raise InputError("The rows of this matrix differ in length; fill them, with -1 for an empty block.")
         code = np.array(code)
@@ -73,6 +73,11 @@ def load_code(code: CodeLike, **hints: Any) -> Code:
     if not codes or len(blocks) < len(codes):
         raise InputError("Only block codes can share a core; give --code once, or block codes only.")
     return BlockModes.of(blocks)
+
+
+def is_matrix(items: Sequence[object]) -> bool:
+    """A list of rows, and not of codes."""
+    return bool(items) and all(map(_is_row, items))
 
 
 def _is_row(item: object) -> bool:

@@ -9,8 +9,11 @@ import pytest
 import ldpcgen
 from ldpcgen.flows.ber import simulation
 from ldpcgen.flows.explore import search
+from ldpcgen.flows.explore.requirement import Requirement
 from ldpcgen.flows.explore.results import Figures, pareto_front
+from ldpcgen.flows.explore.space import candidates
 from ldpcgen.flows.tools.running import run_tool
+from ldpcgen.models.channel.modem import Channel
 
 EASY = {"ebn0": 5, "ber": 1e-3, "code": "pncc-56-7"}
 
@@ -116,6 +119,34 @@ def test_what_came_nearest(cli, no_synthesis, options, words):
     assert words in outcome.out
 
 
+def test_a_most_area(cli, no_synthesis):
+    areas = [each.area_mm2 for each in ldpcgen.explore(**EASY, designs=4).designs]
+    limit = (areas[0] + areas[-1]) / 2
+    small = ldpcgen.explore(**EASY, designs=4, max_area=limit)
+    assert small.designs
+    assert all(each.area_mm2 <= limit for each in (*small.designs, *small.dominated))
+    assert "mm²" in ldpcgen.explore(**EASY, max_area=1e-4).nearest
+
+
+def test_one_mode_of_a_core_with_several_is_judged(cli, no_synthesis):
+    codes = "--code wifi-648-1/2 --code wifi-648-5/6"
+    (row,) = cli(f"explore --ebn0 9 --modulation 16qam --ber 1e-3 --designs 1 --json {codes} --mode 1").json["designs"]
+    assert row["rate"] == 5 / 6
+    assert codes in row["command"]
+
+    core = ldpcgen.make_core(row["core"], code=codes.split()[1::2], **row["options"])
+    (point,) = ldpcgen.ber(core, mode=1, ebn0=9, modulation="16qam", max_bits=row["bits"], frame_errors=10**6).points
+    assert point.ber_low <= row["ber"] <= point.ber_high
+
+
+def test_the_receiver_of_dvb_is_a_candidate_for_its_codes():
+    requirement = Requirement(5, 1e-6, None, None, None, "fpga", "ecp5-85k", channel=Channel("8psk"))
+    found = candidates(requirement, ldpcgen.load_code("dvbs2-16200-8/9"))
+    chains = [each for each in found if each.core.name == "dvb-rx"]
+    assert {each.core.modulation for each in chains} == {"8psk"}
+    assert all(each.with_count(9).estimate.throughput_mbps > 0 for each in chains)
+
+
 def test_the_time_limit_stops_simulation_and_tools(monkeypatch, tmp_path):
     assert not ldpcgen.explore(ebn0=6, ber=1e-15, code="pncc-56-7", time_limit=1).complete
     started = []
@@ -147,6 +178,11 @@ def test_the_time_limit_stops_simulation_and_tools(monkeypatch, tmp_path):
         ("--ebn0 3 --ber 1e-6 --plot front.doc", ".png"),
         ("--ebn0 3 --ber 1e-6 --code a.json -o a.json", "one file"),
         ("--ebn0 3 --ber 1e-6 --code wifi", "wifi-1944-1/2"),
+        ("--ebn0 3 --ber 1e-6 --code wifi --mode 12", "--mode"),
+        ("--ebn0 3 --ber 1e-6 --mode 1", "--mode"),
+        ("--ebn0 3 --ber 1e-6 --max-area 0", "--max-area"),
+        ("--ebn0 3 --ber 1e-6 --max-area 1 --target fpga", "--max-luts"),
+        ("--ebn0 3 --ber 1e-6 --max-luts 1000", "--target fpga"),
         ("--ebn0 3", "--ber"),
     ],
 )
