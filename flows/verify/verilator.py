@@ -17,6 +17,7 @@ HARNESS = Path(__file__).with_name("harness.cpp")
 OLDEST = 4.2
 SEPARATE_ABOVE_BITS = 20_000  # below this much storage, compiling a tile apart costs more than it saves
 LARGE_ROM = re.compile(r"^ +\d+'d512: ", re.MULTILINE)  # Verilator's table pass takes time with the square of its size
+HUGE_ROM = re.compile(r"^ +\d+'d16384: ", re.MULTILINE)  # the C++ optimiser takes many minutes and gigabytes over it
 
 
 def verilator_version() -> str:
@@ -74,7 +75,8 @@ def compile_with(harness: str, sources: Mapping[str, str], top: str, prefix: str
         # Not `--build -j`: that translates a tile twice at once, and may compile a file that is half written.
         run_tool("verilator", ["verilator", *options, *sources, str(folder / "harness.cpp")], folder)
         make = ["make", "-C", "obj_dir", "-f", f"{prefix}.mk", "-j", str(available_cores())]
-        run_tool("verilator", [*make, "OPT_FAST=-O1", "OPT_GLOBAL=-O0"], folder)
+        level = 0 if any(map(HUGE_ROM.search, sources.values())) else 1
+        run_tool("verilator", [*make, f"OPT_FAST=-O{level}", "OPT_GLOBAL=-O0"], folder)
         return ["obj_dir/harness"]
 
     return cached("verilator", [dict(sources), harness, options, versions()], build) / "harness"

@@ -184,8 +184,8 @@ class BlockCore(Core):
             )
 
         slow = [
-            f"{code.name} is not made of circulants (z = 1), so {self.name} takes its {code.ones:,} ones a clock at a"
-            f" time, from ROMs as long as that. {cure(code)}"
+            f"{code.name} is not made of circulants (z = 1), so {self.name} works on one bit at a time, from long ROMs:"
+            f" the matrix has {code.ones:,} ones. {cure(code)}"
             for code in self.codes
             if code.z == 1 and code.ones > MANY_ONES and self.beat_lanes(code) == 1 and not self.hidden_forms
         ]

@@ -180,5 +180,5 @@ def test_hardware_that_is_too_large_or_too_slow(cli):
     code = ldpcgen.BlockCode.from_ones(
         np.repeat(np.arange(1500), 4), np.c_[columns, 1500 + np.arange(1500)].ravel(), (1500, 3000)
     )
-    with pytest.warns(ldpcgen.LdpcgenWarning, match="6,000 ones a clock at a time"):
+    with pytest.warns(ldpcgen.LdpcgenWarning, match="one bit at a time.* 6,000 ones"):
         ldpcgen.make_core("qc-enc", code=code)

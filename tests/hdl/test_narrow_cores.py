@@ -4,8 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import ldpcgen
 from ldpcgen import BlockCode, InputError, generate, load_code, make_core, verify
 from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, ProgramPlan
+from ldpcgen.hdl.qc.narrow.encoder.substitution_plan import SubstitutionPlan
 from ldpcgen.hdl.qc.narrow.shifts import stored_shifts
 from tests.hdl.test_block_cores import MIXED, STACKED, SUMS, UNEVEN_ROWS
 
@@ -63,6 +65,34 @@ def test_encoders(case):
     core = make_core("qc-enc", **{"target": "fpga"} | options)
     assert type(core.whole.narrow_plan) is form
     passes(core)
+
+
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        ("array-5-3-5", {"target": "asic"}),
+        ("array-rc-5-3-5", {"lanes_in": 3, "shorten": 2}),
+        (PARTIAL, {"lanes_out": 4}),
+    ],
+    ids=["dependent rows", "no gap", "information among the parity"],
+)
+def test_a_plain_matrix_is_encoded_by_substitution(code, options, monkeypatch):
+    """Small codes stand for those whose program and generator would be too large."""
+    monkeypatch.setattr("ldpcgen.hdl.qc.encoder.core.MOST_LUTS_OF_A_GENERATOR", 0)
+    monkeypatch.setattr("ldpcgen.hdl.qc.encoder.program.MAX_OPERATIONS", 0)
+    plain = ldpcgen.load_code(ldpcgen.load_code(code).matrix, z=1)
+    core = make_core("qc-enc", code=plain, **{"target": "fpga"} | options)
+    assert type(core.whole.narrow_plan) is SubstitutionPlan
+    assert (core.whole.narrow_plan.gap_bits == 0) == (code != "array-5-3-5")
+    report = passes(core)
+    if core.whole is core and not core.has_gearbox_out:
+        assert report.latency_cycles == core.latency_cycles
+
+
+@pytest.mark.full
+@pytest.mark.filterwarnings("ignore:joint-9216 is not made of circulants")
+def test_the_joint_code_has_an_encoder():
+    passes(make_core("qc-enc", code="joint-9216", target="fpga"), "verilator")
 
 
 @pytest.mark.parametrize("name", ["qc-enc", "qc-dec-layered"])

@@ -20,6 +20,8 @@ from ldpcgen.hdl.qc.frames.loader import Intake
 from ldpcgen.hdl.qc.narrow.encoder.generator_encoder import generator_encoder
 from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, NarrowEncoder, ProgramPlan
 from ldpcgen.hdl.qc.narrow.encoder.program_encoder import program_encoder
+from ldpcgen.hdl.qc.narrow.encoder.substitution_encoder import substitution_encoder
+from ldpcgen.hdl.qc.narrow.encoder.substitution_plan import SubstitutionPlan
 from ldpcgen.hdl.qc.narrow.transposer import Transposition, transposer
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.hidden_form import HiddenForm, is_accumulated
@@ -112,6 +114,8 @@ class QcEnc(BlockEncoderCore):
             quickest = min(each.encoding_cycles(0) for each in choices)
             quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
             return min(quick, key=lambda each: each.estimated_luts)
+        if (substitution := SubstitutionPlan(codes, 1, *ports)).can_serve:
+            return substitution
         raise refusal or InputError(
             f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
             " size; give one --code, or leave out --lanes."
@@ -126,6 +130,10 @@ class QcEnc(BlockEncoderCore):
     @property
     def is_narrow(self) -> bool:
         return self.narrow_plan is not None
+
+    @property
+    def gears_itself(self) -> bool:
+        return super().gears_itself and not isinstance(self.narrow_plan, SubstitutionPlan)
 
     @cached_property
     def plan(self) -> EncoderPlan:
@@ -189,6 +197,8 @@ class QcEnc(BlockEncoderCore):
                 "Generator's rows",
                 f"{len(self.narrow_plan.register_columns)} shift registers",
             ]
+        if isinstance(self.narrow_plan, SubstitutionPlan):
+            return ["Loader\nRAM of bits", "Check's sum", f"Gap\n{self.narrow_plan.gap_bits} bits"]
         return ["Loader\nInput RAM", "Shifter", "Accumulator\nScratch RAM"]
 
     def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
@@ -216,4 +226,6 @@ def _to_encode(form: HiddenForm) -> BlockCode:
 
 
 def _narrow_encoder(clk: Sig, rst: Sig, source: Stream, sink: Stream, plan: NarrowEncoder | None) -> Logic:
+    if isinstance(plan, SubstitutionPlan):
+        return substitution_encoder(clk, rst, source, sink, plan)
     return (generator_encoder if isinstance(plan, GeneratorPlan) else program_encoder)(clk, rst, source, sink, plan)
