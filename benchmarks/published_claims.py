@@ -17,6 +17,8 @@ from ldpcgen.models.check_rules import FloatMaxQuartet
 POINTS: dict[str, tuple[float, str]] = {
     "qc-dec-row-parallel": (2.6, ""),
     "qc-dec-row-parallel --code array-347-3-6": (2.6, "1e-6"),
+    "qc-dec-overlap": (2.2, ""),
+    "qc-dec-overlap --preset compact": (2.2, ""),
     "joint-dec": (2.0, "1e-6"),
     "tdmp-dec": (2.6, ""),
     "tdmp-dec --total-bits 4": (2.6, ""),

@@ -173,5 +173,7 @@ def test_published_decoders_keep_their_papers_cycle_counts():
         return make_core(name, iterations=11).cycles_per_frame - make_core(name, iterations=10).cycles_per_frame
 
     assert (cycles_an_iteration("qc-dec-flooding"), cycles_an_iteration("qc-dec-row-parallel")) == (33, 3)
+    assert make_core("qc-dec-sum-product").pass_cycles() == 19
+    assert make_core("qc-dec-overlap", preset="compact").storage_bits <= 89_856
     overlap = make_core("qc-dec-overlap")
     assert all(overlap.pass_cycles(mode) <= 100 for mode, code in enumerate(overlap.codes) if "5/6" in code.name)

@@ -33,6 +33,11 @@ class PassDecoderCore(BlockDecoderCore):
     def engine_bits(self) -> int:
         """That it stores."""
 
+    @property
+    def verdict_cycles(self) -> int:
+        """Those by which the last pass is longer, if passes overlap."""
+        return 0
+
     def check(self) -> None:
         super().check()
         if any(code.punctured for code in self.codes):
@@ -52,7 +57,7 @@ class PassDecoderCore(BlockDecoderCore):
         return self.pass_cycles(mode)
 
     def _decoding_cycles(self, mode: int) -> int:
-        return (self.iterations + 1) * self.pass_cycles(mode) + CYCLES_BETWEEN_FRAMES
+        return (self.iterations + 1) * self.pass_cycles(mode) + self.verdict_cycles + CYCLES_BETWEEN_FRAMES
 
     @property
     def cycles_per_frame(self) -> int:

@@ -27,7 +27,10 @@ class QcDecOverlap(PassDecoderCore):
     name: ClassVar[str] = "qc-dec-overlap"
     summary: ClassVar[str] = "Block decoder for 802.16e: overlapped phases and self-routing networks (Liu)"
     default_code: ClassVar[str] = "wimax"
-    presets: ClassVar = {"small": {"code": ("array-rc-7-3-5", "array-5-2-4"), "iterations": 3, "llr_bits": 4}}
+    presets: ClassVar = {
+        "small": {"code": ("array-rc-7-3-5", "array-5-2-4"), "iterations": 3, "llr_bits": 4},
+        "compact": {"llr_bits": 5},
+    }
 
     llr_bits: int = option(int, 6, "Bits of a channel value and of a message.", (3, 7))
     iterations: int = option(int, 20, "The most iterations, unless a frame asks for others.", (1, MAX_ITERATIONS))

@@ -19,7 +19,7 @@ from ldpcgen.hdl.qc.arithmetic.log_domain import (
 from ldpcgen.hdl.qc.decoder_family import MAX_ITERATIONS
 from ldpcgen.hdl.qc.frames.unloader import info_words
 from ldpcgen.hdl.qc.passes.core import PassDecoderCore
-from ldpcgen.hdl.qc.passes.sum_product_engine import PIPELINE_CYCLES, Block, SumProduct, sum_product_engine
+from ldpcgen.hdl.qc.passes.sum_product_engine import PIPELINE_CYCLES, TURN_CYCLES, Block, SumProduct, sum_product_engine
 from ldpcgen.hdl.qc.passes.top import Pass
 from ldpcgen.models.block.decoders import FloodingBlockDecoder
 
@@ -49,7 +49,7 @@ class QcDecSumProduct(PassDecoderCore):
             info, blocks, both_shifts = info_words(code), [], []
             for place in range(rows * code.block_columns):
                 column, row = divmod(place, rows)
-                marks = row == 0, row == rows - 1, row == 0 and column in info
+                marks = row == 0, row == rows - 1, column == code.block_columns - 1, row == 0 and column in info
                 blocks.append(Block((row, column) in shifts, row, column, place, *marks, info.get(column, 0)))
                 both_shifts.append((shift := shifts.get((row, column), 0)) | -shift % z << shape.amount_bits)
             routines.append(store.add(blocks, both_shifts))
@@ -76,7 +76,11 @@ class QcDecSumProduct(PassDecoderCore):
         return sum_product_engine(clk, rst, at, self.plan)
 
     def pass_cycles(self, mode: int = 0) -> int:
-        return self.plan.routines[mode].length + self.plan.rows + PIPELINE_CYCLES
+        return self.plan.routines[mode].length + TURN_CYCLES
+
+    @property
+    def verdict_cycles(self) -> int:
+        return self.plan.rows + PIPELINE_CYCLES - TURN_CYCLES
 
     @property
     def engine_bits(self) -> int:

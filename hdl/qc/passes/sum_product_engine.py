@@ -4,22 +4,23 @@ from dataclasses import dataclass
 
 from ldpcgen.hdl.blocks.arithmetic import resized, signs_of
 from ldpcgen.hdl.blocks.expressions import and_, decoded, each_lane, indexed, masked, mux, nonzero, not_, or_, selected
-from ldpcgen.hdl.blocks.gates import connect, drive
+from ldpcgen.hdl.blocks.gates import connect, drive, ignored
 from ldpcgen.hdl.blocks.memories import Access, Ram, ram
 from ldpcgen.hdl.blocks.pipeline import Pipeline, Stage
 from ldpcgen.hdl.blocks.programs import Routine, Walk, walker
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape
 from ldpcgen.hdl.blocks.shifters import shifter
 from ldpcgen.hdl.blocks.tables import program_fields, rom_entry
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.statements import Named
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, join, low, split, tied
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, join, low, named, split, tied
 from ldpcgen.hdl.qc.arithmetic.lanes import change_total, through_table
 from ldpcgen.hdl.qc.arithmetic.log_domain import MESSAGE_BITS, TO_LOG, add_edge, check_answer, sum_bits
 from ldpcgen.hdl.qc.passes.top import Pass
 
 PIPELINE_CYCLES = 5  # beyond the wait for a column's total
+TURN_CYCLES = 4  # between two passes, until the first row's sum is complete
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Block:
     """It is its column's first."""
     ends_column: bool
     """It is its column's last."""
+    ends_row: bool
+    """It is its row's last."""
     is_info: bool
     """Its column's decisions go to the output RAM."""
     info_word: int
@@ -64,16 +67,16 @@ def _shifter(stage: Stage, value: Net, amount: str, result: Net, shape: Shape) -
     return shifter(Clocking(stage.pipeline.clk, tied(True)), value, size, stage[amount], result, shape)
 
 
-def fetch_block(stage: Stage, walk: Walk, at: Pass, plan: SumProduct) -> Logic:
+def fetch_block(stage: Stage, walk: Walk, fresh: Net, at: Pass, plan: SumProduct) -> Logic:
     """The program's step."""
     clk, running = stage.pipeline.clk, stage["running"]
     numbers = {"row": len(counter(plan.rows - 1)), "column": len(at.read_word), "info_word": len(at.write_word)}
     numbers["place"] = len(counter(plan.rows * plan.columns - 1))
-    flags = dict.fromkeys(["present", "starts_column", "ends_column", "is_info"])
+    flags = dict.fromkeys(["present", "starts_column", "ends_column", "ends_row", "is_info"])
     block = program_fields("program", clk, walk.address, plan.blocks, numbers | flags)
     forward, backward = split(rom_entry("shifts", clk, walk.shift_address, plan.shifts, 2 * plan.shape.amount_bits), 2)
     stage.put(**{name: block[name] for name in numbers}, **{name: and_(running, block[name]) for name in flags})
-    stage.put(recalling=and_(stage["present"], not_(at.fresh)), forward=forward, backward=backward)
+    stage.put(recalling=and_(stage["present"], not_(fresh)), forward=forward, backward=backward)
     return []
 
 
@@ -121,11 +124,12 @@ def update_checks(stage: Stage, final_sums: list[Sig], at: Pass, plan: SumProduc
     decisions_to_checks = _shifter(stage, stage["decisions"], "forward", routed_decisions, plan.shape)
     sums, row_select = [bits(len(updated)) for _ in final_sums], decoded(stage["row"], plan.rows, stage["present"])
     adders = add_edge.across(lanes, selected(row_select, sums), routed, routed_decisions, updated)
+    row_ends = decoded(pipe["verdict"]["row"], plan.rows, pipe["verdict"]["ends_row"])
     next_sum, logic = mux(at.start, constant(len(updated)), updated), list[Logic]()
     for index, (running_sum, final_sum) in enumerate(zip(sums, final_sums, strict=True)):
         without_parity = each_lane(running_sum, lanes, lambda lane: low(lane, len(lane) - 1), "without_parity")
         logic.append(register_bank(clk, or_(at.start, bit(row_select, index)), next_sum, running_sum, plan.hold))
-        logic.append(register_bank(clk, at.start, without_parity, final_sum, plan.hold))
+        logic.append(register_bank(clk, bit(row_ends, index), without_parity, final_sum, plan.hold))
     fifo = ram(
         clk,
         write=Access(stage["present"], stage["place"], routed),
@@ -140,16 +144,24 @@ def update_checks(stage: Stage, final_sums: list[Sig], at: Pass, plan: SumProduc
 
 @module(tile=True)
 def sum_product_engine(clk: Sig, rst: Sig, at: Pass, plan: SumProduct) -> Logic:
-    """A block a cycle, column by column. Its answer is added to the column's total, and a column later taken off it."""
-    stages = {"address": 0, "fetch": 1, "answer": 2, "sum": 3}
+    """A block a cycle, column by column. Its answer is added to the column's total, and a column later taken off it.
+
+    The next pass starts before the last one's verdict. If that ends the frame, it is dropped before it stores anything.
+    """
+    stages = {"address": 0, "fetch": 1, "answer": 2, "sum": 3, "turn": TURN_CYCLES}
     stages |= {"subtract": 3 + plan.rows, "check": 4 + plan.rows, "verdict": PIPELINE_CYCLES + plan.rows}
-    pipe, walk = Pipeline(clk, stages, rst=rst, hold=plan.hold), Walk.over(len(plan.blocks), len(plan.shifts))
+    stops = named("stops", or_(rst, and_(at.done, not_(at.start))))
+    starts_frame = named("starts_frame", and_(at.start, not_(at.done)))
+    pipe, walk = Pipeline(clk, stages, rst=stops, hold=plan.hold), Walk.over(len(plan.blocks), len(plan.shifts))
     final_sums = list[Sig](bits(plan.shape.lanes * (plan.sum_bits - 1)) for _ in range(plan.rows))
     posterior = bits(plan.shape.lanes * plan.total_bits)
     pipe["address"].put(running=walk.running, ending=walk.ending)
+    starts_pass = named("starts_pass", or_(starts_frame, pipe["turn"]["ending"]))
+    fresh = registered(clk, starts_pass, starts_frame)
     return (
-        walker(clk, rst, tied(True), start=at.start, choice=at.next_mode, walk=walk, routines=plan.routines),
-        pipe["fetch"].run(fetch_block, walk, at, plan),
+        ignored(at.fresh),
+        walker(clk, stops, tied(True), start=starts_pass, choice=at.next_mode, walk=walk, routines=plan.routines),
+        pipe["fetch"].run(fetch_block, walk, fresh, at, plan),
         pipe["answer"].run(answer_block, final_sums, at, plan),
         pipe["sum"].run(sum_column, at.values, posterior, plan),
         pipe["subtract"].run(subtract_answer, posterior, at, plan),
