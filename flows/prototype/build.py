@@ -82,6 +82,7 @@ def prototype(
         clock_mhz=top.clock_mhz,
         baud=top.baud,
         throughput_mbps=round(top.clock_mhz * pair.info_bits_per_cycle, 3),
+        modes=len(pair.in_modes),
         **built,
     )
 

@@ -28,6 +28,8 @@ class PrototypeReport(Report):
     baud: int
     throughput_mbps: float
     """Information bits tested, at `clock_mhz` and the full count of iterations."""
+    modes: int = 1
+    """How many the host can choose from."""
     bitstream: str | None = None
     """Its path; in prototype.json, from that folder."""
     load_command: str | None = None
@@ -51,7 +53,7 @@ def read_prototype(folder: Path) -> tuple[PrototypeReport, Pair]:
         code = replace(load_code(folder / CODE), name=report.code)
         if all(
             type(number) in (int, float) and number > 0
-            for number in (report.baud, report.clock_mhz, report.throughput_mbps)
+            for number in (report.baud, report.clock_mhz, report.throughput_mbps, report.modes)
         ):
             encoder = make_core(report.encoder, code=code, **report.encoder_options)
             return report, Pair(encoder, make_decoder(report.core, code=code, **report.options))

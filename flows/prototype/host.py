@@ -50,13 +50,15 @@ class Tester:
     pair: Pair
     identity: int
     clock_hz: float
+    has_modes: bool = False
+    """Else the bitstream may lack their register."""
 
     def check_identity(self) -> None:
         if self.link.read("magic") != MAGIC or self.link.read("identity") != self.identity:
             raise ToolError("The board holds another bitstream; load this folder's.")
 
     def set_noise(self, ebn0: float) -> AliasTable:
-        table = AliasTable.of(self.pair.decoder.quantiser, noise_sigma(ebn0, self.pair.decoder.rate))
+        table = AliasTable.of(self.pair.quantiser, noise_sigma(ebn0, self.pair.rate))
         self.link.write("run", 0)
         for index, entry in enumerate(table.entries):
             self.link.write("noise_entry", index << RANDOM_BITS | entry)
@@ -69,10 +71,10 @@ class Tester:
         self._require(link.read("frames") != 0)
         link.write("run", 0)
         for name, value in vars(settings).items():
-            if name not in ("run", "noise_entry"):
+            if name not in ("run", "noise_entry") and (name != "mode" or self.has_modes):
                 link.write(name, value)
         link.write("run", 1)
-        cycles = (settings.frames + 2 * pair.margin_frames + 4) * pair.frame_bits / pair.info_bits_per_cycle
+        cycles = (settings.frames + 2 * pair.margin_frames + 4) * pair.frame_cycles
         start = time.monotonic()
         while not link.read("done"):
             self._require(link.read("run") == 1)
@@ -91,7 +93,8 @@ class Tester:
         """Each stage alone, and then all together, must equal the model."""
         noise = self.set_noise(ebn0)
         for name, test in SELF_TESTS.items():
-            settings = replace(test, frames=1 + self.pair.is_block, seed=hardware_seed(np.random.SeedSequence(seed)))
+            start = hardware_seed(np.random.SeedSequence(seed))
+            settings = replace(test, frames=1 + self.pair.is_block, seed=start, mode=self.pair.mode)
             got, expected = (
                 self.run(settings),
                 replace(expected_results(self.pair, settings, noise), identity=self.identity),
@@ -104,13 +107,15 @@ class Tester:
 
     def counts(self, ebn0: float, seed: int, limits: Limits) -> Iterator[ErrorCounts]:
         """After each batch. Batches grow, by a rule that depends on the counts alone."""
-        link, counts, batch = self.pair.decoder.link, ErrorCounts(), 0
+        link, counts, batch = self.pair.link, ErrorCounts(), 0
         self.set_noise(ebn0)
         while not limits.reached(link, counts):
             wanted = counts.frames * min(3, limits.frame_errors / max(1, counts.frame_errors) - 0.9)
             bits = min(LARGEST_BATCH_BITS, max(FIRST_BATCH_BITS, wanted * link.frame_bits))
             frames = min(-int(-bits // link.frame_bits), limits.max_frames(link) - counts.frames, 2**32 - 1)
-            got = self.run(Settings(frames=frames, seed=hardware_seed(batch_seed(ebn0, seed, batch))))
+            got = self.run(
+                Settings(frames=frames, seed=hardware_seed(batch_seed(ebn0, seed, batch)), mode=self.pair.mode)
+            )
             if (got.counted_frames, got.bits) != (frames, frames * link.frame_bits):
                 raise ToolError(
                     f"The board gave {got.counted_frames} of {frames} frames. Check that its timing was met."
@@ -142,6 +147,7 @@ def board(
     ebn0: Ebn0Like | None = None,
     max_bits: float | None = None,
     frame_errors: int = 100,
+    mode: int = 0,
     shorten: int = 0,
     puncture: int = 0,
     seed: int = 0,
@@ -154,6 +160,10 @@ def board(
 ) -> BerReport:
     """Check the bitstream, run its self-test, and measure error rates. What was measured is saved whatever happens."""
     built, pair = read_prototype(Path(folder))
+    if mode and built.modes < len(pair.in_modes):
+        raise InputError("This bitstream runs only its first mode; build it again with `ldpcgen prototype`.")
+    require_range("--mode", mode, 0, len(pair.in_modes) - 1)
+    pair = pair.in_modes[mode]
     if (asked := pair.decoder.unmatched(shorten, puncture)) != pair.decoder.unmatched():
         raise InputError(
             "Shortening and puncturing are part of the bitstream, and this one has others;"
@@ -166,7 +176,7 @@ def board(
     )
     if simulate == (port is not None):
         raise InputError(f"Give either --port or --simulate. To load the board: {loading or 'build its bitstream'}")
-    engine, link = "simulated board" if simulate else "board", pair.decoder.link
+    engine, link = "simulated board" if simulate else "board", pair.link
     points = above_the_limit(link.rate, DEFAULT_MARGINS) if ebn0 is None else ebn0_values(ebn0)
     max_bits = DEFAULT_MAX_BITS[engine] if max_bits is None else max_bits
     require_range("--max-bits", max_bits, 1, 1e18)
@@ -181,8 +191,9 @@ def board(
         rate=link.rate,
         frame_bits=link.frame_bits,
         points=(),
-        mode_code=pair.decoder.modes[0].name,
-        input_step=pair.decoder.quantiser.step,
+        mode=mode,
+        mode_code=pair.decoder.modes[mode].name,
+        input_step=pair.quantiser.step,
     )
     with ExitStack() as stack:
         if simulate:
@@ -191,7 +202,8 @@ def board(
         connection = stack.enter_context(open_link(name, built.baud, ANSWER_SECONDS[engine]))
         if loading and not simulate:
             progress(f"The board must hold this bitstream: {loading}")
-        tester = Tester(connection, pair, built.identity, SIMULATED_HZ if simulate else 1e6 * built.clock_mhz)
+        clock_hz = SIMULATED_HZ if simulate else 1e6 * built.clock_mhz
+        tester = Tester(connection, pair, built.identity, clock_hz, built.modes > 1)
         tester.check_identity()
         tester.self_test(above_the_limit(link.rate, [0.5])[0], seed)
         progress("The self-test has passed")

@@ -5,12 +5,13 @@ from myhdl import always, always_comb
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.hdl.blocks.arithmetic import add
 from ldpcgen.hdl.blocks.expressions import and_, mux
-from ldpcgen.hdl.blocks.gates import drive
+from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.memories import simple_dual_port_ram
 from ldpcgen.hdl.blocks.pipeline import Pipeline
-from ldpcgen.hdl.blocks.registers import Hold, register_bank
+from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.blocks.sequencers import phase_counter
 from ldpcgen.hdl.blocks.streams import level_counter
+from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, low, split, tied, widened
 
@@ -146,9 +147,16 @@ def burst_length(
     return extend, follow
 
 
+def by_mode(clk: Net, mode: Net, values: list[int], width: int) -> Net:
+    """From a register: the mode is set long before a run."""
+    return (
+        constant(width, values[0]) if len(values) == 1 else registered(clk, tied(True), looked_up(mode, values, width))
+    )
+
+
 @module
 def error_counters(
-    clk: Sig, rst: Sig, valid: Sig, decided: Sig, sent: Sig, end_frame: Sig, totals: list[Sig], pair: Pair
+    clk: Sig, rst: Sig, valid: Sig, decided: Sig, sent: Sig, end_frame: Sig, mode: Sig, totals: list[Sig], pair: Pair
 ) -> Logic:
     """Compares the decisions with what was sent, and counts.
 
@@ -156,11 +164,16 @@ def error_counters(
     decided: With `valid`.
     sent: A cycle after `valid`.
     end_frame: The first frame that is not counted.
+    mode: It sets the length of a frame.
     totals: The result registers from `bits` to `largest_burst`.
     """
     compared, bit_errors, frames, frame_errors, squared_errors, largest_burst = totals
     lanes, pipe = pair.data_lanes, Pipeline(clk, ["fetch", "compare", "count", "add", "multiply", "square"], rst=rst)
-    last_lanes = pair.frame_bits - (pair.data_beats - 1) * lanes
+    last_lanes = [each.frame_bits - (each.data_beats - 1) * lanes for each in pair.in_modes]
+    last_beats, longest = (
+        [each.data_beats - 1 for each in pair.in_modes],
+        max(each.frame_bits for each in pair.in_modes),
+    )
     last, counts, spoilt, frame, wrong = flag(), flag(), flag(), bits(len(end_frame)), bits(lanes)
     pipe["fetch"].put(valid=valid, decided=decided)
     pipe["compare"].put(last=last)
@@ -171,11 +184,15 @@ def error_counters(
         pipe["add"]["last"],
         counter(lanes),
     )
-    square_step, largest = counter(2 * pair.frame_bits * lanes), counter(2 * pair.frame_bits * lanes)
-    mask = mux(last, constant(lanes, (1 << last_lanes) - 1), constant(lanes, (1 << lanes) - 1))
-    last_beat = constant(len(counter(pair.data_beats - 1)), pair.data_beats - 1)
-    beat_bits = mux(ending, constant(len(compared), last_lanes), constant(len(compared), lanes))
+    square_step, largest = counter(2 * longest * lanes), counter(2 * longest * lanes)
+    last_mask = by_mode(clk, mode, [(1 << each) - 1 for each in last_lanes], lanes)
+    mask = mux(last, last_mask, constant(lanes, (1 << lanes) - 1))
+    last_beat = by_mode(clk, mode, last_beats, len(counter(max(last_beats))))
+    beat_bits = widened(
+        mux(ending, by_mode(clk, mode, last_lanes, len(errors)), constant(len(errors), lanes)), len(compared)
+    )
     return (
+        ignored(mode),
         frame_position(clk, rst, taken, last_beat, last, frame),
         compare_beat(
             clk, taken, frame, end_frame, mask, pipe["compare"]["decided"], sent, counts, wrong, pair.margin_frames

@@ -14,9 +14,10 @@ from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.frames import Frame
 
 
-def _through(core: Core, beats: Values, frame_beats: int | None) -> Values:
+def _through(core: Core, beats: Values, frame_beats: int | None, mode: int) -> Values:
     pieces = np.split(beats, len(beats) // frame_beats) if frame_beats else [beats]
-    frames = (Frame(each, core.beat_in.users(len(each), core.usual_user), ended=bool(frame_beats)) for each in pieces)
+    user = core.usual_user | mode
+    frames = (Frame(each, core.beat_in.users(len(each), user), ended=bool(frame_beats)) for each in pieces)
     return np.concatenate([answer.lanes for answer in core.respond_to_run(frames)])
 
 
@@ -25,6 +26,7 @@ def _signature(beats: Bits, size: int) -> int:
 
 
 def expected_results(pair: Pair, settings: Settings, noise: AliasTable) -> Results:
+    pair = pair.in_modes[settings.mode]
     seed = np.frombuffer(settings.seed.to_bytes(12, "little"), "<u4")
     data_states, noise_states = np.split(
         seeded_states(seed, pair.data_generators + pair.noise_generators), [pair.data_generators]
@@ -40,16 +42,17 @@ def expected_results(pair: Pair, settings: Settings, noise: AliasTable) -> Resul
         sent, coded = data[:, : pair.channel_lanes], data[:0, :0]
     else:
         data = data[:, : pair.data_lanes]
-        sent = coded = _through(pair.encoder, data, pair.data_beats * pair.is_block)
+        sent = coded = _through(pair.encoder, data, pair.data_beats * pair.is_block, pair.mode)
 
     random = bits_of(tausworthe(noise_states, len(sent)), pair.channel_lanes * RANDOM_BITS)
     drawn = noise.draw(random.reshape(*sent.shape, RANDOM_BITS))
     if settings.bypass_channel:
         drawn[:] = pair.decoder.quantiser.limit
     received = np.where(sent, -drawn, drawn)
-    decided = (
-        data[:0] if settings.bypass_decoder else _through(pair.decoder, received, pair.coded_beats * pair.is_block)
-    )
+    decided = data[:0]
+    if not settings.bypass_decoder:
+        decided = _through(pair.decoder, received, pair.coded_beats * pair.is_block, pair.mode)
+        decided = decided[np.arange(len(decided)) % pair.decided_beats < pair.data_beats]
 
     counts = ErrorCounts()
     if not settings.bypass_encoder and not settings.bypass_decoder:

@@ -1,7 +1,7 @@
 """The pair of cores under test, and the sizes that the tester takes from them."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,11 @@ from ldpcgen.hdl.catalog import CoreLike, default_core, make_core, make_decoder,
 from ldpcgen.hdl.core import Core, Decoder
 from ldpcgen.hdl.nr.decoder.core import NrDec
 from ldpcgen.hdl.options import configure
+from ldpcgen.hdl.qc.family import BlockCore
+from ldpcgen.hdl.qc.tdmp.core import TdmpDec
+from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.errors import InputError
+from ldpcgen.models.link import Link
 
 FPGA_ENCODERS = {"pncc": "pncc-enc-shift"}  # flip-flops are free there, and wide multiplexers are not
 FRAMES_IN_FLIGHT = 6  # in the buffers of a block encoder and decoder
@@ -25,6 +29,8 @@ class Pair:
 
     encoder: Core
     decoder: Decoder
+    mode: int = 0
+    """That the sizes of frames are for. The hardware has all modes."""
 
     @classmethod
     def of(cls, core: CoreLike, partner: CoreLike | None = None, **options: Any) -> "Pair":
@@ -41,9 +47,10 @@ class Pair:
     def __post_init__(self) -> None:
         if self.decoder.port_out.soft:
             raise InputError("The tester compares decided bits; leave out --soft-output.")
-        if self.decoder.program:
+        if isinstance(self.decoder, TdmpDec) and self.decoder.codes[0].info_columns[-1] >= self.frame_bits:
             raise InputError(
-                f"The tester compares information bits, and {self.decoder.name} gives all; use qc-dec-layered."
+                f"The tester takes the first bits that {self.decoder.name} gives for the information, and those of"
+                f" {self.decoder.code.name} lie elsewhere; use qc-dec-layered."
             )
         if self.decoder.memory_words:
             raise InputError("The tester has no memory for an AXI4 port; leave out --harq-memory axi.")
@@ -65,6 +72,26 @@ class Pair:
             if not self.is_block and bits % lanes:
                 raise InputError(f"A segment of {bits} bits is no whole number of beats of {lanes}; give other lanes.")
 
+    @cached_property
+    def in_modes(self) -> tuple["Pair", ...]:
+        """Those that both cores have. A 5G core's blocks are no modes."""
+        has_modes = isinstance(self.decoder, BlockCore) and self.encoder.modes == self.decoder.modes
+        return tuple(replace(self, mode=mode) for mode in range(len(self.decoder.modes) if has_modes else 1))
+
+    @cached_property
+    def link(self) -> Link:
+        return self.decoder.link_of(self.mode) if self.mode else self.decoder.link
+
+    @property
+    def rate(self) -> float:
+        sent, information = self.decoder.sent_and_information_bits(self.mode)
+        return information / sent if self.mode else self.decoder.rate
+
+    @property
+    def quantiser(self) -> Quantiser:
+        own = self.decoder.quantiser
+        return replace(own, step=self.decoder.step_at(self.rate)) if self.mode else own
+
     @property
     def is_block(self) -> bool:
         """Else the cores run one endless stream, which is counted in segments."""
@@ -80,12 +107,12 @@ class Pair:
 
     @cached_property
     def frame_bits(self) -> int:
-        return self.decoder.link.frame_bits
+        return self.decoder.sent_and_information_bits(self.mode)[1] if self.mode else self.decoder.link.frame_bits
 
     @property
     def coded_bits(self) -> int:
         if self.is_block:
-            return self.decoder.beat_in.sizes[0].length
+            return self.decoder.beat_in.sizes[self.mode].length
         return round(self.frame_bits / self.decoder.rate)
 
     @property
@@ -97,6 +124,16 @@ class Pair:
         return -(-self.coded_bits // self.channel_lanes)
 
     @property
+    def decided_beats(self) -> int:
+        """More than `data_beats` if the decoder gives the parity too."""
+        return -(-self.coded_bits // self.data_lanes) if isinstance(self.decoder, TdmpDec) else self.data_beats
+
+    @property
+    def frame_cycles(self) -> float:
+        """For any but the first mode, a bound."""
+        return self.coded_beats + self.quiet_cycles if self.mode else self.frame_bits / self.info_bits_per_cycle
+
+    @property
     def margin_frames(self) -> int:
         """Of a stream: sent before and after those that count, for the start to die away and to push the end out."""
         return 0 if self.is_block else -(-self.beats_in_flight // self.data_beats)
@@ -104,16 +141,15 @@ class Pair:
     @property
     def beats_in_flight(self) -> int:
         if self.is_block:
-            return FRAMES_IN_FLIGHT * self.data_beats
+            return FRAMES_IN_FLIGHT * max(each.data_beats for each in self.in_modes)
         groups = self.decoder.latency_cycles + self.encoder.latency_cycles + SLACK_BEATS
         return groups * -(-self.decoder.beat_out.lanes // self.data_lanes)
 
     @property
     def quiet_cycles(self) -> int:
         """After so long without a handshake, nothing more will come."""
-        return (
-            2 * sum(core.latency_cycles + core.frame_gap_cycles for core in (self.encoder, self.decoder)) + SLACK_BEATS
-        )
+        waits = (core.latency_cycles + core.frame_gap_cycles for core in (self.encoder, self.decoder))
+        return 2 * sum(waits) + self.decoder.startup_cycles + SLACK_BEATS
 
     @property
     def data_generators(self) -> int:
@@ -141,7 +177,8 @@ class Pair:
     @cached_property
     def identity(self) -> int:
         texts = [text for core in (self.encoder, self.decoder) for text in core.design.files.values()]
-        return int.from_bytes(hashlib.sha256(f"{MAGIC}{self.frame_bits}{''.join(texts)}".encode()).digest()[:4], "big")
+        described = f"{MAGIC}{self.in_modes[0].frame_bits}{''.join(texts)}"
+        return int.from_bytes(hashlib.sha256(described.encode()).digest()[:4], "big")
 
 
 def _port_lanes(decoder: Decoder) -> dict[str, int | None]:

@@ -11,12 +11,13 @@ from myhdl import always
 from ldpcgen.hdl.blocks.axi_lite import DATA_BITS, AxiLite, register_slave
 from ldpcgen.hdl.blocks.registers import delayed_flag
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bit, bits, flag, join, part, widened
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, flag, join, part, widened
 
 ADDRESS_BITS = 8
 COUNTER_BITS = 48
 MAGIC = 0x4C445031  # "LDP1"; another layout gets another number
 TAPS = ("encoder", "channel", "decoder")
+ADDED_LATER = ("mode",)  # these lie after all others, so that a bitstream without them has the same addresses
 
 
 def _register(width: int, meaning: str) -> Any:
@@ -36,6 +37,7 @@ class Settings:
     bypass_decoder: Any = _register(1, "The channel's output goes no further")
     tap: Any = _register(2, "Whose output the signature covers: 0 the encoder, 1 the channel, 2 the decoder")
     noise_entry: Any = _register(48, "An index in the top 8 bits and its entry below; the second word stores it")
+    mode: Any = _register(16, "The code of both cores, if they have several")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +73,12 @@ class Register:
 
 def _laid_out() -> Iterator[Register]:
     address = 0
-    for side in (Settings, Results):
-        for each in fields(side):
-            register = Register(each.name, address, each.metadata["bits"], side is Settings, each.metadata["meaning"])
-            address = register.addresses.stop
-            yield register
+    for each in sorted([*fields(Settings), *fields(Results)], key=lambda each: each.name in ADDED_LATER):
+        register = Register(
+            each.name, address, each.metadata["bits"], each in fields(Settings), each.metadata["meaning"]
+        )
+        address = register.addresses.stop
+        yield register
 
 
 REGISTERS = {register.name: register for register in _laid_out()}
@@ -116,12 +119,18 @@ def setting(clk: Sig, rst: Sig, write: Sig, value: Sig, stored: Sig) -> Logic:
 def register_file(clk: Sig, rst: Sig, bus: AxiLite, settings: Settings, results: Results, new_entry: Sig) -> Logic:
     """`new_entry` is set for a cycle when `noise_entry` is complete."""
     nets, words, logic = vars(settings) | vars(results), [], list[Logic]()
-    written = bits(REGISTERS["magic"].address // 4)
+    writable = tuple(address // 4 for each in REGISTERS.values() if each.writable for address in each.addresses)
+    written = bits(len(writable))
+
+    def is_written(address: int) -> Net:
+        return bit(written, writable.index(address // 4))
+
     for name, register in REGISTERS.items():
         for index, address in enumerate(register.addresses):
             word = part(nets[name], index * DATA_BITS, min(DATA_BITS, register.bits - index * DATA_BITS))
             words.append(widened(word, DATA_BITS))
             if register.writable:
-                logic.append(setting(clk, rst, bit(written, address // 4), part(bus.wdata, 0, len(word)), word))
-    last_word = bit(written, REGISTERS["noise_entry"].addresses[-1] // 4)
-    return logic, register_slave(clk, rst, bus, written, join(words)), delayed_flag(clk, rst, last_word, new_entry)
+                logic.append(setting(clk, rst, is_written(address), part(bus.wdata, 0, len(word)), word))
+    last_word = is_written(REGISTERS["noise_entry"].addresses[-1])
+    slave = register_slave(clk, rst, bus, written, join(words), writable)
+    return logic, slave, delayed_flag(clk, rst, last_word, new_entry)

@@ -4,7 +4,14 @@ from myhdl import always, always_comb
 
 from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
 from ldpcgen.fpga.prototype.channel import TableWrite, noise_channel
-from ldpcgen.fpga.prototype.counters import accumulator, count_ones, error_counters, frame_position, reference_fifo
+from ldpcgen.fpga.prototype.counters import (
+    accumulator,
+    by_mode,
+    count_ones,
+    error_counters,
+    frame_position,
+    reference_fifo,
+)
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.random_bits import SEED_BIT
 from ldpcgen.fpga.prototype.registers import MAGIC, register_file, register_nets
@@ -12,8 +19,10 @@ from ldpcgen.hdl.beats import BYTE
 from ldpcgen.hdl.blocks.arithmetic import add, resized
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
 from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, decoded, mux, nonzero, selected
-from ldpcgen.hdl.blocks.gates import alias, any_of, choose, ignored
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, drive, ignored
+from ldpcgen.hdl.blocks.numbers import less
 from ldpcgen.hdl.blocks.pipeline import Pipeline
+from ldpcgen.hdl.blocks.sequencers import phase_counter
 from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
 from ldpcgen.hdl.blocks.xor_networks import lfsr, signature
@@ -108,8 +117,8 @@ def routing(
     return source, offer, offer_to_channel, accept
 
 
-def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic:
-    """A generated core, just as a user gets it. It runs in its first mode, at its own limit of iterations."""
+def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream, mode: Net | None) -> Logic:
+    """A generated core, just as a user gets it. It runs at its own limit of iterations, on its own program."""
     ports, logic = core.design.top.ports, list[Logic]()
     data: Net = source.tdata
     if core.port_in.soft:
@@ -122,11 +131,32 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream) -> Logic
         logic.append(ignored(spare := bits(padding)))
         nets["m_axis_tdata"] = join([sink.tdata, spare])
     if "s_axis_tuser" in ports:
-        nets["s_axis_tuser"] = constant(ports["s_axis_tuser"].width, core.usual_user)
+        width = ports["s_axis_tuser"].width
+        nets["s_axis_tuser"] = constant(width, core.usual_user) if mode is None else widened(mode, width)
+    for name, port in ports.items():
+        if name.startswith("s_axil_") and port.direction == "out":
+            logic.append(ignored(answer := bits(port.width)))
+            nets[name] = answer
+        elif name.startswith("s_axil_"):
+            nets[name] = constant(port.width)
     if "m_axis_tuser" in ports:
         logic.append(ignored(status := bits(ports["m_axis_tuser"].width)))
         nets["m_axis_tuser"] = status
     return logic, existing(core.design.top, {name: net for name, net in nets.items() if net is not None})
+
+
+@module
+def parity_dropper(clk: Sig, rst: Sig, whole_valid: Sig, valid: Sig, pair: Pair) -> Logic:
+    """Passes the first beats of each frame, for a decoder that gives the parity after the information.
+
+    whole_valid: The decoder gives a beat.
+    valid: It holds information.
+    """
+    beat = counter(pair.decided_beats)
+    return (
+        phase_counter(clk, rst, whole_valid, beat, pair.decided_beats),
+        drive(valid, and_(whole_valid, less(beat, pair.data_beats))),
+    )
 
 
 @module
@@ -214,8 +244,11 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     all_sent = flag()
     frame, end_frame, last_frame = (bits(len(settings.frames) + 1) for _ in range(3))
     pipe["now"].put(end_frame=end_frame, last_frame=last_frame)
-    margin, beat_bits = constant(len(frame), pair.margin_frames), len(counter(max(pair.coded_beats, pair.data_beats)))
-    last_beats = [constant(beat_bits, beats - 1) for beats in (pair.coded_beats, pair.data_beats)]
+    margin, modes = constant(len(frame), pair.margin_frames), pair.in_modes
+    mode = part(settings.mode, 0, len(counter(len(modes) - 1)))
+    lengths = [each.coded_beats for each in modes], [each.data_beats for each in modes]
+    beat_bits = len(counter(max(map(max, lengths))))
+    last_beats = [by_mode(clk, mode, [beats - 1 for beats in side], beat_bits) for side in lengths]
     ends_frame = and_(last, tied(pair.is_block))
     noise_step = sent.taken
     last_beat = mux(settings.bypass_encoder, last_beats[0], last_beats[1])
@@ -225,7 +258,7 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     logic += [
         generators(clk, idle, seeding, settings.seed, made, noise_step, random_data, random_noise),
         lfsr(clk, idle, made, stimulus),
-        ignored(join([random_data, random_noise, stimulus, settings.noise_entry, decided.payload])),
+        ignored(join([random_data, random_noise, stimulus, settings.noise_entry, settings.mode, decided.payload])),
         add(widened(settings.frames, len(frame)), margin, end_frame),
         add(pipe["next"]["end_frame"], constant(len(frame), (pair.margin_frames - 1) % 2 ** len(frame)), last_frame),
         frame_position(clk, idle, made, last_beat, last, frame),
@@ -243,9 +276,14 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     entry, wrong, flipped = settings.noise_entry, bits(coded_lanes), counter(coded_lanes)
     table = TableWrite(new_entry, part(entry, RANDOM_BITS, llr_bits), part(entry, 0, RANDOM_BITS))
     noise = part(random_noise, 0, coded_lanes * RANDOM_BITS)
-    encoder = _core(clk, idle, pair.encoder, data, coded)
+    asked = mode if len(modes) > 1 else None
+    encoder = _core(clk, idle, pair.encoder, data, coded, asked)
     channel = noise_channel(clk, idle, settings.bypass_channel, table, noise, sent, received, leaving, wrong)
-    decoder = _core(clk, idle, pair.decoder, decoder_in, decided)
+    decoder_out = decided
+    if pair.decided_beats > pair.data_beats:
+        decoder_out = Stream(decided.tdata, flag(), decided.tready, decided.tlast)
+        logic.append(parity_dropper(clk, idle, decoder_out.tvalid, decided.tvalid, pair))
+    decoder = _core(clk, idle, pair.decoder, decoder_in, decoder_out, asked)
 
     reference, compared = bits(lanes), and_(decided.tvalid, comparing)
     totals = [results.bits, results.bit_errors, results.counted_frames, results.frame_errors]
@@ -254,7 +292,7 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     taps = [stream.tdata for stream in (coded, received, decided)]
     logic += [
         reference_fifo(clk, idle, and_(made, comparing), data.tdata, room, compared, reference, depth),
-        error_counters(clk, idle, compared, decided.tdata, reference, pipe["next"]["end_frame"], totals, pair),
+        error_counters(clk, idle, compared, decided.tdata, reference, pipe["next"]["end_frame"], mode, totals, pair),
         count_ones(clk, wrong, flipped),
         accumulator(clk, idle, pipe["next"]["leaving"], widened(flipped, len(raw_errors)), raw_errors),
         tapped_signature(clk, idle, settings.tap, join(taken), taps, results.signature, pair.signature_bytes),

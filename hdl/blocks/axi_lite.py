@@ -4,10 +4,11 @@ from dataclasses import dataclass, fields
 
 from myhdl import always, always_comb
 
-from ldpcgen.hdl.blocks.expressions import decoded, nonzero, selected
+from ldpcgen.hdl.blocks.expressions import decoded, masked, nonzero, selected
 from ldpcgen.hdl.blocks.gates import drive, ignored
+from ldpcgen.hdl.blocks.numbers import same
 from ldpcgen.hdl.convert import Logic, module
-from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, part, split, tied
+from ldpcgen.hdl.convert.wires import Sig, bits, flag, join, named, part, split, tied
 
 DATA_BITS = 32
 SLAVE_ERROR = 2
@@ -95,22 +96,23 @@ def lite_slave(
 
 
 @module
-def register_slave(clk: Sig, rst: Sig, bus: AxiLite, written: Sig, words: Sig) -> Logic:
+def register_slave(clk: Sig, rst: Sig, bus: AxiLite, written: Sig, words: Sig, writable: tuple[int, ...]) -> Logic:
     """An AXI4-Lite slave for a file of registers.
 
-    written: One-hot for a cycle: which of the first words takes `wdata`.
+    written: One-hot for a cycle: which of the writable words takes `wdata`.
     words: What reads give, from address 0 up.
     """
     write_word, read_word = (part(address, 2, len(address) - 2) for address in (bus.awaddr, bus.araddr))
     write, select = flag(), decoded(read_word, len(words) // DATA_BITS)
+    addressed = named("addressed", join(same(write_word, word) for word in writable))
     slave = lite_slave(
         clk,
         rst,
         bus,
         may_write=tied(True),
-        write_fits=nonzero(decoded(write_word, len(written))),
+        write_fits=nonzero(addressed),
         write=write,
         read_fits=nonzero(select),
         found=selected(select, split(words, len(select))),
     )
-    return slave, drive(written, decoded(write_word, len(written), write))
+    return slave, drive(written, masked(write, addressed))

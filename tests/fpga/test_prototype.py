@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -66,6 +67,25 @@ def test_a_stream(tmp_path):
     agrees_with_ber(simulated(tmp_path, **STREAM), STREAM)
     with running(tmp_path) as board:
         equals_the_model(*board)
+
+
+def test_the_host_chooses_the_mode(cli):
+    options = {"core": "qc-dec-layered", "preset": "small", "code": ["array-rc-5-3-5", "array-7-3-6"], "lanes_out": 3}
+    assert simulated(Path("out"), **options).modes == 2
+    run = ldpcgen.board("out", simulate=True, mode=1, ebn0=2, max_bits=2e5)
+    assert (run.mode_code, run.frame_bits) == ("array-7-3-6", ldpcgen.load_code("array-7-3-6").k)
+    agrees_with_ber(SimpleNamespace(ber=run), options | {"mode": 1})
+    cli("board out --simulate --mode 2").refused("--mode")
+
+    description = json.loads(Path("out/prototype.json").read_text())
+    del description["modes"]
+    Path("out/prototype.json").write_text(json.dumps(description))
+    cli("board out --simulate --mode 1").refused("build it again")
+
+
+def test_a_decoder_that_gives_the_parity_too(tmp_path):
+    options = {"core": "tdmp-dec", "preset": "small"}
+    agrees_with_ber(simulated(tmp_path, **options), options)
 
 
 @contextmanager
@@ -132,10 +152,6 @@ def test_frames_and_every_fault_of_the_link(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in CATALOG if name != "pncc-enc-v7"])
 def test_every_core_has_a_partner(name):
-    if name == "tdmp-dec":
-        with pytest.raises(ldpcgen.InputError, match="gives all"):
-            Pair.of(name, preset="small")
-        return
     pair = Pair.of(name, preset="small")
     assert pair.encoder.port_out.lanes == pair.decoder.port_in.lanes
     assert pair.decoder.port_out.lanes == pair.encoder.port_in.lanes
