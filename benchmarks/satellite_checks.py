@@ -107,7 +107,11 @@ def _row(code: str) -> Row:
     encoder, decoder = (ldpcgen.make_core(name, **options) for name in CORES[code])
     vectors = [each for each in vectors_in(reference_folder()) if each.code in {mode.name for mode in encoder.modes}]
     served = [each for each in vectors if each.symbol_bits in MODULATIONS.values()]
-    sent = _through(encoder, served, [each.message for each in served])
+    if code == "ccsds-ar4ja":
+        alone = {each.code: ldpcgen.make_core("qc-enc", code=each.code, preset="flight") for each in served}
+        sent = [_through(alone[each.code], [each], [each.message])[0] for each in served]
+    else:
+        sent = _through(encoder, served, [each.message for each in served])
     decoded = _through(decoder, served, [np.where(bits, -STRONG, STRONG).astype(np.int8) for bits in sent])
     return verilog.of_core(CORES[code][1], **options) | {
         "vectors": len(vectors),
@@ -131,7 +135,7 @@ def section(record: Record) -> str:
         ]
         for code, row in record.rows.items()
     ]
-    return f"""Each row is one encoder and one decoder with all of those codes, in Verilator with random pauses at both ports. The decoder gets the encoder's frames without noise.
+    return f"""Each row is one encoder and one decoder with all of those codes, but for AR4JA, where each code has its own `--preset flight`. They run in Verilator with random pauses at both ports. The decoder gets the encoder's frames without noise.
 DVB's vectors are from GNU Radio; the two that the Verilog lacks are of 128APSK. Those of CCSDS are from labrador-ldpc and jfievet/ccsds_ldpc, but for C2 and AR4JA 16384 at
 rate 4/5, which were worked out from the standard's tables.
 
