@@ -136,7 +136,8 @@ def section(record: Record) -> str:
     header += ["Mb/s per mm²", "pJ a bit", "Memory bits", "ECP5 LUTs / flip-flops / block RAMs"]
     return f"""Each core with its defaults, input and output included. Eb/N0 is the least, in steps of 0.05 dB, for BER {TARGET_BER:g};
 ~ marks one whose interval, or that of the step below, still spans the target. Bits a clock and latency are measured in
-Verilator, at the full count of iterations. Energy is on data at the row's Eb/N0, with early stop where it is the default.
+Verilator, at the full count of iterations. Energy is on data at the row's Eb/N0, with early stop where it is the default;
+of a cascade, three processors are simulated and scaled, which differs by some percent from a simulation of all.
 {method(asic)}
 The ECP5 counts are after synthesis too, with {tools_text(fpga["tools"])}.
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.page import PAGE, page_text
+from scripts import core_pictures
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -43,3 +44,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_results_page_is_that_of_the_reports():
     assert PAGE.read_text() == page_text(), "run: python -m benchmarks"
+
+
+@pytest.mark.full
+def test_the_pictures_are_those_of_the_verilog():
+    assert core_pictures.PAGE.read_text() == core_pictures.page_text(), "run: python -m scripts.core_pictures"

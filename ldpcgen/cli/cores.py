@@ -60,6 +60,8 @@ def generate(as_json: bool, output: Path, **options: Any) -> None:
         print_json(description.as_json())
     else:
         click.echo(f"Wrote {description.top} ({len(description.files)} modules) to {output}")
+        if options.get("target") is None and any("clock_gate" in name for name in description.files):
+            click.echo("This is the form for a chip, with clock gates. For an FPGA, give --target fpga.")
 
 
 def _verdict(report: "VerifyReport") -> str:
