@@ -86,7 +86,7 @@ def explore(
     require_range("--designs", designs, 1, 1000)
     require_range("--time-limit", 1 if time_limit is None else time_limit, 0.001, 1e9)
     check_seed(seed)
-    codes = list(code) if isinstance(code, list | tuple) and not is_matrix(code) else [code] * (code is not None)
+    codes = _as_list(code)
     _check_outputs(output, plot, codes)
     given = with_code_loaded({"code": code, **hints})
     for name in given.keys() - {"code"}:
@@ -119,6 +119,12 @@ def explore(
 
         draw_front(report, Path(plot))
     return report
+
+
+def _as_list(code: Any) -> list[OneCodeLike]:
+    if isinstance(code, list | tuple) and not is_matrix(code):
+        return list(code)
+    return [] if code is None else [code]
 
 
 def _check_outputs(output: str | Path | None, plot: str | Path | None, codes: list[OneCodeLike]) -> None:
