@@ -42,6 +42,8 @@ def code_export(code: CodeLike, output: str | Path, *, shorten: int = 0, punctur
     if suffix in others:
         if isinstance(code, FramedCode):
             warn(f"{output} gets the matrix of {code.name} without the zeros round its frames; .json keeps them.")
+        if getattr(code, "punctured", ()) and suffix != ".qc":
+            warn(f"{output} cannot say that {code.name} has punctured columns, so read back it sends them; use .json.")
         return write_text(output, others[suffix]())
     if suffix != ".json":
         raise InputError(

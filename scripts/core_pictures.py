@@ -26,7 +26,7 @@ SMALL_BLOCKS = {"skid_buffer", "walker", "clock_gate", "fifo", "tag_carrier", "s
 INTRODUCTION = f"""# Inside the recommended cores
 
 Each core is shown twice: as the stages that a frame passes, and as the tree of its Verilog modules.
-A module's file is `rtl/TOP_NAME.v`. The trees stop after {LEVELS} levels, and leave out the modules of single lanes,
+In a file each name follows `--top`. The trees stop after {LEVELS} levels, and leave out the modules of single lanes,
 small buffers and clock gates.
 `python -m scripts.core_pictures` writes this page from the Verilog.
 """

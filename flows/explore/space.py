@@ -40,6 +40,7 @@ class Line:
     targets: tuple[str, ...] = ("asic", "fpga")
     needs_code: bool = False
     """It is tried only with a --code, since it serves one standard and takes very long to synthesise."""
+    least_z: int = 1
 
 
 _HIGH_RATES = tuple(f"pncc-384-32-{rate}" for rate in ("2/3", "3/4", "5/6"))
@@ -66,6 +67,7 @@ LINES: dict[str, list[Line]] = {
         Line(_STANDARDS, {"rule": ("amin",)}, (1, 4, 16), 200, 1.4),
         Line(_STANDARDS, {"preset": ("ecp5",)}, mhz=320, targets=("fpga",)),
     ],
+    **{name: [Line(least_z=2)] for name in ("qc-dec-sum-product", "qc-dec-overlap")},
     "dvb-rx": [
         Line(choices={"lanes": (12, 45, 72)}, mhz=200, pj_a_message_bit=1.4, needs_code=True),
         Line(choices={"preset": ("ecp5",)}, mhz=200, targets=("fpga",), needs_code=True),
@@ -160,7 +162,8 @@ def candidates(requirement: Requirement, code: Code | None) -> list[Candidate]:
 
 
 def _options(requirement: Requirement, line: Line, code: Code) -> Iterator[dict[str, Any]]:
-    z = family_of(code).foldable_lanes
+    if (z := family_of(code).foldable_lanes) < line.least_z:
+        return
     lanes = [
         max(each for each in range(1, z + 1) if z % each == 0 and each * fold <= max(z, fold)) for fold in line.folds
     ]

@@ -41,6 +41,8 @@ class Pair:
         encoder, decoder = (second, first) if isinstance(first, Decoder) else (first, second)
         if isinstance(encoder, Decoder):
             raise InputError(f"{encoder.name} is a decoder too; give --partner {default_core('encoder', first.code)}.")
+        if first is encoder and encoder.beat_in.sizes:
+            decoder = make_decoder(decoder, lanes_in=encoder.lanes_out, lanes_out=encoder.lanes_in)
         decoder = make_decoder(decoder, **_port_lanes(make_decoder(decoder)))
         return cls(make_core(encoder, lanes_in=decoder.port_out.lanes, lanes_out=decoder.port_in.lanes), decoder)
 

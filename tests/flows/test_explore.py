@@ -144,7 +144,8 @@ def test_the_receiver_of_dvb_is_a_candidate_for_its_codes():
     found = candidates(requirement, ldpcgen.load_code("dvbs2-16200-8/9"))
     chains = [each for each in found if each.core.name == "dvb-rx"]
     assert {each.core.modulation for each in chains} == {"8psk"}
-    assert all(each.with_count(9).estimate.throughput_mbps > 0 for each in chains)
+    assert all(each.with_count(9).estimate.throughput_mbps > 0 for each in found)
+    assert {each.core.name for each in found} == {"dvb-rx", "qc-dec-layered"}
 
 
 def test_the_time_limit_stops_simulation_and_tools(monkeypatch, tmp_path):

@@ -157,6 +157,11 @@ def test_every_core_has_a_partner(name):
     assert pair.decoder.port_out.lanes == pair.encoder.port_in.lanes
 
 
+def test_an_encoders_lanes_are_kept():
+    encoder = Pair.of("qc-enc", preset="small", lanes_in=2, lanes_out=3).encoder
+    assert (encoder.lanes_in, encoder.lanes_out) == (2, 3)
+
+
 def test_the_model_takes_a_tuser_of_more_than_64_bits():
     pair = Pair.of("nr-rx", preset="small")
     results = expected_results(pair, Settings(frames=3, bypass_channel=1), AliasTable.of(pair.decoder.quantiser, 0.5))

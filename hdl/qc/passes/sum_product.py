@@ -23,6 +23,8 @@ from ldpcgen.hdl.qc.passes.sum_product_engine import PIPELINE_CYCLES, TURN_CYCLE
 from ldpcgen.hdl.qc.passes.top import Pass
 from ldpcgen.models.block.decoders import FloodingBlockDecoder
 
+MOST_BLOCKS = 1 << 20
+
 
 @dataclass(frozen=True, kw_only=True)
 class QcDecSumProduct(PassDecoderCore):
@@ -43,6 +45,8 @@ class QcDecSumProduct(PassDecoderCore):
     def plan(self) -> SumProduct:
         """Every column has a cycle for each block row of the largest mode, even where its block is empty."""
         z, rows = self.codes[0].z, max(code.block_rows for code in self.codes)
+        if (count := rows * sum(code.block_columns for code in self.codes)) > MOST_BLOCKS:
+            raise self.refusal(f"its program would have {count:,} steps, one for each block, empty or not")
         store, shape, routines = Store(), Shape("logarithmic", (z,)), []
         for code in self.codes:
             shifts = {(row, column): shift for row, column, shift in code.circulants.tolist()}
