@@ -10,10 +10,12 @@ from benchmarks.record import Record, Row
 HIS_WIDTHS: dict[str, Any] = {"llr_bits": 5, "depth": 9}
 DESIGNS: dict[str, dict[str, Any]] = {
     "`--code wimax --llr-bits 5 --depth 9`": {"code": "wimax", **HIS_WIDTHS},
+    "`--code wifi --llr-bits 5 --depth 9`": {"code": "wifi", **HIS_WIDTHS},
 }
 GUNNAM = [
     ["Gunnam, 802.16e with z = 24, 48 and 96", "2.11", "0.88", "60,288", "500", "1,370 coded"],
     ["Gunnam, all 802.16e modes", "2.73", "1.50", "", "", ""],
+    ["Gunnam, 802.11n, at 5 iterations", "1.85", "0.81", "55,344", "500", "1,618"],
 ]
 
 
