@@ -25,6 +25,7 @@ from ldpcgen.models.frames import Frame
 
 LENGTHS = {"normal": 64800, "medium": 32400, "short": 16200}
 STRONG = 20
+NARROW = {"lanes": 32, "lanes_in": 8, "lanes_out": 8}
 CORES = {
     "dvbs2x": ("dvb-tx", "dvb-rx"),
     "dvbt2": ("dvb-tx", "dvb-rx"),
@@ -104,7 +105,9 @@ def _through(core: Core, vectors: list[Vector], inputs: list[Any]) -> list[Bits]
 
 def _row(code: str) -> Row:
     options: dict[str, Any] = {"code": code, "target": "fpga"}
-    encoder, decoder = (ldpcgen.make_core(name, **options) for name in CORES[code])
+    encoder = ldpcgen.make_core(CORES[code][0], **options)
+    options |= NARROW if code == "ccsds-ar4ja" else {}
+    decoder = ldpcgen.make_core(CORES[code][1], **options)
     vectors = [each for each in vectors_in(reference_folder()) if each.code in {mode.name for mode in encoder.modes}]
     served = [each for each in vectors if each.symbol_bits in MODULATIONS.values()]
     if code == "ccsds-ar4ja":
@@ -135,7 +138,7 @@ def section(record: Record) -> str:
         ]
         for code, row in record.rows.items()
     ]
-    return f"""Each row is one encoder and one decoder with all of those codes, but for AR4JA, where each code has its own `--preset flight`. They run in Verilator with random pauses at both ports. The decoder gets the encoder's frames without noise.
+    return f"""Each row is one encoder and one decoder with all of those codes, but for AR4JA, where each code has its own `--preset flight` and the decoder has 32 lanes. They run in Verilator with random pauses at both ports. The decoder gets the encoder's frames without noise.
 DVB's vectors are from GNU Radio; the two that the Verilog lacks are of 128APSK. Those of CCSDS are from labrador-ldpc and jfievet/ccsds_ldpc, but for C2 and AR4JA 16384 at
 rate 4/5, which were worked out from the standard's tables.
 
