@@ -213,7 +213,7 @@ class Names:
                 return self.of[key]
         if not visiting:
             variables = (each.variables[key] for each in self._body.processes if key in each.variables)
-            self._offer(next(variables, "spare"), signal)
+            self._offer(next(variables, "unnamed"), signal)
         return self.of.get(key)
 
     def order_of(self, signal: Sig) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from ldpcgen.hdl.catalog import CATALOG
 every_core = pytest.mark.parametrize("name", CATALOG)
 
 
-PRIMITIVES = "alias|ignored|choose|any_of|both|register_bank|stage_flag|one_hot_mux|xor_words|word_select|rom|spare"
+PRIMITIVES = "alias|ignored|choose|any_of|both|register_bank|stage_flag|one_hot_mux|xor_words|word_select|rom|unnamed"
 
 
 def assert_readable(design):

@@ -21,9 +21,8 @@ DECODERS = [name for name, kind in CATALOG.items() if issubclass(kind, ldpcgen.D
 
 def widths(name):
     low, high = next(each.limits for each in options_of(CATALOG[name]) if each.name == "llr_bits")
-    return range(
-        low + (name in ("qc-dec-sum-product", "joint-dec", "nr-dec", "nr-rx")), high + 1
-    )  # their tables need four bits
+    needs_four_bits = name in ("qc-dec-sum-product", "joint-dec", "nr-dec", "nr-rx", "dvb-rx")  # for its rule's table
+    return range(low + needs_four_bits, high + 1)
 
 
 @pytest.mark.parametrize("name", DECODERS)

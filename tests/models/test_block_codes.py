@@ -78,7 +78,9 @@ def test_the_standards_have_all_their_modes():
 def test_a_builtin_name_never_changes_its_meaning():
     names = [name for name in block_names() if not name.startswith("aa-")]  # frozen beside their constructor
     names.remove("nr")  # it stands for codes that have names of their own
-    assert fingerprint(load_code(sorted(names))) == "ab2ec74145e6df51ab1d32eefb144792"
+    added = {name for name in names if name.startswith(("dvb", "ccsds-ar4ja", "ccsds-tc", "ccsds-c2-8160", "wigig"))}
+    assert fingerprint(load_code(sorted(set(names) - added))) == "ab2ec74145e6df51ab1d32eefb144792"
+    assert fingerprint(load_code(sorted(added))) == "7e225b31de5dd2ab180b9702cccbc6ad"
 
 
 @pytest.mark.parametrize("graph", [1, 2])

@@ -238,7 +238,7 @@ def test_a_table_as_programs_write_it(read, content):
         ("int H[3*2] = {3, 1, 5,\n2, 0, 1};", "where its rows end"),
         (f"H = not([{PLAIN}]);", "outside the rows"),
         ("# see [1]\n0,1,2,3,4,5\n" + CSV, "first row"),
-        ("0 5 10\n1 6 3\n2 7\n", "DVB table"),
+        ("0 5 10\n1 6 3\n2 7\n", "--code-length"),
         (OCTAVE.format("matrix", 6, PLAIN[:-13]), "cut short"),
     ],
     ids=range(18),
