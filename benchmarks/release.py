@@ -16,7 +16,9 @@ from ldpcgen.flows.tools.cache import work_folder
 RELEASE = "65aec2e"
 ROOT = Path(__file__).parents[1]
 DESIGNS: dict[str, dict[str, Any]] = {
-    core.name: {"core": core.name, "preset": "small"} for core in ldpcgen.cores() if not core.name.startswith("nr-")
+    core.name: {"core": core.name, "preset": "small"}
+    for core in ldpcgen.cores()
+    if not core.name.startswith(("nr-", "dvb-"))
 }
 MEASURE = """
 import json, sys, ldpcgen

@@ -110,7 +110,7 @@ def section(record: Record) -> str:
         f"Bad frames {MARGIN} dB above",
         "Edge, dB",
         "Loss at 25 iterations, dB",
-        "With `--preset ecp5`",
+        "Loss of `--preset ecp5`",
     ]
     return f"""`dvb-rx --code dvbs2 --iterations 50` beside the Es/N0 of ETSI EN 302 307-1, Table 13, with an exact demapper. Frames are counted after BCH.
 The edge is the Es/N0 at which a tenth of them fail, from a line through two points of up to {EDGE_FRAMES} frames; it is good to about 0.02 dB.

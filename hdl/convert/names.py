@@ -20,6 +20,8 @@ from ldpcgen.hdl.convert.text import concatenation, literal
 from ldpcgen.hdl.convert.wires import Net, Node, Piece, Sig, Wires, wires
 from ldpcgen.hdl.identifiers import KEYWORDS
 
+LAST_RESORT = "spare"  # for a net that nothing else names
+
 LANE = "lane"
 MOST_FOLDED_OPERANDS = 4  # of an expression that stands in the place of a net
 
@@ -213,7 +215,7 @@ class Names:
                 return self.of[key]
         if not visiting:
             variables = (each.variables[key] for each in self._body.processes if key in each.variables)
-            self._offer(next(variables, "unnamed"), signal)
+            self._offer(next(variables, LAST_RESORT), signal)
         return self.of.get(key)
 
     def order_of(self, signal: Sig) -> tuple[int, ...]:

@@ -17,6 +17,12 @@ every_core = pytest.mark.parametrize("name", CATALOG)
 PRIMITIVES = "alias|ignored|choose|any_of|both|register_bank|stage_flag|one_hot_mux|xor_words|word_select|rom|unnamed"
 
 
+@pytest.fixture
+def unnamed_nets_show(monkeypatch):
+    """The sliced cores call some nets spare on purpose."""
+    monkeypatch.setattr("ldpcgen.hdl.convert.names.LAST_RESORT", "unnamed")
+
+
 def assert_readable(design):
     for module in design.modules:
         assert all(module.port_notes.values()), (module.name, module.port_notes)
@@ -25,7 +31,7 @@ def assert_readable(design):
         assert all(words in text for words in ("`default_nettype none", "ldpcgen generate", "SPDX-License-Identifier"))
 
 
-def test_the_wifi_decoder_is_a_few_boxes():
+def test_the_wifi_decoder_is_a_few_boxes(unnamed_nets_show):
     design = make_core("qc-dec-layered", code="wifi").design
     assert_readable(design)
     assert len(design.files) <= 40
@@ -46,7 +52,7 @@ def test_verilog_equals_the_model_and_keeps_its_claims(name):
 
 @every_core
 @pytest.mark.parametrize("target", ["asic", "fpga"])
-def test_verilog_is_clean(name, target, lint):
+def test_verilog_is_clean(name, target, lint, unnamed_nets_show):
     design = make_core(name, preset="small", target=target, top="my_core").design
     text = "".join(design.files.values())
     assert not lint(design)
