@@ -97,6 +97,13 @@ def test_a_wrong_length_is_refused(length, words, tmp_path):
         load_code(path, code_length=length)
 
 
+@pytest.mark.parametrize("gap", ["", "NaN"])
+def test_a_missing_address_is_refused(gap, tmp_path):
+    (path := tmp_path / "table.csv").write_text(FORMS["spreadsheet"].replace(f",{TABLE[0][1]},", f",{gap},", 1))
+    with pytest.raises(InputError, match="line 1: an address is missing"):
+        load_code(path, code_length=16200)
+
+
 def test_an_expanded_matrix_is_recognised(tmp_path):
     ldpcgen.code_export(SHORT, path := tmp_path / "dvb.alist")
     assert (load_code(path).z, ldpcgen.code_info(path).hidden_z) == (1, 360)

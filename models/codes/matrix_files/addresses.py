@@ -1,7 +1,5 @@
 """A table of parity addresses, as DVB and ATSC print them: a line for each group of 360 information bits."""
 
-import re
-
 from ldpcgen.models.codes.address_code import GROUP, AddressCode
 from ldpcgen.models.codes.matrix_files.text import Line
 from ldpcgen.models.codes.standards import dvb_entry, standard_table
@@ -15,7 +13,7 @@ TYPE_A = {
 
 
 def read_addresses(lines: list[Line], length: int) -> AddressCode:
-    table = _without_counts([[line.integer(word) for word in line.words if not _is_padding(word)] for line in lines])
+    table = _without_counts(list(map(_without_padding, lines)))
     if doubt := _near_miss(table, length):
         warn(doubt)
     code = AddressCode.of(table, length, accumulated=_accumulated(table, length))
@@ -27,8 +25,12 @@ def read_addresses(lines: list[Line], length: int) -> AddressCode:
     return code
 
 
-def _is_padding(word: str) -> bool:
-    return word.lower() == "nan" or bool(re.fullmatch(r"-1(\.0*)?(e\+0+)?", word.lower()))
+def _without_padding(line: Line) -> list[int]:
+    numbers = [-1 if cell.lower() in ("", "nan") else line.integer(cell) for cell in line.cells]
+    addresses = [each for each in numbers if each != -1]
+    if addresses != numbers[: len(addresses)]:
+        raise line.error("an address is missing before the last one. Fill it in; only a line's end may be empty.")
+    return addresses
 
 
 def _near_miss(table: list[list[int]], length: int) -> str | None:
