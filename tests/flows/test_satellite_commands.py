@@ -33,6 +33,18 @@ def test_bch_parity_is_not_left_in_the_data_unsaid(cli, encoder):
     assert "--core dvb-rx" in warning if encoder == "dvb-tx" else warning is None
 
 
+def test_bch_parity_does_not_hide_frames_that_fail(cli):
+    Path("data.bin").write_bytes(np.random.default_rng(0).bytes(2000))
+    cli(f"encode data.bin -o sent.bin --core dvb-tx --code {CODE}")
+    cli(f"channel sent.bin -o heard.f32 --code {CODE} --ebn0 4")
+    values = np.fromfile("heard.f32", np.float32)
+    values[16200:] = np.random.default_rng(0).normal(size=16200)
+    values.tofile("heard.f32")
+    warning = cli(f"decode heard.f32 -o back.bin --code {CODE} --json").json["warning"]
+    assert "1 of 2 frames" in warning
+    assert "--core dvb-rx" in warning
+
+
 def test_vectors_have_the_status_of_bch(tmp_path):
     ldpcgen.vectors("dvb-rx", tmp_path, code=CODE, frames=1, ebn0=[0, 4])
     assert np.genfromtxt(tmp_path / "frames.csv", delimiter=",", names=True)["failed"].tolist() == [1, 0]

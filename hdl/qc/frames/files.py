@@ -55,8 +55,8 @@ class BlockLayout(Layout):
         return rows if self._has_stages else self._core.trimmed(self._matching, rows)
 
     def doubt(self) -> str | None:
+        failing = f"has {self._failed:,} of {self._frames:,} frames whose checks still fail."
+        doubts = [f"{failing} It may be too noisy, {CAUSES}"] if self._failed else []
         if self._has_bch_words:
-            return "was made by dvb-tx or its like, and the output still has the BCH code's parity; give --core dvb-rx."
-        if not self._failed:
-            return None
-        return f"has {self._failed:,} of {self._frames:,} frames whose checks still fail. It may be too noisy, {CAUSES}"
+            doubts.append("was made by dvb-tx or its like, and the output keeps the BCH parity; give --core dvb-rx.")
+        return " It ".join(doubts) or None
