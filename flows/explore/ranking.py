@@ -12,7 +12,7 @@ ROUTABLE_SHARE = 0.45  # of an FPGA's LUTs; nextpnr hardly finishes a fuller one
 
 
 def ranked(screened: list[Candidate], requirement: Requirement) -> list[Candidate]:
-    """Front by front: first those that should meet the limits, then those that may be. If none may, the nearest."""
+    """Front by front: first those that should meet the limits, then those that may. If none may, the nearest."""
     estimates, chip = {each: each.estimate for each in screened}, requirement.chip
 
     def shortfall(candidate: Candidate) -> float:
