@@ -1,4 +1,4 @@
-"""python -m benchmarks [--fresh] NAME...: measure what the reports lack, mark stale rows, and rewrite docs/results.md."""
+"""python -m benchmarks [--fresh | --stale] NAME...: measure what the reports lack, mark stale rows, and rewrite docs/results.md."""
 
 import argparse
 
@@ -9,11 +9,14 @@ from benchmarks.verilog import mark_stale_rows
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
 parser.add_argument("--fresh", action="store_true", help="measure every row again")
+parser.add_argument("--stale", action="store_true", help="measure the rows again that are marked stale")
 arguments = parser.parse_args()
 for name in arguments.names:
     if name not in NAMES:
         parser.error(f"unknown benchmark {name}; choose from {', '.join(NAMES)}")
     record = Record(name, arguments.fresh)
+    if arguments.stale:
+        record.forget_stale_rows()
     module_of(name).measure(record)
     record.finish()
     if draw := getattr(module_of(name), "draw", None):

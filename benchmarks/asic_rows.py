@@ -6,6 +6,8 @@ import ldpcgen
 from benchmarks import verilog
 from benchmarks.record import Row
 
+EVERY_PROCESSOR = 100  # as `simulated_processors`: more than any cascade here has
+
 
 def asic_row(core: str, **options: Any) -> Row:
     """The figures of one synthesis. Published ones come from SkyWater's own Liberty."""

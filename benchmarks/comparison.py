@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import ldpcgen
 from benchmarks import verilog
-from benchmarks.asic_rows import asic_row, method
+from benchmarks.asic_rows import EVERY_PROCESSOR, asic_row, method
 from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.reports.figures import save_figure
@@ -66,7 +66,7 @@ def measure(record: Record) -> None:
     for name in DECODERS:
         ebn0 = record.row(f"{name}: ber", ebn0_row, name)["ebn0"]
         record.row(f"{name}: verilog", _simulated, name)
-        record.row(f"{name}: asic", asic_row, name, energy=True, ebn0=ebn0)
+        record.row(f"{name}: asic", asic_row, name, energy=True, ebn0=ebn0, simulated_processors=EVERY_PROCESSOR)
         record.row(f"{name}: fpga", _fpga, name)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import ldpcgen
-from benchmarks.asic_rows import asic_row, method
+from benchmarks.asic_rows import EVERY_PROCESSOR, asic_row, method
 from benchmarks.layout_rows import EBN0, QUIET_EBN0
 from benchmarks.page import table
 from benchmarks.record import Record, Row
@@ -26,7 +26,7 @@ def ber_row(core: str, **options: Any) -> Row:
 
 
 def _design(**options: Any) -> Row:
-    return ber_row(**options) | asic_row(energy=True, ebn0=EBN0, simulated_processors=100, **options)
+    return ber_row(**options) | asic_row(energy=True, ebn0=EBN0, simulated_processors=EVERY_PROCESSOR, **options)
 
 
 def measure(record: Record) -> None:

@@ -45,6 +45,9 @@ class Record:
                 self.save()
         return self.rows[key]
 
+    def forget_stale_rows(self) -> None:
+        self.rows = {key: row for key, row in self.rows.items() if not row.get("verilog", {}).get("stale")}
+
     def finish(self) -> None:
         """Rows that the benchmark no longer asks for go."""
         self.rows, self.complete = {key: self.rows[key] for key in self._asked}, True

@@ -18,8 +18,12 @@ settings.load_profile("seeded")
 def _own_cache(tmp_path_factory, worker_id):
     """Empty at the start, and shared by the workers."""
     base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LDPCGEN_CACHE", str((base if worker_id == "master" else base.parent) / "the cache"))
+        patch.setenv("LDPCGEN_CACHE", str(shared / "the cache"))
+        # The tests start Python a thousand times, and it should compile each module once.
+        patch.setenv("PYTHONPYCACHEPREFIX", str(shared / "bytecode"))
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ldpcgen.flows.verify import verilator
+from ldpcgen.flows.verify.verilator_build import compile_with
 from ldpcgen.fpga.prototype.top import TOP
 
 HARNESS = Path(__file__).with_name("board.cpp")
@@ -18,7 +18,7 @@ def simulated_board(verilog: Mapping[str, str], bit_cycles: float) -> Iterator[s
     """Gives the name of its serial port."""
     has_button = "input button;" in verilog[f"{TOP}.v"]
     harness = "#define HAS_BUTTON\n" * has_button + HARNESS.read_text()
-    executable = verilator.compile_with(harness, verilog, TOP, "Vtop", ["-DLDPCGEN_SIMULATION"])
+    executable = compile_with(harness, verilog, TOP, "Vtop", ["-DLDPCGEN_SIMULATION"])
     master, slave = os.openpty()
     try:
         tty.setraw(slave)

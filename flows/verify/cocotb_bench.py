@@ -1,4 +1,4 @@
-"""The cocotb bench that every core shares. As a program, it builds and starts the simulator for plan.json."""
+"""The cocotb bench that every core shares."""
 
 import json
 import logging
@@ -89,7 +89,7 @@ class Bench:
         output_type = record_type(len(dut.m_axis_tdata) // 8)
         sink_pauses = np.fromfile(run["expected"], output_type)["pause"].tolist() if run["expected"] else []
         cycle = idle = since_reset = queued = source_waited = sink_waited = 0
-        waiting = None
+        waiting = ready = None
         while idle < self.plan["patience"]:
             if run["cycles"] and since_reset == run["cycles"]:
                 return
@@ -103,7 +103,9 @@ class Bench:
                 queued, source_waited = queued + 1, 0
             self.source.pause = draw() < run["gaps"]
             sink_asleep = len(received) < len(sink_pauses) and sink_waited < sink_pauses[len(received)]
-            dut.m_axis_tready.value = ready = draw() >= run["stalls"] and not sink_asleep
+            was_ready, ready = ready, draw() >= run["stalls"] and not sink_asleep
+            if ready != was_ready:  # a write costs a second wake-up of Python in this cycle
+                dut.m_axis_tready.value = ready
             await edge
 
             offered = None
@@ -137,21 +139,6 @@ async def stream_runs(dut: Any) -> None:
     """Judging is left to the caller, which compares both benches' output in one way."""
     plan = json.loads(Path("plan.json").read_text())
     bench = Bench(dut, plan)
-    Clock(dut.clk, PERIOD_NS, "ns").start(start_high=False)
+    Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     ends = [(await bench.run(run), get_sim_time("ps")) for run in plan["runs"]]
     Path("faults.json").write_text(json.dumps(ends))
-
-
-def _start_simulator() -> None:
-    from cocotb_tools.runner import get_runner
-
-    plan = json.loads(Path("plan.json").read_text())
-    waveform = plan["runs"][0]["waveform"]
-    runner = get_runner("icarus")
-    shared = {"hdl_toplevel": plan["top"], "build_dir": Path.cwd(), "waves": bool(waveform)}
-    runner.build(sources=plan["files"], timescale=("1ns", "1ps"), **shared)
-    runner.test("ldpcgen.flows.verify.cocotb_bench", plusargs=[f"+dumpfile_path={waveform}"], **shared)
-
-
-if __name__ == "__main__":
-    _start_simulator()

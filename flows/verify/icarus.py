@@ -34,9 +34,10 @@ def simulate(core: Core, design: Design, runs: list[Run], watch: Callable[[], No
         (folder / "plan.json").write_text(json.dumps(plan, default=str))
         env = {
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            "COCOTB_REWRITE_ASSERTION_FILES": "",  # else pytest compiles NumPy again, for assertions that no one reads
             "SIM_CMD_SUFFIX": "-vcd" if runs[0].waveform else "",
         }
-        log = run_tool("cocotb", [sys.executable, "-m", "ldpcgen.flows.verify.cocotb_bench"], folder, env, watch=watch)
+        log = run_tool("cocotb", [sys.executable, "-m", "ldpcgen.flows.verify.cocotb_start"], folder, env, watch=watch)
         if not (folder / "faults.json").exists():
             raise tool_failure("cocotb", "stopped before the end of the bench", log)
         ends = json.loads((folder / "faults.json").read_text())

@@ -6,7 +6,7 @@ from pathlib import Path
 from ldpcgen.flows.reports.report import Progress
 from ldpcgen.flows.tools.cache import cached
 from ldpcgen.flows.tools.running import run_tool
-from ldpcgen.flows.verify.verilator import table_options, verilator_version
+from ldpcgen.flows.verify.verilator_build import table_options, verilator_version
 from ldpcgen.hdl.convert import Design
 from ldpcgen.models.errors import ToolError, warn
 

@@ -9,6 +9,7 @@ import pytest
 from ldpcgen import code_design, generate, make_core, verify
 from ldpcgen.flows.verify import plain_rams, verilator
 from ldpcgen.flows.verify.scenarios import scenarios
+from ldpcgen.flows.verify.verilator_build import LARGE_ROM
 from ldpcgen.hdl.blocks.memories import Ram, simple_dual_port_ram
 from ldpcgen.hdl.convert import Design, convert
 from ldpcgen.hdl.convert.wires import bits, flag
@@ -83,7 +84,7 @@ def test_a_missing_simulator_is_named(cli, monkeypatch):
 
 def test_a_large_rom_is_kept_from_verilators_table_pass():
     def has_one(code):
-        return any(map(verilator.LARGE_ROM.search, make_core("qc-dec-layered", code=code).design.files.values()))
+        return any(map(LARGE_ROM.search, make_core("qc-dec-layered", code=code).design.files.values()))
 
     assert has_one("wifi")
     assert not has_one("wifi-648-1/2")
