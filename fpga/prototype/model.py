@@ -42,7 +42,10 @@ def expected_results(pair: Pair, settings: Settings, noise: AliasTable) -> Resul
         sent, coded = data[:, : pair.channel_lanes], data[:0, :0]
     else:
         data = data[:, : pair.data_lanes]
-        sent = coded = _through(pair.encoder, data, pair.data_beats * pair.is_block, pair.mode)
+        # The code is linear, so it does not matter how the hardware shares the data among an encoder's streams.
+        in_first_stream = np.pad(data, ((0, 0), (0, (pair.streams - 1) * pair.data_lanes)))
+        streams = _through(pair.encoder, in_first_stream, pair.data_beats * pair.is_block, pair.mode)
+        sent = coded = streams[:, : pair.channel_lanes]
 
     random = bits_of(tausworthe(noise_states, len(sent)), pair.channel_lanes * RANDOM_BITS)
     drawn = noise.draw(random.reshape(*sent.shape, RANDOM_BITS))

@@ -25,7 +25,7 @@ SLACK_BEATS = 32  # in the channel and the gearboxes
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """The encoder's ports are as wide as the decoder's."""
+    """The encoder's ports are as wide as the decoder's, for each of its streams."""
 
     encoder: Core
     decoder: Decoder
@@ -44,7 +44,9 @@ class Pair:
         if first is encoder and encoder.beat_in.sizes:
             decoder = make_decoder(decoder, lanes_in=encoder.lanes_out, lanes_out=encoder.lanes_in)
         decoder = make_decoder(decoder, **_port_lanes(make_decoder(decoder)))
-        return cls(make_core(encoder, lanes_in=decoder.port_out.lanes, lanes_out=decoder.port_in.lanes), decoder)
+        if _streams_of(encoder) == 1:
+            encoder = make_core(encoder, lanes_in=decoder.port_out.lanes, lanes_out=decoder.port_in.lanes)
+        return cls(encoder, decoder)
 
     def __post_init__(self) -> None:
         if self.decoder.port_out.soft:
@@ -64,9 +66,11 @@ class Pair:
             raise InputError(
                 f"{self.encoder.name} and {self.decoder.name} differ in their frames; leave out --partner."
             )
-        if getattr(self.encoder, "beat_streams", 1) > 1:
+        if self.streams > 1 and any(
+            core.has_gearbox_in or core.has_gearbox_out for core in (self.encoder, self.decoder)
+        ):
             raise InputError(
-                f"{self.encoder.name} mixes several streams, and a decoder takes one; give another encoder."
+                f"A gearbox would mix up the streams of {self.encoder.name}; leave out --lanes-in and --lanes-out."
             )
         if self.encoder.top_name == self.decoder.top_name:
             raise InputError(f"Both cores are named {self.decoder.top_name}; give another --top.")
@@ -98,6 +102,11 @@ class Pair:
     def is_block(self) -> bool:
         """Else the cores run one endless stream, which is counted in segments."""
         return bool(self.decoder.beat_in.sizes)
+
+    @property
+    def streams(self) -> int:
+        """If the encoder has several, each gets a share of the data, and the XOR of their codewords is sent."""
+        return _streams_of(self.encoder)
 
     @property
     def data_lanes(self) -> int:
@@ -181,6 +190,10 @@ class Pair:
         texts = [text for core in (self.encoder, self.decoder) for text in core.design.files.values()]
         described = f"{MAGIC}{self.in_modes[0].frame_bits}{''.join(texts)}"
         return int.from_bytes(hashlib.sha256(described.encode()).digest()[:4], "big")
+
+
+def _streams_of(encoder: Core) -> int:
+    return int(getattr(encoder, "beat_streams", 1))
 
 
 def _port_lanes(decoder: Decoder) -> dict[str, int | None]:

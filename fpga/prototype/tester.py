@@ -1,5 +1,7 @@
 """Random data through an encoder, noise and a decoder, with counters, behind an AXI4-Lite port."""
 
+from dataclasses import replace
+
 from myhdl import always, always_comb
 
 from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS
@@ -18,8 +20,8 @@ from ldpcgen.fpga.prototype.registers import MAGIC, register_file, register_nets
 from ldpcgen.hdl.beats import BYTE
 from ldpcgen.hdl.blocks.arithmetic import add, resized
 from ldpcgen.hdl.blocks.axi_lite import AxiLite
-from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, decoded, mux, nonzero, selected
-from ldpcgen.hdl.blocks.gates import alias, any_of, choose, drive, ignored
+from ldpcgen.hdl.blocks.expressions import and_, bitwise_and, decoded, mux, nonzero, selected, xor
+from ldpcgen.hdl.blocks.gates import alias, any_of, choose, drive, ignored, xor_words
 from ldpcgen.hdl.blocks.numbers import less
 from ldpcgen.hdl.blocks.pipeline import Pipeline
 from ldpcgen.hdl.blocks.sequencers import phase_counter
@@ -27,7 +29,7 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
 from ldpcgen.hdl.blocks.xor_networks import lfsr, signature
 from ldpcgen.hdl.convert import Logic, existing, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, part, split, tied, widened
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, part, rotated, split, tied, widened
 from ldpcgen.hdl.core import Core
 
 
@@ -143,6 +145,18 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream, mode: Ne
         logic.append(ignored(status := bits(ports["m_axis_tuser"].width)))
         nets["m_axis_tuser"] = status
     return logic, existing(core.design.top, {name: net for name, net in nets.items() if net is not None})
+
+
+def _encoder_of_shares(clk: Net, rst: Net, pair: Pair, data: Stream, coded: Stream) -> Logic:
+    """The shares add up to the data, so their codewords add up to its codeword, and a fault in any stream shows."""
+    lanes = pair.data_lanes
+    turned = [rotated(data.tdata, stream, lanes) for stream in range(1, pair.streams)]
+    shares, codewords = bits(pair.streams * lanes), bits(pair.streams * pair.channel_lanes)
+    return (
+        alias(join([xor(data.tdata, *turned), *turned]), shares),
+        _core(clk, rst, pair.encoder, replace(data, tdata=shares), replace(coded, tdata=codewords), None),
+        xor_words(codewords, coded.tdata),
+    )
 
 
 @module
@@ -277,7 +291,10 @@ def tester(clk: Sig, rst: Sig, s_axil: AxiLite, lights: Sig, pair: Pair) -> Logi
     table = TableWrite(new_entry, part(entry, RANDOM_BITS, llr_bits), part(entry, 0, RANDOM_BITS))
     noise = part(random_noise, 0, coded_lanes * RANDOM_BITS)
     asked = mode if len(modes) > 1 else None
-    encoder = _core(clk, idle, pair.encoder, data, coded, asked)
+    if pair.streams > 1:
+        encoder = _encoder_of_shares(clk, idle, pair, data, coded)
+    else:
+        encoder = _core(clk, idle, pair.encoder, data, coded, asked)
     channel = noise_channel(clk, idle, settings.bypass_channel, table, noise, sent, received, leaving, wrong)
     decoder_out = decided
     if pair.decided_beats > pair.data_beats:

@@ -69,6 +69,20 @@ def test_a_stream(tmp_path):
         equals_the_model(*board)
 
 
+def test_an_encoder_of_several_streams(tmp_path):
+    decoder = ldpcgen.make_core("pncc-dec-v6", preset="small")
+    report = simulated(tmp_path, core=decoder, partner=ldpcgen.make_core("pncc-enc-v7", streams=3))
+    assert (report.encoder, report.encoder_options["streams"]) == ("pncc-enc-v7", 3)
+    with running(tmp_path) as board:
+        equals_the_model(*board)
+
+
+@pytest.mark.full
+def test_a_programmable_decoder(tmp_path):
+    options = BLOCK | {"programmable": True}
+    agrees_with_ber(simulated(tmp_path, **options), options)
+
+
 def test_the_host_chooses_the_mode(cli):
     options = {"core": "qc-dec-layered", "preset": "small", "code": ["array-rc-5-3-5", "array-7-3-6"], "lanes_out": 3}
     assert simulated(Path("out"), **options).modes == 2
@@ -150,11 +164,11 @@ def test_frames_and_every_fault_of_the_link(tmp_path, monkeypatch):
         ldpcgen.board(folder, port=str(tmp_path / "ttyUSB9"))
 
 
-@pytest.mark.parametrize("name", [name for name in CATALOG if name != "pncc-enc-v7"])
+@pytest.mark.parametrize("name", CATALOG)
 def test_every_core_has_a_partner(name):
     pair = Pair.of(name, preset="small")
-    assert pair.encoder.port_out.lanes == pair.decoder.port_in.lanes
-    assert pair.decoder.port_out.lanes == pair.encoder.port_in.lanes
+    assert pair.encoder.port_out.lanes == pair.streams * pair.decoder.port_in.lanes
+    assert pair.streams * pair.decoder.port_out.lanes == pair.encoder.port_in.lanes
 
 
 def test_an_encoders_lanes_are_kept():
@@ -199,7 +213,7 @@ def test_a_wrong_board_file(cli, change, words):
     ("command", "words"),
     [
         ("prototype pncc-dec-v6 --board ulx -o out", "ulx3s"),
-        ("prototype pncc-enc-v7 -o out", "several streams"),
+        ("prototype pncc-enc-v7 --lanes-in 3 -o out", "--lanes-in"),
         ("prototype pncc-dec-v6 --partner pncc-dec-v5 -o out", "pncc-enc-v4"),
         ("prototype qc-dec-layered --soft-output -o out", "--soft-output"),
         ("prototype qc-dec-layered --ebn0 2 -o out", "--simulate"),
