@@ -137,7 +137,7 @@ def section(record: Record) -> str:
     return f"""Each core with its defaults, input and output included. Eb/N0 is the least, in steps of 0.05 dB, for BER {TARGET_BER:g};
 ~ marks one whose interval, or that of the step below, still spans the target. Bits a clock and latency are measured in
 Verilator, at the full count of iterations. Energy is on data at the row's Eb/N0, with early stop where it is the default;
-of a cascade, three processors are simulated and scaled, which differs by some percent from a simulation of all.
+every processor of a cascade is simulated.
 {method(asic)}
 The ECP5 counts are after synthesis too, with {tools_text(fpga["tools"])}.
 

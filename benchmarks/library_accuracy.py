@@ -21,7 +21,7 @@ CORES = {
     "pncc-dec-v6": {"code": "pncc-192-16", "processors": 3, "framing": False},
     "pncc-dec-layered": {"code": "pncc-192-16", "processors": 3},
 }
-FIGURES = {"area_mm2": "Area (aim: 5%)", "fmax_mhz": "fmax (15%)", "energy_pj_per_bit": "Energy (25%)"}
+FIGURES = {"area_mm2": "Area", "fmax_mhz": "fmax", "energy_pj_per_bit": "Energy"}
 CYCLES, SETTLING, PERIOD_NS = 30, 3, 5.0
 
 

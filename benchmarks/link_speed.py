@@ -16,7 +16,6 @@ from typing import Any
 import ldpcgen
 from benchmarks.page import table
 from benchmarks.record import Record, Row
-from benchmarks.release import RELEASE, ROOT, unpack_release
 from ldpcgen.flows.tools.cache import work_folder
 from ldpcgen.models import native
 
@@ -24,22 +23,7 @@ ROUNDS = 5
 WIMAX = {"core": "qc-dec-layered", "code": "wimax-2304-1/2", "iterations": 10}
 FULL = WIMAX | {"early_stop": False, "ebn0": 2, "max_bits": 1.5e8}
 EARLY = WIMAX | {"ebn0": 2.05, "max_bits": 1.5e8}
-V6 = {"core": "pncc-dec-v6", "code": "pncc-288-24", "processors": 16, "ebn0": 2.5, "max_bits": 1.4e8}
 DENSE = {"core": "pncc-dec-layered", "preset": "dense", "ebn0": 2.5, "max_bits": 2e8}
-BESIDE_THE_RELEASE = {
-    "`wimax-2304-1/2`, 10 iterations, no early stop": FULL,
-    "The same with early stop, at FER 1e-3": EARLY,
-    "`nr-bg1-z384`, with early stop, at 1.5 dB": {
-        "core": "qc-dec-layered",
-        "code": "nr-bg1-z384",
-        "ebn0": 1.5,
-        "max_bits": 3e7,
-    },
-    "`pncc-dec-v6`, 288/24, 16 processors": V6,
-    "`reference --rule spa`, `wimax-2304-1/2`, 2 dB": WIMAX
-    | {"core": "reference", "iterations": 16, "ebn0": 2, "max_bits": 1.2e6},
-    "`reference --rule spa`, 288/24": {"core": "reference", "ebn0": 2.5, "max_bits": 5e5},
-}
 BER = """
 import json, sys, time, ldpcgen
 options = json.loads(sys.argv[1]) | {"jobs": 1, "frame_errors": 10**9}
@@ -78,8 +62,8 @@ AFF3CT = (
 )
 
 
-def _mbps(script: str, options: dict[str, Any], tree: Path = ROOT) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", script, json.dumps(options)], cwd=tree))
+def _mbps(script: str, options: dict[str, Any]) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", script, json.dumps(options)]))
 
 
 def _aff3ct_mbps(matrix: Path) -> float:
@@ -113,15 +97,11 @@ def measure(record: Record) -> None:
     def row(name: str, peer_name: str, ours: Callable[[], float], peer: Callable[[], float]) -> None:
         record.row(f"{name}|{peer_name}", _in_turns, ours, peer)
 
-    with work_folder() as folder:
-        unpack_release(folder)
-        release = folder / "installed"
-        subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", release, folder], check=True)
-        for name, options in BESIDE_THE_RELEASE.items():
-            row(name, RELEASE, partial(_mbps, BER, options), partial(_mbps, BER, options, release))
-        if shutil.which("aff3ct") or any("AFF3CT" in key for key in record.rows):
+    if shutil.which("aff3ct") or any("AFF3CT" in key for key in record.rows):
+        with work_folder() as folder:
             ldpcgen.code_export("wimax-2304-1/2", matrix := folder / "wimax.alist")
-            row(next(iter(BESIDE_THE_RELEASE)), "AFF3CT", partial(_mbps, BER, FULL), partial(_aff3ct_mbps, matrix))
+            name = "`wimax-2304-1/2`, 10 iterations, no early stop"
+            row(name, "AFF3CT", partial(_mbps, BER, FULL), partial(_aff3ct_mbps, matrix))
     if shutil.which(SRSRAN) or any("srsRAN" in key for key in record.rows):
         for rows, rule in product((4, 46), ("amin", "oms")):
             ours = partial(_mbps, NOISE, {"code": f"nr-bg1-z384-rows{rows}", "rule": rule})

@@ -44,7 +44,6 @@ NAMES = [
     "code_selection",
     "library_accuracy",
     "mutation",
-    "release",
     "link_speed",
     "tool_speed",
 ]
@@ -54,7 +53,7 @@ This page is written from `benchmarks/reports/`. The command under each heading 
 `--fresh` it measures only the rows that a report lacks. Error rates are bit-true, on random data.
 
 A row of hardware records the hash of its Verilog. **Stale** marks one that was measured on other Verilog than ldpcgen
-makes today; [what the difference amounts to](#the-verilog-beside-the-first-release) is measured too.
+makes today. `--stale` in place of `--fresh` measures those rows again.
 """
 
 

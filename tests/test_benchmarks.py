@@ -25,6 +25,8 @@ def test_a_row_of_other_verilog_is_marked_stale(tmp_path, monkeypatch):
     again = record.Record("example")
     verilog.mark_stale_rows(again)
     assert page.stale_mark(again) == "**Stale:** changed.\n\n"
+    again.forget_stale_rows()
+    assert list(again.rows) == ["own code"]
 
 
 @pytest.mark.full
