@@ -15,7 +15,7 @@ demo: setup  ## A file through encoder Verilog, noise and decoder Verilog; then 
 
 asic: setup .venv/asic.done  ## SkyWater 130 nm figures, and a layout if its tools are there: make asic CORE=... CODE=... OPTIONS='--clock-mhz 100'
 	@$(BIN)/ldpcgen pdk install 2>/dev/null || echo "No PDK could be fetched; 'ldpcgen pdk install' says why."
-	$(BIN)/ldpcgen asic "$$CORE" $${CODE:+--code "$$CODE"} --energy -o out/asic $(OPTIONS)
+	$(BIN)/ldpcgen asic "$$CORE" $${CODE:+--code "$$CODE"} $(if $(findstring --logic-only,$(OPTIONS)),,--energy) -o out/asic $(OPTIONS)
 
 fpga: setup  ## A bitstream that measures its own BER: make fpga CORE=... CODE=... BOARD=...
 	$(BIN)/ldpcgen prototype "$$CORE" $${CODE:+--code "$$CODE"} --board "$$BOARD" -o out/fpga $(OPTIONS)

@@ -46,7 +46,7 @@ def section(record: Record) -> str:
         ((ebn0, errors, frames),) = record.rows[f"{code}, floor"]["points"]
         lines.append([f"`{code}`", f"{exact:.2f}", *losses, f"{errors} in {frames:.1e} at {ebn0:g} dB"])
     header = ["Code", "Sum-product, dB", *(f"`{rule}`" for rule in RULES), "Frame errors of `amin`"]
-    return f"""The Eb/N0 at which layered sum-product in floating point reaches FER {FER:g} in 10 iterations, and what `qc-dec-layered` needs
-more with each `--rule`, at its default widths and as many iterations. Each is from a line through two points, and good to about 0.03 dB.
+    return f"""The Eb/N0 at which layered sum-product in floating point reaches FER {FER:g} in 10 iterations, and how much more `qc-dec-layered` needs
+with each `--rule`, at its default widths and as many iterations. Each is from a line through two points, and good to about 0.03 dB.
 
 {table(header, lines)}"""

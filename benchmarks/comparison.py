@@ -18,9 +18,9 @@ from ldpcgen.hdl.nr.family import NrCore
 from ldpcgen.models.channel.limits import shannon_limit
 
 TARGET_BER = 1e-6
-DECODERS = [
-    core.name for core in ldpcgen.cores() if issubclass(core, Decoder) and not issubclass(core, NrCore | DvbCore)
-]
+DECODERS = [core.name for core in ldpcgen.cores() if issubclass(core, Decoder)]
+# Their RAMs hold millions of bits, which is too many to map to flip-flops.
+LOGIC_ONLY = [core.name for core in ldpcgen.cores() if issubclass(core, NrCore | DvbCore)]
 # Process; Eb/N0; mm²; MHz; Mb/s of information; pJ an information bit; memory bits; four-input LUTs and flip-flops.
 PAPERS = {
     "pncc-dec-v6": ["Brandon, 130 nm, worst case", "2.5", "", "", "1,050 per mm²", "", "", ""],
@@ -66,7 +66,8 @@ def measure(record: Record) -> None:
     for name in DECODERS:
         ebn0 = record.row(f"{name}: ber", ebn0_row, name)["ebn0"]
         record.row(f"{name}: verilog", _simulated, name)
-        record.row(f"{name}: asic", asic_row, name, energy=True, ebn0=ebn0, simulated_processors=EVERY_PROCESSOR)
+        with_energy = {"energy": True, "ebn0": ebn0, "simulated_processors": EVERY_PROCESSOR}
+        record.row(f"{name}: asic", asic_row, name, **{"logic_only": True} if name in LOGIC_ONLY else with_energy)
         record.row(f"{name}: fpga", _fpga, name)
 
 
@@ -81,7 +82,7 @@ def _mbps(verilog: Row, asic: Row) -> float:
 def draw(record: Record, path: Path) -> None:
     figure = Figure(figsize=(10, 4.8), layout="constrained")
     density, energy = figure.subplots(1, 2, sharex=True)
-    for index, name in enumerate(DECODERS):
+    for index, name in enumerate(name for name in DECODERS if name not in LOGIC_ONLY):
         ber, verilog, asic, _ = _parts(record, name)
         style = {"marker": "o" if "pncc" in name or "serial" in name else "s", "color": f"C{index % 10}", "ls": ""}
         label = name if abs(verilog["rate"] - 0.5) < 0.01 else f"{name} (rate {verilog['rate']:.2f})"
@@ -91,9 +92,18 @@ def draw(record: Record, path: Path) -> None:
     for axes, label in ((density, "Mb/s per mm²"), (energy, "pJ a bit")):
         axes.set(yscale="log", xlabel="Eb/N0 for BER 1e-6, in dB above the Shannon limit", ylabel=label)
         axes.grid(alpha=0.4)
-    figure.suptitle("Every decoder with its defaults, on SkyWater 130 nm after synthesis")
+    figure.suptitle("Each decoder but those of 5G and DVB, with its defaults, on SkyWater 130 nm after synthesis")
     figure.legend(loc="outside lower center", ncols=5, fontsize="small")
     save_figure(figure, path)
+
+
+def _chip_cells(name: str, asic: Row, mbps: float) -> list[str]:
+    logic = sum(each["area_mm2"] * each["instances"] for each in asic["blocks"] if not each["is_memory"])
+    speed = [f"{asic['fmax_mhz']:,.0f}", f"{mbps:,.0f}"]
+    if name in LOGIC_ONLY:
+        return [f"({logic:.2f})", *speed, "", ""]
+    area = f"{asic['area_mm2']:.2f}" + (f" ({logic:.2f})" if logic < 0.99 * asic["area_mm2"] else "")
+    return [area, *speed, f"{mbps / asic['area_mm2']:,.0f}", f"{asic['energy_pj_per_bit']:,.0f}"]
 
 
 def section(record: Record) -> str:
@@ -101,7 +111,6 @@ def section(record: Record) -> str:
     for name in DECODERS:
         ber, verilog, asic, fpga = _parts(record, name)
         count, mbps = verilog["options"].get("processors") or verilog["options"]["iterations"], _mbps(verilog, asic)
-        logic = sum(each["area_mm2"] * each["instances"] for each in asic["blocks"] if not each["is_memory"])
         lines.append(
             [
                 f"`{name}`",
@@ -109,11 +118,7 @@ def section(record: Record) -> str:
                 f"{ber['ebn0']:.2f}{'' if ber['settled'] else '~'}",
                 f"{verilog['bits_per_cycle']:.3g}",
                 f"{verilog['latency_cycles']:,}",
-                f"{asic['area_mm2']:.2f}" + (f" ({logic:.2f})" if logic < 0.99 * asic["area_mm2"] else ""),
-                *(
-                    f"{each:,.0f}"
-                    for each in (asic["fmax_mhz"], mbps, mbps / asic["area_mm2"], asic["energy_pj_per_bit"])
-                ),
+                *_chip_cells(name, asic, mbps),
                 f"{verilog['memory_bits']:,}",
                 f"{fpga['luts']:,} / {fpga['ffs']:,} / {fpga['brams']}",
             ]
@@ -140,6 +145,8 @@ Verilator, at the full count of iterations. Energy is on data at the row's Eb/N0
 every processor of a cascade is simulated.
 {method(asic)}
 The ECP5 counts are after synthesis too, with {tools_text(fpga["tools"])}.
+The 5G and DVB decoders are synthesised [without their RAMs](asic.md#cores-with-large-rams), so they have no whole area and no energy.
+The row of a 5G core is for its default block, at rate 0.9.
 
 The papers' figures are in italics, with coded throughput and energy converted to information bits. **Only their Eb/N0,
 LUTs and roughly their memory bits compare with ours**: the processes differ, a chip's area is its die's, and our RAMs are
@@ -147,4 +154,4 @@ flip-flops where most of theirs are SRAM macros. [Published decoders](published-
 
 {table(header, lines)}
 
-![Throughput per area and energy of every decoder, against its distance from the Shannon limit](figures/comparison.svg)"""
+![Throughput per area and energy of the decoders, against their distance from the Shannon limit](figures/comparison.svg)"""

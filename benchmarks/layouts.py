@@ -123,16 +123,15 @@ The two small decoders and the default one were laid out without [buffers built 
 {lacking and f"Not measured: {lacking}."}
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
-chosen for quick routing, and are not the highest. Our OpenROAD was built from its source without the parts that this flow
-never calls, and with one setting in place of nine in the router's search on stubborn tiles. For want of FLUTE's table of
-Steiner trees, it finds trees of the same, least length by Dreyfus and Wagner's method, so its wires can take other ways than
-those of LibreLane's own build. Its OpenSTA has another hash for one table, which changes only its speed.
+chosen for quick routing, and are not the highest. Our OpenROAD was built from its source, and differs from LibreLane's own
+in three ways. It lacks the parts that this flow never calls. Its router tries one cost setting on a stubborn tile, and not nine. It computes
+the shortest Steiner trees by Dreyfus and Wagner's method, and does not look them up in FLUTE's table, so wires of the same length can take other ways.
 
 {table(["Core", "Stage", "Cells after synthesis, mm²", "Core, mm² (filled)", *speed, "pJ a bit"], whole)}{_left_in_dense(rows[DENSE]) if DENSE in rows else ""}
 
 **Scaled from one processor.** A middle processor went through global route as a macro, with its pins and its share of
 the period at each port. The core is the column that the flow makes of such macros. The clock is that processor's, with each
-input arriving when the output that it continues does.
+input arriving as late as the same signal leaves it for the next processor.
 The paths of the whole column, such as its frame control, are not timed here, and can lower the clock by a third or more. The energy is that
 of synthesis, times the factor by which the layout raises that processor's in a simulation of the whole decoder.
 

@@ -114,6 +114,7 @@ def section(record: Record) -> str:
     ]
     return f"""`dvb-rx --code dvbs2 --iterations 50` beside the Es/N0 of ETSI EN 302 307-1, Table 13, with an exact demapper. Frames are counted after BCH.
 The edge is the Es/N0 at which a tenth of them fail, from a line through two points of up to {EDGE_FRAMES} frames; it is good to about 0.02 dB.
+The last two columns say how much further the edge lies than with 50 iterations.
 
 {table(header, modcods)}
 

@@ -44,6 +44,7 @@ def build(
     flows: Flows = "all",
     device: str = DEFAULT_DEVICE,
     route: bool = False,
+    logic_only: bool = False,
     ebn0: Ebn0Like | None = None,
     max_bits: float | None = None,
     seed: int = 0,
@@ -75,6 +76,7 @@ def build(
         progress(f"Simulating the BER of {decoder.name}")
         limit = max_bits or CURVE_MAX_BITS[decoder.link.engine if not decoder.interleaves else "numpy"]
         curve = ber(decoder, ebn0=points, max_bits=limit, seed=seed, jobs=jobs)
+    synthesis: dict[str, Any] = {"stage": "synthesis", "logic_only": logic_only, "energy": not logic_only, "seed": seed}
     report = BuildReport(
         **subject(core),
         passed=verified.passed and not (isinstance(core, Decoder) and core.cannot_decode),
@@ -82,7 +84,7 @@ def build(
         verify=verified,
         ber=curve,
         fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
-        asic=measure_asic(core, stage="synthesis", energy=True, seed=seed, progress=progress) if with_asic else None,
+        asic=measure_asic(core, **synthesis, progress=progress) if with_asic else None,
     )
     from ldpcgen.flows.reports.datasheet import datasheet  # Matplotlib takes a second to load
 
@@ -90,7 +92,7 @@ def build(
         write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})
 
     save()  # a layout that fails, or is stopped, must not cost the rest
-    if with_asic and route:
+    if with_asic and route and not logic_only:
         chip_report = measure_asic(core, energy=True, seed=seed, output=folder / ASIC_FOLDER, progress=progress)
         report = replace(report, asic=chip_report, passed=report.passed and chip_report.passed)
         save()

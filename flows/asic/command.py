@@ -11,6 +11,7 @@ from ldpcgen.asic.constraints import constraints
 from ldpcgen.asic.estimate import LayoutEstimate, estimate_layout
 from ldpcgen.asic.layout import Layout
 from ldpcgen.asic.liberty import Library, read_liberty
+from ldpcgen.asic.macro_stand_ins import SLOW_TO_MAP_BITS, largest_ram_bits, macro_rams, with_stand_ins
 from ldpcgen.asic.netlist import dissolved
 from ldpcgen.asic.pdk import BUNDLED, find_liberty
 from ldpcgen.asic.timing import CriticalPath
@@ -74,7 +75,9 @@ class AsicReport(Report):
     """Of the cells after synthesis, and of the core after layout."""
     energy_pj_per_bit: float | None
     energy: Energy | None
-    layout_estimate: LayoutEstimate
+    layout_estimate: LayoutEstimate | None = None
+    logic_only: bool = False
+    """The RAMs that macros would replace are in no area, and there is no estimate of a layout."""
     layout: Layout | None = None
     next_stage: str | None = None
     """Why `auto` stopped here, and what going on would take."""
@@ -191,6 +194,7 @@ def measure_asic(
     stage: Stage = "auto",
     clock_mhz: float | None = None,
     density: float | None = None,
+    logic_only: bool = False,
     energy: bool = False,
     ebn0: float = ENERGY_EBN0,
     simulated_processors: int = 3,
@@ -208,6 +212,12 @@ def measure_asic(
     require_range("--ebn0", ebn0, *EBN0_RANGE)
     require_range("--simulated-processors", simulated_processors, 3, 1000)
     check_seed(seed)
+    if logic_only:
+        if energy or density is not None or stage not in ("auto", "synthesis"):
+            raise InputError(
+                "--logic-only has no RAMs to simulate or place; leave out --energy, --density and --stage."
+            )
+        stage = "synthesis"
     folder = None if output is None else Path(output)
     if folder:
         _check_output(folder, core)
@@ -219,20 +229,22 @@ def measure_asic(
 
     sized_for = clock_mhz * LAYOUT_MARGIN if clock_mhz and reach.launchers else clock_mhz
     progress(f"Mapping and timing {core.name} with {library.name}")
-    mapped, period, critical_path = synthesise(core.design, library, sized_for)
+    if not logic_only and (ram_bits := largest_ram_bits(core.design)) > SLOW_TO_MAP_BITS:
+        progress(
+            f"A RAM of {ram_bits:,} bits becomes flip-flops, which can take hours; --logic-only leaves the RAMs out"
+        )
+    design = with_stand_ins(core.design) if logic_only else core.design
+    mapped, period, critical_path = synthesise(design, library, sized_for)
+    if logic_only:
+        mapped = mapped.without([ram.name for ram in macro_rams(design)])
     measured, clock = None, min(clock_mhz or 1000 / period, 1000 / period)
     if energy:
         progress(f"Simulating the netlist at {ebn0:g} dB")
         short = core.shortened(simulated_processors)
         simulated = mapped if short is core else map_design(short.design, library, mapped.clock_mhz)
         measured = measure_energy(short, simulated, mapped, ebn0, clock, seed)
-    cascade = find_cascade(core.design, mapped.top, core.lane_grid)
-    estimate = estimate_layout(mapped.top, cascade, library, period, core.info_bits_per_cycle)
-    layout_stage, next_stage = reach.choose(estimate.minutes)
     known = {"tools": tools, "library_is_estimate": path == BUNDLED, "critical_path": critical_path}
-    report = _synthesis_report(
-        core, mapped, period, clock_mhz, measured, **known, layout_estimate=estimate, next_stage=next_stage
-    )
+    report = _synthesis_report(core, mapped, period, clock_mhz, measured, **known, logic_only=logic_only)
 
     def save(report: AsicReport, more: dict[str, str | bytes]) -> None:
         if folder:
@@ -245,6 +257,13 @@ def measure_asic(
 
     if folder and (folder / FOLDER).is_dir() and set_aside(folder, EARLIER, f"{FOLDER}/"):
         progress(f"The layout that was in {folder} is now in {folder / EARLIER}")
+    if logic_only:
+        save(report, {})
+        return report
+    cascade = find_cascade(core.design, mapped.top, core.lane_grid)
+    estimate = estimate_layout(mapped.top, cascade, library, period, core.info_bits_per_cycle)
+    layout_stage, next_stage = reach.choose(estimate.minutes)
+    report = replace(report, layout_estimate=estimate, next_stage=next_stage)
     save(report, {})
     if layout_stage is None:
         return report

@@ -2,8 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ldpcgen.asic.liberty import Library
@@ -40,6 +40,14 @@ class Mapped:
     @property
     def files(self) -> dict[str, str]:
         return {f"{name}.v": unit_verilog(unit) for name, unit in self.units.items()}
+
+    def without(self, names: Collection[str]) -> "Mapped":
+        """These units become black boxes, with no cells and no file."""
+        units: dict[str, Unit] = {}
+        for name, unit in self.units.items():
+            children = {child: units[child] for child in unit.children}
+            units[name] = replace(unit, cells=[] if name in names else unit.cells, children=children)
+        return replace(self, units={name: unit for name, unit in units.items() if name not in names})
 
 
 def block_name(design: Design, unit: str) -> str:

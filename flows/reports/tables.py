@@ -137,7 +137,8 @@ def _synthesis_rows(report: AsicReport) -> list[tuple[str, ...]]:
             ("Energy", f"{energy.pj_per_bit:.4g} pJ a bit at Eb/N0 = {energy.ebn0:g} dB. {energy.method}"),
             ("Power", power),
         ]
-    estimate = report.layout_estimate
+    if not (estimate := report.layout_estimate):
+        return [*rows, ("RAMs", "left out of every area, and timed as registers; add your macros' area and delay")]
     speed = f"{estimate.fmax_mhz:g} MHz, {estimate.throughput_mbps_per_mm2:,.0f} Mb/s per mm² of core"
     return [*rows, ("After layout", f"an estimate: {estimate.core_area_mm2:g} mm² of core, {speed}")]
 

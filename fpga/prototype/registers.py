@@ -30,7 +30,7 @@ class Settings:
 
     run: Any = _register(1, "1 starts a run. 0 resets the cores and the counters")
     frames: Any = _register(32, "The frames to count")
-    seed: Any = _register(96, "Of all Tausworthe generators")
+    seed: Any = _register(96, "The seed of all Tausworthe generators")
     lfsr_data: Any = _register(1, "The data comes from the LFSR")
     bypass_encoder: Any = _register(1, "The LFSR feeds the channel")
     bypass_channel: Any = _register(1, "Bits become full-scale values, without noise")
@@ -45,12 +45,12 @@ class Results:
     """Read by the host."""
 
     magic: Any = _register(32, f"0x{MAGIC:08X}")
-    identity: Any = _register(32, "Of the cores, as in `prototype.json`")
+    identity: Any = _register(32, "A hash of the cores, as in `prototype.json`")
     done: Any = _register(1, "Nothing has moved for a while: the run is over, or a core hangs")
     bits: Any = _register(COUNTER_BITS, "Information bits compared")
-    bit_errors: Any = _register(COUNTER_BITS, "Of those")
+    bit_errors: Any = _register(COUNTER_BITS, "Wrong bits among those")
     counted_frames: Any = _register(COUNTER_BITS, "Frames compared")
-    frame_errors: Any = _register(COUNTER_BITS, "Of those")
+    frame_errors: Any = _register(COUNTER_BITS, "Frames with a wrong bit")
     squared_errors: Any = _register(64, "The sum of the squares of each frame's errors, for the interval")
     largest_burst: Any = _register(32, "The most errors in a frame")
     channel_errors: Any = _register(COUNTER_BITS, "Channel values with the wrong sign")

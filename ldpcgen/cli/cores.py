@@ -103,6 +103,7 @@ def verify(as_json: bool, **options: Any) -> int:
 @click.option("--flows", type=click.Choice(["none", "fpga", "asic", "all"]), default="all", show_default=True)
 @click.option("--device", default="ecp5-85k", show_default=True, help="The FPGA.")
 @click.option("--route", is_flag=True, help="Also place and route, which can take long.")
+@click.option("--logic-only", is_flag=True, help="Leave the RAMs out of the ASIC figures, which then have no energy.")
 @click.option("--ebn0", help="Points of the BER curve, such as 2:3:0.25.")
 @click.option("--max-bits", type=float, help="Bits after which a point of the curve stops.")
 @seed_option()

@@ -38,6 +38,7 @@ def fpga(as_json: bool, **options: Any) -> None:
     "--density", type=float, help="The share of the core for synthesis's cells.  [default: the most that routes]"
 )
 @click.option("--clock-mhz", type=float, help="The least area that meets this clock.  [default: as fast as it goes]")
+@click.option("--logic-only", is_flag=True, help="Leave out the RAMs, for which a chip would have SRAM macros.")
 @click.option("--energy", is_flag=True, help="Simulate synthesis's netlist too. A layout's always is.")
 @click.option("--ebn0", type=float, default=1.8, show_default=True, help="Of the data for the energy, in dB.")
 @click.option("--simulated-processors", type=int, default=3, show_default=True, help="Of a cascade, for --energy.")

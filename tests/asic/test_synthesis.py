@@ -38,6 +38,21 @@ def test_a_cascade(bundled, no_pdk, tmp_path):
     assert CLOCK_GATE in (tmp_path / "out/netlist/pncc_dec_v6_processor.v").read_text()
 
 
+def test_logic_only_gives_the_same_logic_without_the_rams(cli, monkeypatch):
+    monkeypatch.setattr("ldpcgen.flows.asic.command.SLOW_TO_MAP_BITS", 10)
+    command = "asic qc-dec-layered --preset small --liberty bundled"
+    with_rams, without = cli(command, "--json"), cli(command, "--logic-only --json -o out")
+    assert ("--logic-only" in with_rams.err, "--logic-only" in without.err) == (True, False)
+    whole, logic = with_rams.json, without.json
+    assert logic["area_mm2"] == pytest.approx(whole["area_without_memories_mm2"], rel=0.01)  # buffers differ
+    assert logic["area_mm2"] < 0.9 * whole["area_mm2"]
+    assert logic["fmax_mhz"] == pytest.approx(whole["fmax_mhz"], rel=0.2)
+    assert (logic["logic_only"], logic["layout_estimate"], whole["logic_only"]) == (True, None, False)
+    assert [path.name for path in Path("out/netlist").iterdir()] == ["qc_dec_layered.v"]
+    assert "left out" in cli(command, "--logic-only").out
+    cli(command, "--logic-only --energy").refused("--energy")
+
+
 def test_clocks(cli):
     fast, slow = cli(f"{ENCODER} --json").json, cli(f"{ENCODER} --clock-mhz 20 --json").json
     assert CLOCK_GATE not in fast["cells"]

@@ -1,0 +1,39 @@
+"""Stand-ins for the RAMs that a chip would have as SRAM macros, so that the logic round them can be timed alone."""
+
+from dataclasses import replace
+
+from ldpcgen.asic.netlist import CLOCK
+from ldpcgen.hdl.convert import Design, VerilogModule
+
+SLOW_TO_MAP_BITS = 100_000  # in one RAM
+
+
+def macro_rams(design: Design) -> list[VerilogModule]:
+    """No macro is read without a clock, so such a RAM stays cells."""
+    return [module for module in design.modules if module.is_memory and module.block != "unclocked_ram"]
+
+
+def largest_ram_bits(design: Design) -> int:
+    return max((ram.parameters["depth"] * ram.ports["read_data"].width for ram in macro_rams(design)), default=0)
+
+
+def _stand_in(ram: VerilogModule) -> VerilogModule:
+    """Every input ends at a register, and every output starts at one. They form a chain, so none is removed."""
+    inputs = [name for name, port in ram.ports.items() if port.direction == "in" and name != CLOCK]
+    outputs = [name for name, port in ram.ports.items() if port.direction == "out"]
+    in_bits, out_bits = (sum(ram.ports[name].width for name in side) for side in (inputs, outputs))
+    ports = ", ".join(f"{port.direction}put [{port.width - 1}:0] {name}" for name, port in ram.ports.items())
+    text = f"""`timescale 1ns/1ps
+module {ram.name} ({ports});
+reg [{in_bits + out_bits - 1}:0] macro;
+always @(posedge {CLOCK}) macro <= (macro << 1) ^ {{{", ".join(inputs)}}};
+assign {{{", ".join(outputs)}}} = macro[{in_bits + out_bits - 1}:{in_bits}];
+endmodule
+"""
+    return replace(ram, text=text, children={})
+
+
+def with_stand_ins(design: Design) -> Design:
+    rams = macro_rams(design)
+    changed = Design(tuple(_stand_in(module) if module in rams else module for module in design.modules))
+    return changed.below(changed.top)
