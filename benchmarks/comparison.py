@@ -12,6 +12,7 @@ from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.reports.figures import save_figure
 from ldpcgen.flows.reports.tables import tools_text
+from ldpcgen.hdl.catalog import core_class
 from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.dvb.family import DvbCore
 from ldpcgen.hdl.nr.family import NrCore
@@ -20,7 +21,7 @@ from ldpcgen.models.channel.limits import shannon_limit
 TARGET_BER = 1e-6
 DECODERS = [core.name for core in ldpcgen.cores() if issubclass(core, Decoder)]
 # Their RAMs hold millions of bits, which is too many to map to flip-flops.
-LOGIC_ONLY = [core.name for core in ldpcgen.cores() if issubclass(core, NrCore | DvbCore)]
+LOGIC_ONLY = [name for name in DECODERS if issubclass(core_class(name), NrCore | DvbCore)]
 # Process; Eb/N0; mm²; MHz; Mb/s of information; pJ an information bit; memory bits; four-input LUTs and flip-flops.
 PAPERS = {
     "pncc-dec-v6": ["Brandon, 130 nm, worst case", "2.5", "", "", "1,050 per mm²", "", "", ""],

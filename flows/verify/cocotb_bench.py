@@ -89,7 +89,8 @@ class Bench:
         output_type = record_type(len(dut.m_axis_tdata) // 8)
         sink_pauses = np.fromfile(run["expected"], output_type)["pause"].tolist() if run["expected"] else []
         cycle = idle = since_reset = queued = source_waited = sink_waited = 0
-        waiting = ready = None
+        waiting: tuple[int, ...] | None = None
+        ready: bool | None = None
         while idle < self.plan["patience"]:
             if run["cycles"] and since_reset == run["cycles"]:
                 return
