@@ -16,7 +16,7 @@ from ldpcgen.hdl.blocks.gates import drive
 from ldpcgen.hdl.blocks.registers import Hold, register_bank, registered
 from ldpcgen.hdl.convert import Attribute, Logic, Role, Verbatim, module
 from ldpcgen.hdl.convert.statements import Named
-from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, named, same_width
+from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, named, same_width, word_array
 
 GATED_FROM_BITS, GATED_UP_TO_WORDS = 4, 512
 SETTLING_CYCLES = 4  # a RAM has no reset, so its assertion waits this long after power-up
@@ -106,7 +106,7 @@ def single_port_ram(
         return _register_file(
             clk, Access(write, address, write_data), {"read": Access(read, address, read_data)}, depth
         )
-    words = [bits(len(write_data)) for _ in range(depth)]
+    words = word_array(len(write_data), depth)
 
     @always(clk.posedge)
     def access() -> None:
@@ -143,7 +143,7 @@ def simple_dual_port_ram(
     output = _undefined_after_collision(clk, writing, reads, [read_data])
     if _is_gated(style, len(write_data), depth):
         return _register_file(clk, writing, reads, depth), output
-    words = [bits(len(write_data)) for _ in range(depth)]
+    words = word_array(len(write_data), depth)
 
     @always(clk.posedge)
     def access() -> None:
@@ -185,7 +185,7 @@ def two_read_ram(
     outputs = _undefined_after_collision(clk, writing, reads, [read_data, second_data])
     if _is_gated(style, len(write_data), depth):
         return _register_file(clk, writing, reads, depth), outputs
-    words = [bits(len(write_data)) for _ in range(depth)]
+    words = word_array(len(write_data), depth)
 
     @always(clk.posedge)
     def access() -> None:
@@ -222,7 +222,7 @@ def true_dual_port_ram(
     read_address: With `read`.
     read_data, second_data: From the next cycle until the next read.
     """
-    read_word, words = bits(len(read_data)), [bits(len(write_data)) for _ in range(depth)]
+    read_word, words = bits(len(read_data)), word_array(len(write_data), depth)
     writing, reads = Access(write, write_address, write_data), {"read": Access(read, read_address, read_word)}
 
     @always(clk.posedge)
@@ -256,7 +256,7 @@ def written_words(
     address, second_address: To read.
     data, second_data: The word there, in the same cycle.
     """
-    words = [bits(len(write_data)) for _ in range(depth)]
+    words = word_array(len(write_data), depth)
 
     @always(clk.posedge)
     def store() -> None:
@@ -350,7 +350,7 @@ def unclocked_ram(
     read_address: To read.
     read_data: The word there, in the same cycle.
     """
-    words = [bits(len(write_data)) for _ in range(depth)]
+    words = word_array(len(write_data), depth)
 
     @always(clk.posedge)
     def store() -> None:

@@ -129,7 +129,7 @@ class Process(Statement):
             if _hierarchy._isMem(thing):
                 self.memories[node.id] = thing
                 stored = getattr(parents[above], "attr", None) == "next"
-                (self.written if stored else self.read).extend(map(wires, thing))
+                (self.written if stored else self.read).extend(map(wires, {id(word): word for word in thing}.values()))
             elif isinstance(thing, SignalType) and getattr(getattr(above, "func", None), "obj", None) is not len:
                 self.variables[id(thing)] = node.id
                 stored = isinstance(above, ast.Attribute) and above.attr == "next"

@@ -45,6 +45,14 @@ def bits(width: int) -> Node:
     return Node(modbv(0)[width:])
 
 
+def word_array(width: int, depth: int) -> list[Node]:
+    """The words of a RAM, for processes to index by an address.
+
+    Verilog declares them all in one line, so one signal stands for all, which saves seconds on a deep RAM.
+    """
+    return [bits(width)] * depth if current_scope() else [bits(width) for _ in range(depth)]
+
+
 def counter(largest: int) -> Node:
     return bits(max(1, largest.bit_length()))
 
