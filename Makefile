@@ -24,7 +24,7 @@ test: setup .venv/test.done  ## The tests, in small configurations
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-full: setup .venv/test.done .venv/test-full.done  ## The tests at full size
-	$(BIN)/pytest -m full
+	$(BIN)/pytest -n auto --dist worksteal -m full
 
 lint: setup .venv/dev.done
 	$(BIN)/ruff check .

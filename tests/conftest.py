@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ from ldpcgen.flows.verify.vectors import run_vectors
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # conversion makes millions of objects, and each collection walks all that pytest holds
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -35,6 +35,7 @@ def simulate(core: Core, design: Design, runs: list[Run], watch: Callable[[], No
         env = {
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
             "COCOTB_REWRITE_ASSERTION_FILES": "",  # else pytest compiles NumPy again, for assertions that no one reads
+            "OPENBLAS_NUM_THREADS": "1",  # the bench multiplies no matrices
             "SIM_CMD_SUFFIX": "-vcd" if runs[0].waveform else "",
         }
         log = run_tool("cocotb", [sys.executable, "-m", "ldpcgen.flows.verify.cocotb_start"], folder, env, watch=watch)
