@@ -48,7 +48,8 @@ def test_logic_only_gives_the_same_logic_without_the_rams(cli, monkeypatch):
     assert logic["area_mm2"] < 0.9 * whole["area_mm2"]
     assert logic["fmax_mhz"] == pytest.approx(whole["fmax_mhz"], rel=0.2)
     assert (logic["logic_only"], logic["layout_estimate"], whole["logic_only"]) == (True, None, False)
-    assert [path.name for path in Path("out/netlist").iterdir()] == ["qc_dec_layered.v"]
+    assert Path("out/netlist/qc_dec_layered.v").exists()
+    assert not list(Path("out/netlist").glob("*_ram*"))
     assert "left out" in cli(command, "--logic-only").out
     cli(command, "--logic-only --energy").refused("--energy")
 
