@@ -1,20 +1,42 @@
 """Stand-ins for the RAMs that a chip would have as SRAM macros, so that the logic round them can be timed alone."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ldpcgen.asic.netlist import CLOCK
 from ldpcgen.hdl.convert import Design, VerilogModule
+from ldpcgen.models.errors import InputError
 
 SLOW_TO_MAP_BITS = 100_000  # in one RAM
 
 
-def macro_rams(design: Design) -> list[VerilogModule]:
+@dataclass(frozen=True)
+class MacroRam:
+    module: str
+    instances: int
+    depth: int
+    width: int
+
+
+def _is_macro(module: VerilogModule) -> bool:
     """No macro is read without a clock, so such a RAM stays cells."""
-    return [module for module in design.modules if module.is_memory and module.block != "unclocked_ram"]
+    return module.is_memory and module.block != "unclocked_ram"
+
+
+def macro_rams(design: Design) -> tuple[MacroRam, ...]:
+    counts = design.instance_counts
+    return tuple(
+        MacroRam(ram.name, counts[ram.name], ram.parameters["depth"], ram.ports["read_data"].width)
+        for ram in filter(_is_macro, design.modules)
+    )
+
+
+def require_macro_rams(design: Design) -> None:
+    if not macro_rams(design):
+        raise InputError("This core has no RAM that a macro would replace; leave out --logic-only.")
 
 
 def largest_ram_bits(design: Design) -> int:
-    return max((ram.parameters["depth"] * ram.ports["read_data"].width for ram in macro_rams(design)), default=0)
+    return max((ram.depth * ram.width for ram in macro_rams(design)), default=0)
 
 
 def _stand_in(ram: VerilogModule) -> VerilogModule:
@@ -34,6 +56,5 @@ endmodule
 
 
 def with_stand_ins(design: Design) -> Design:
-    rams = macro_rams(design)
-    changed = Design(tuple(_stand_in(module) if module in rams else module for module in design.modules))
+    changed = Design(tuple(_stand_in(module) if _is_macro(module) else module for module in design.modules))
     return changed.below(changed.top)

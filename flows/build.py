@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
+from ldpcgen.asic.macro_stand_ins import require_macro_rams
 from ldpcgen.asic.pdk import find_liberty
 from ldpcgen.flows.asic.command import asic_tools, measure_asic
 from ldpcgen.flows.ber.pools import MAX_JOBS
@@ -62,6 +63,12 @@ def build(
     if with_asic:
         asic_tools()
         find_liberty()
+    if logic_only:
+        if route or not with_asic:
+            raise InputError(
+                "--logic-only is for ASIC synthesis; give it with --flows asic or all, and without --route."
+            )
+        require_macro_rams(core.design)
     if with_fpga:
         fpga_tools(chip, route)
     points = above_the_limit(core.rate, CURVE_FROM_LIMIT) if ebn0 is None else ebn0_values(ebn0)
@@ -76,7 +83,6 @@ def build(
         progress(f"Simulating the BER of {decoder.name}")
         limit = max_bits or CURVE_MAX_BITS[decoder.link.engine if not decoder.interleaves else "numpy"]
         curve = ber(decoder, ebn0=points, max_bits=limit, seed=seed, jobs=jobs)
-    synthesis: dict[str, Any] = {"stage": "synthesis", "logic_only": logic_only, "energy": not logic_only, "seed": seed}
     report = BuildReport(
         **subject(core),
         passed=verified.passed and not (isinstance(core, Decoder) and core.cannot_decode),
@@ -84,7 +90,11 @@ def build(
         verify=verified,
         ber=curve,
         fpga=measure_fpga(core, device=device, route=route, progress=progress) if with_fpga else None,
-        asic=measure_asic(core, **synthesis, progress=progress) if with_asic else None,
+        asic=measure_asic(
+            core, stage="synthesis", logic_only=logic_only, energy=not logic_only, seed=seed, progress=progress
+        )
+        if with_asic
+        else None,
     )
     from ldpcgen.flows.reports.datasheet import datasheet  # Matplotlib takes a second to load
 
@@ -92,7 +102,7 @@ def build(
         write_folder(folder, files | {REPORT: json_text(report.as_json()), DATASHEET: datasheet(core, report)})
 
     save()  # a layout that fails, or is stopped, must not cost the rest
-    if with_asic and route and not logic_only:
+    if with_asic and route:
         chip_report = measure_asic(core, energy=True, seed=seed, output=folder / ASIC_FOLDER, progress=progress)
         report = replace(report, asic=chip_report, passed=report.passed and chip_report.passed)
         save()

@@ -11,7 +11,14 @@ from ldpcgen.asic.constraints import constraints
 from ldpcgen.asic.estimate import LayoutEstimate, estimate_layout
 from ldpcgen.asic.layout import Layout
 from ldpcgen.asic.liberty import Library, read_liberty
-from ldpcgen.asic.macro_stand_ins import SLOW_TO_MAP_BITS, largest_ram_bits, macro_rams, with_stand_ins
+from ldpcgen.asic.macro_stand_ins import (
+    SLOW_TO_MAP_BITS,
+    MacroRam,
+    largest_ram_bits,
+    macro_rams,
+    require_macro_rams,
+    with_stand_ins,
+)
 from ldpcgen.asic.netlist import dissolved
 from ldpcgen.asic.pdk import BUNDLED, find_liberty
 from ldpcgen.asic.timing import CriticalPath
@@ -71,13 +78,13 @@ class AsicReport(Report):
     synthesis_fmax_mhz: float
     critical_path: CriticalPath
     throughput_mbps: float
-    throughput_mbps_per_mm2: float
+    throughput_mbps_per_mm2: float | None
     """Of the cells after synthesis, and of the core after layout."""
     energy_pj_per_bit: float | None
     energy: Energy | None
     layout_estimate: LayoutEstimate | None = None
-    logic_only: bool = False
-    """The RAMs that macros would replace are in no area, and there is no estimate of a layout."""
+    rams_left_out: tuple[MacroRam, ...] = ()
+    """By `logic_only`. They are in no area, and there is then no throughput per area and no estimate of a layout."""
     layout: Layout | None = None
     next_stage: str | None = None
     """Why `auto` stopped here, and what going on would take."""
@@ -188,6 +195,17 @@ def _check_output(folder: Path, core: Core) -> None:
     check_folder(folder, [REPORT, CONSTRAINTS, gds_name(core.top_name), picture_name(core.top_name), *netlists, *views])
 
 
+def _check_logic_only(core: Core, stage: Stage, density: float | None, energy: bool) -> None:
+    needs_rams = {
+        f"--stage {stage}": stage not in ("auto", "synthesis"),
+        "--density": density is not None,
+        "--energy": energy,
+    }
+    if given := [flag for flag, is_given in needs_rams.items() if is_given]:
+        raise InputError(f"{given[0]} needs the RAMs; leave out it or --logic-only.")
+    require_macro_rams(core.design)
+
+
 def measure_asic(
     core: CoreLike,
     *,
@@ -213,10 +231,7 @@ def measure_asic(
     require_range("--simulated-processors", simulated_processors, 3, 1000)
     check_seed(seed)
     if logic_only:
-        if energy or density is not None or stage not in ("auto", "synthesis"):
-            raise InputError(
-                "--logic-only has no RAMs to simulate or place; leave out --energy, --density and --stage."
-            )
+        _check_logic_only(core, stage, density, energy)
         stage = "synthesis"
     folder = None if output is None else Path(output)
     if folder:
@@ -236,7 +251,7 @@ def measure_asic(
     design = with_stand_ins(core.design) if logic_only else core.design
     mapped, period, critical_path = synthesise(design, library, sized_for)
     if logic_only:
-        mapped = mapped.without([ram.name for ram in macro_rams(design)])
+        mapped = mapped.without([ram.module for ram in macro_rams(design)])
     measured, clock = None, min(clock_mhz or 1000 / period, 1000 / period)
     if energy:
         progress(f"Simulating the netlist at {ebn0:g} dB")
@@ -244,7 +259,7 @@ def measure_asic(
         simulated = mapped if short is core else map_design(short.design, library, mapped.clock_mhz)
         measured = measure_energy(short, simulated, mapped, ebn0, clock, seed)
     known = {"tools": tools, "library_is_estimate": path == BUNDLED, "critical_path": critical_path}
-    report = _synthesis_report(core, mapped, period, clock_mhz, measured, **known, logic_only=logic_only)
+    report = _synthesis_report(core, mapped, period, clock_mhz, measured, **known)
 
     def save(report: AsicReport, more: dict[str, str | bytes]) -> None:
         if folder:
@@ -258,6 +273,7 @@ def measure_asic(
     if folder and (folder / FOLDER).is_dir() and set_aside(folder, EARLIER, f"{FOLDER}/"):
         progress(f"The layout that was in {folder} is now in {folder / EARLIER}")
     if logic_only:
+        report = replace(report, rams_left_out=macro_rams(core.design), throughput_mbps_per_mm2=None)
         save(report, {})
         return report
     cascade = find_cascade(core.design, mapped.top, core.lane_grid)

@@ -103,6 +103,8 @@ def _shares(parts: dict[str, float], unit: str) -> str:
 
 
 def _speed_rows(report: AsicReport, area: str) -> list[tuple[str, ...]]:
+    per_mm2 = report.throughput_mbps_per_mm2
+    per_area = "" if per_mm2 is None else f", {per_mm2:,.0f} Mb/s per mm² of {area}"
     path = report.critical_path
     met = "met" if report.clock_met else "NOT MET"
     at_clock = report.throughput_mbps * (report.clock_mhz or 0) / report.fmax_mhz
@@ -112,10 +114,7 @@ def _speed_rows(report: AsicReport, area: str) -> list[tuple[str, ...]]:
         *(clock_rows if report.clock_mhz else []),
         ("fmax", f"{report.fmax_mhz:.1f} MHz"),
         ("Critical path", f"from {path.start}\nto {path.end}, through {path.cells} cells"),
-        (
-            "Throughput at fmax",
-            f"{report.throughput_mbps:,.0f} Mb/s, {report.throughput_mbps_per_mm2:,.0f} Mb/s per mm² of {area}",
-        ),
+        ("Throughput at fmax", f"{report.throughput_mbps:,.0f} Mb/s{per_area}"),
     ]
 
 
@@ -126,7 +125,10 @@ def _synthesis_rows(report: AsicReport) -> list[tuple[str, ...]]:
         ("By kind", _shares(report.area_by_kind_mm2, "mm²")),
         ("By block", "\n".join(f"{each.instances} × {each.area_mm2:.4g} mm² {each.name}" for each in report.blocks)),
     ]
-    if any(each.is_memory for each in report.blocks):
+    if report.rams_left_out:
+        rams = [f"{ram.instances} × {ram.depth:,} words of {ram.width} bits" for ram in report.rams_left_out]
+        rows.insert(1, ("RAMs left out", "\n".join([*rams, "Add the area and the delay of your macros for these."])))
+    elif any(each.is_memory for each in report.blocks):
         rows.append(("Without memories", f"{report.area_without_memories_mm2:.4g} mm²"))
     if report.rom_bits:
         rows.append(("ROMs", f"{report.rom_bits:,} bits, made of logic"))
@@ -138,7 +140,7 @@ def _synthesis_rows(report: AsicReport) -> list[tuple[str, ...]]:
             ("Power", power),
         ]
     if not (estimate := report.layout_estimate):
-        return [*rows, ("RAMs", "left out of every area, and timed as registers; add your macros' area and delay")]
+        return rows
     speed = f"{estimate.fmax_mhz:g} MHz, {estimate.throughput_mbps_per_mm2:,.0f} Mb/s per mm² of core"
     return [*rows, ("After layout", f"an estimate: {estimate.core_area_mm2:g} mm² of core, {speed}")]
 

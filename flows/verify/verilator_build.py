@@ -54,6 +54,14 @@ def _shared_parts() -> Path:
     return cached("verilator", [HEADER, SHARED_RULES, versions()], build)
 
 
+def _make_with_shared_parts(folder: Path, makefile: str, fast: str) -> None:
+    shared = folder / "shared"
+    shared.symlink_to(_shared_parts())  # the cache's path may have a space
+    for part in shared.glob("*.o"):
+        shutil.copy(part, folder / "obj_dir")  # a copy is newer than the makefile, so make keeps it
+    _make(folder, makefile, f"OPT_FAST=-{fast} -include {shared}/{fast}.h", f"OPT_SLOW=-O0 -include {shared}/O0.h")
+
+
 def compile_with(harness: str, sources: Mapping[str, str], top: str, prefix: str, more_options: list[str]) -> Path:
     """The executable of a C++ harness round some Verilog, whose class is called `prefix`."""
     require_program("make")
@@ -68,17 +76,11 @@ def compile_with(harness: str, sources: Mapping[str, str], top: str, prefix: str
         write_files(folder, {**sources, "harness.cpp": harness})
         # Not `--build -j`: that translates a tile twice at once, and may compile a file that is half written.
         run_tool("verilator", ["verilator", *options, *sources, str(folder / "harness.cpp")], folder)
-        shared = folder / "shared"
-        shared.symlink_to(_shared_parts())  # the cache's path may have a space
-        for part in shared.glob("*.o"):
-            shutil.copy(part, folder / "obj_dir")
-        has_own_header = any(folder.glob("obj_dir/*__pch.h"))  # newer Verilators precompile one, and g++ takes only one
-
-        def flags(level: str) -> str:
-            return f"-{level}" if has_own_header else f"-{level} -include {shared / level}.h"
-
         fast = "O0" if any(map(HUGE_ROM.search, sources.values())) else "O1"
-        _make(folder, f"{prefix}.mk", f"OPT_FAST={flags(fast)}", f"OPT_SLOW={flags('O0')}")
+        if any(folder.rglob("*__pch.h")):  # newer Verilators precompile a header of their own, and g++ takes only one
+            _make(folder, f"{prefix}.mk", f"OPT_FAST=-{fast}")
+        else:
+            _make_with_shared_parts(folder, f"{prefix}.mk", fast)
         return ["obj_dir/harness"]
 
     return cached("verilator", [dict(sources), harness, options, versions()], build) / "harness"

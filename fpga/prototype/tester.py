@@ -29,7 +29,7 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tausworthe import STATE_BITS, WORD, tausworthe, tausworthe_bank
 from ldpcgen.hdl.blocks.xor_networks import lfsr, signature
 from ldpcgen.hdl.convert import Logic, existing, module
-from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, part, rotated, split, tied, widened
+from ldpcgen.hdl.convert.wires import Net, Sig, bits, constant, counter, flag, join, part, split, tied, widened
 from ldpcgen.hdl.core import Core
 
 
@@ -148,12 +148,15 @@ def _core(clk: Net, rst: Net, core: Core, source: Stream, sink: Stream, mode: Ne
 
 
 def _encoder_of_shares(clk: Net, rst: Net, pair: Pair, data: Stream, coded: Stream) -> Logic:
-    """The shares add up to the data, so their codewords add up to its codeword, and a fault in any stream shows."""
-    lanes = pair.data_lanes
-    turned = [rotated(data.tdata, stream, lanes) for stream in range(1, pair.streams)]
-    shares, codewords = bits(pair.streams * lanes), bits(pair.streams * pair.channel_lanes)
+    """Other streams get bits of an LFSR, and stream 0 the XOR of those and the data.
+
+    The shares add up to the data, so their codewords add up to its codeword, and a wrong bit in one stream shows.
+    """
+    others = bits((pair.streams - 1) * pair.data_lanes)
+    shares, codewords = bits(pair.streams * pair.data_lanes), bits(pair.streams * pair.channel_lanes)
     return (
-        alias(join([xor(data.tdata, *turned), *turned]), shares),
+        lfsr(clk, rst, data.taken, others),
+        alias(join([xor(data.tdata, *split(others, pair.streams - 1)), others]), shares),
         _core(clk, rst, pair.encoder, replace(data, tdata=shares), replace(coded, tdata=codewords), None),
         xor_words(codewords, coded.tdata),
     )

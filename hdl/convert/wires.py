@@ -46,9 +46,9 @@ def bits(width: int) -> Node:
 
 
 def word_array(width: int, depth: int) -> list[Node]:
-    """The words of a RAM, for processes to index by an address.
+    """The words of a RAM, for processes to index by an address signal. Never pick one by a constant.
 
-    Verilog declares them all in one line, so one signal stands for all, which saves seconds on a deep RAM.
+    Verilog declares them all in one line, so in a conversion one signal stands for all. That saves seconds.
     """
     return [bits(width)] * depth if current_scope() else [bits(width) for _ in range(depth)]
 

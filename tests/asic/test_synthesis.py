@@ -47,11 +47,16 @@ def test_logic_only_gives_the_same_logic_without_the_rams(cli, monkeypatch):
     assert logic["area_mm2"] == pytest.approx(whole["area_without_memories_mm2"], rel=0.01)  # buffers differ
     assert logic["area_mm2"] < 0.9 * whole["area_mm2"]
     assert logic["fmax_mhz"] == pytest.approx(whole["fmax_mhz"], rel=0.2)
-    assert (logic["logic_only"], logic["layout_estimate"], whole["logic_only"]) == (True, None, False)
+    assert (logic["layout_estimate"], logic["throughput_mbps_per_mm2"], whole["rams_left_out"]) == (None, None, [])
+    assert sum(ram["instances"] for ram in logic["rams_left_out"]) == sum(
+        block["instances"] for block in whole["blocks"] if block["is_memory"]
+    )
     assert Path("out/netlist/qc_dec_layered.v").exists()
     assert not list(Path("out/netlist").glob("*_ram*"))
     assert "left out" in cli(command, "--logic-only").out
     cli(command, "--logic-only --energy").refused("--energy")
+    cli(ENCODER, "--logic-only").refused("no RAM")
+    cli("build qc-dec-layered --preset small --logic-only --route -o built").refused("--route")
 
 
 def test_clocks(cli):
