@@ -12,6 +12,12 @@ from benchmarks.page import table
 from benchmarks.record import Record, Row
 from ldpcgen.flows.reports.figures import save_figure
 from ldpcgen.flows.reports.tables import tools_text
+from ldpcgen.flows.verify import verilator
+from ldpcgen.flows.verify.command import steady_throughput
+from ldpcgen.flows.verify.comparison import run_scenarios
+from ldpcgen.flows.verify.outside_memory import on_bench
+from ldpcgen.flows.verify.plain_rams import simplified
+from ldpcgen.flows.verify.scenarios import scenarios
 from ldpcgen.hdl.catalog import core_class
 from ldpcgen.hdl.core import Decoder
 from ldpcgen.hdl.dvb.family import DvbCore
@@ -43,15 +49,18 @@ def ebn0_row(core: str, target: float = TARGET_BER, **options: Any) -> Row:
 
 
 def _simulated(name: str) -> Row:
-    core, report = ldpcgen.make_core(name), ldpcgen.verify(name, simulator="verilator", bits=5000)
-    if not report.passed:
+    """Only the steady stream, the first scenario of `verify`."""
+    core = ldpcgen.make_core(name)
+    design = on_bench(core, simplified(core.design).design)
+    (steady,) = run_scenarios(core, design, scenarios(core, seed=0, bits=5000)[:1], verilator, seed=0)
+    if steady.result.problem:
         raise ldpcgen.ToolError(f"{name} differs from its model; run `ldpcgen verify {name}`.")
     return {
         "code": core.code.name,
         "rate": float(core.code.rate),
         "options": core.options,
-        "bits_per_cycle": report.info_bits_per_cycle,
-        "latency_cycles": report.latency_cycles,
+        "bits_per_cycle": steady_throughput(core, steady.output),
+        "latency_cycles": int(steady.output["cycle"][0]),
         "memory_bits": core.storage_bits,
     } | verilog.of_core(name)
 

@@ -28,13 +28,12 @@ def section(record: Record) -> str:
         [
             f"`{each['command'].removeprefix('ldpcgen build ').partition(' --flows')[0]}`",
             f"{each['ber_high']:.1e}",
-            f"{each['area_mm2']:.2f}",
-            *(f"{each[key]:,.0f}" for key in ("energy_pj_per_bit", "throughput_mbps")),
         ]
         for each in report["designs"]
     ]
     return f"""`ldpcgen {COMMAND}` took {cost["seconds"]:.0f} s from an empty cache ({record.machine}).
 That leaves out the [first start of Yosys](commands.md#cache) after its installation.
 It screened {report["candidates"]} candidates and synthesised {len(report["designs"]) + len(report["dominated"])}, with `{report["designs"][0]["library"]}`.
+It offered these designs, none of which beats another in area, energy and throughput at once.
 
-{table(["`ldpcgen build`", "BER below", "mm²", "pJ a bit", "Mb/s"], lines)}"""
+{table(["`ldpcgen build`", "BER below"], lines)}"""

@@ -86,7 +86,7 @@ def verify(
     outcomes = run_scenarios(core, design, plan, bench, seed, progress)
     results = [outcome.result for outcome in outcomes]
     steady, back_to_back = outcomes[0].output, outcomes[1]
-    throughput = _throughput(core, steady)
+    throughput = steady_throughput(core, steady)
     if not results[0].problem and (throughput or 0) < LEAST_OF_CLAIM * core.info_bits_per_cycle:
         slow = f"{throughput} information bits a cycle, where the core claims {core.info_bits_per_cycle:g}"
         results[0] = replace(results[0], fault=slow)
@@ -120,7 +120,7 @@ def _record(core: Core, design: Design, scenario: Scenario, bench: ModuleType, s
             shutil.copyfileobj(waves, file)
 
 
-def _throughput(core: Core, output: Beats) -> float | None:
+def steady_throughput(core: Core, output: Beats) -> float | None:
     """Between the ends of the first and last frames; of an endless stream, after its first quarter."""
     ends = np.flatnonzero(output["last"])
     first, last = (ends[0], ends[-1]) if len(ends) > 1 else (len(output) // 4, len(output) - 1)

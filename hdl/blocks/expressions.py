@@ -27,6 +27,7 @@ from ldpcgen.hdl.convert.wires import (
 
 _PLUMBING = True
 LONGEST_LIST = 6  # of the parts of a concatenation
+LONGEST_CHAIN = 256  # of terms without brackets. Yosys recurses once a term, and its stack ends before 400
 
 
 def _computed(result: Node, form: str, *operands: Net, ways: Sequence[str] = ("term",)) -> Sig:
@@ -38,8 +39,13 @@ def require_one_bit(*nets: Net) -> None:
     same_width(tied(True), *nets)
 
 
+def _repeated(term: str, separator: str, count: int) -> str:
+    first, *rest = (separator.join([term] * min(LONGEST_CHAIN, count - at)) for at in range(0, count, LONGEST_CHAIN))
+    return separator.join([first, *(f"({group})" for group in rest)])
+
+
 def _chain(operator: str, count: int) -> str:
-    return f" {operator} ".join(["{}"] * count)
+    return _repeated("{}", f" {operator} ", count)
 
 
 def and_(*flags: Net) -> Net:
@@ -130,7 +136,7 @@ def selected(one_hot: Net, choices: Sequence[Net]) -> Sig:
     """An AND-OR multiplexer. With no choice selected the result is zero."""
     width = same_width(*choices)
     same_width(one_hot, constant(len(choices)))
-    terms = "\n    | ".join([f"({{}} ? {{}} : {width}'d0)"] * len(choices))
+    terms = _repeated(f"({{}} ? {{}} : {width}'d0)", "\n    | ", len(choices))
     operands = (net for index, choice in enumerate(choices) for net in (bit(one_hot, index), choice))
     return _computed(bits(width), terms, *operands, ways=("select", "choice"))
 

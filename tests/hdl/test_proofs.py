@@ -6,7 +6,8 @@ import pytest
 
 from ldpcgen import ToolError
 from ldpcgen.hdl.blocks.check_nodes import check_node
-from ldpcgen.hdl.blocks.gates import ignored
+from ldpcgen.hdl.blocks.expressions import indexed
+from ldpcgen.hdl.blocks.gates import drive, ignored
 from ldpcgen.hdl.blocks.rotators import rotator
 from ldpcgen.hdl.blocks.serial_check import answer_edge, state_bits, take_edge
 from ldpcgen.hdl.blocks.shifter_parts import Clocking, Shape
@@ -186,6 +187,20 @@ def test_shifters_of_several_sizes(prove, kind, sizes):
 @pytest.mark.parametrize("block", [plain_shifter, convolutional_rotator], ids=["block", "convolutional"])
 def test_shifters_of_one_size(prove, block):
     assert prove(*shifter_and_claim(block, Shape("logarithmic", (27,))))
+
+
+@module
+def wide_multiplexer(address, words, word):
+    return drive(word, indexed(address, split(words, len(words))))
+
+
+def test_a_multiplexer_of_more_terms_than_yosys_takes_in_one_chain(prove):
+    claim = """module claim (input [8:0] address, input [511:0] words, output holds);
+  wire word;
+  dut multiplexer (.address(address), .words(words), .word(word));
+  assign holds = word == words[address];
+endmodule"""
+    assert prove(convert(wide_multiplexer, "dut", bits(9), bits(512), bits(1)), claim)
 
 
 def test_a_false_claim_is_not_proved(prove):
