@@ -74,15 +74,17 @@ def _fpga(name: str) -> Row:
 
 def measure(record: Record) -> None:
     for name in DECODERS:
-        ebn0 = record.row(f"{name}: ber", ebn0_row, name)["ebn0"]
+        chip: dict[str, Any] = {"logic_only": True}
+        if name not in LOGIC_ONLY:
+            ebn0 = record.row(f"{name}: ber", ebn0_row, name)["ebn0"]
+            chip = {"energy": True, "ebn0": ebn0, "simulated_processors": EVERY_PROCESSOR}
         record.row(f"{name}: verilog", _simulated, name)
-        with_energy = {"energy": True, "ebn0": ebn0, "simulated_processors": EVERY_PROCESSOR}
-        record.row(f"{name}: asic", asic_row, name, **{"logic_only": True} if name in LOGIC_ONLY else with_energy)
+        record.row(f"{name}: asic", asic_row, name, **chip)
         record.row(f"{name}: fpga", _fpga, name)
 
 
 def _parts(record: Record, name: str) -> list[Row]:
-    return [record.rows[f"{name}: {part}"] for part in ("ber", "verilog", "asic", "fpga")]
+    return [record.rows.get(f"{name}: {part}", {}) for part in ("ber", "verilog", "asic", "fpga")]
 
 
 def _mbps(verilog: Row, asic: Row) -> float:
@@ -125,7 +127,7 @@ def section(record: Record) -> str:
             [
                 f"`{name}`",
                 f"`{verilog['code']}`, {count}",
-                f"{ber['ebn0']:.2f}{'' if ber['settled'] else '~'}",
+                f"{ber['ebn0']:.2f}{'' if ber['settled'] else '~'}" if ber else "",
                 f"{verilog['bits_per_cycle']:.3g}",
                 f"{verilog['latency_cycles']:,}",
                 *_chip_cells(name, asic, mbps),
@@ -156,7 +158,8 @@ every processor of a cascade is simulated.
 {method(asic)}
 The ECP5 counts are after synthesis too, with {tools_text(fpga["tools"])}.
 The 5G and DVB decoders are synthesised [without their RAMs](asic.md#cores-with-large-rams), so they have no whole area and no energy.
-The row of a 5G core is for its default block, at rate 0.9.
+A 5G core's row is for its default block, at rate 0.9. These standards count bad blocks and not bits, so the cores' Eb/N0 is under
+[5G](#the-5g-decoders-error-rates) and [the satellite codes](#the-satellite-codes-error-rates).
 
 The papers' figures are in italics, with coded throughput and energy converted to information bits. **Only their Eb/N0,
 LUTs and roughly their memory bits compare with ours**: the processes differ, a chip's area is its die's, and our RAMs are

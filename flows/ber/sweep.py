@@ -37,6 +37,7 @@ Watch: TypeAlias = Callable[[list[Trial]], None]
 DEFAULT_MARGINS = (1.25, 1.5, 1.75, 2.0, 2.25)  # dB above the Shannon limit, to the nearest quarter
 DEFAULT_MAX_BITS = {"native": 1e9, "numpy": 1e7}
 TARGET_ERRORS = 500  # a search's default --max-bits gives this many bit errors at the target
+UNSEEN_BURSTS = 4  # or this many bursts, if that is more: a point without errors is bounded by 3.7 of them
 SEARCH_STEP, SEARCH_SPAN = 0.05, 10.0  # in dB, from the Shannon limit up
 CHANNEL_SEARCH_SPAN = 25.0
 
@@ -95,7 +96,7 @@ def ber(
     elif find is not None:
         raise InputError("--find needs a --target-ber; give one, such as 1e-6.")
     if max_bits is None:
-        max_bits = DEFAULT_MAX_BITS[source_of(link)] if target_ber is None else max(1e7, TARGET_ERRORS / target_ber)
+        max_bits = DEFAULT_MAX_BITS[source_of(link)] if target_ber is None else _bits_to_prove(target_ber, link)
     require_range("--max-bits", max_bits, 1, 1e18)
     require_range("--frame-errors", frame_errors, 1, 1e18)
     check_seed(seed)
@@ -190,6 +191,10 @@ class _Run:
 
     def target(self, ber: float, find: str, value: float | None, neighbours: list[BerPoint]) -> Target:
         return Target(ber, find, value, all(point.settles(ber) for point in neighbours), tuple(self.trials))
+
+
+def _bits_to_prove(target_ber: float, link: Link) -> float:
+    return max(1e7, max(TARGET_ERRORS, UNSEEN_BURSTS * link.unseen_burst) / target_ber)
 
 
 def _what_to_find(find: str | None, values: list[float] | None) -> Literal["processors", "ebn0"]:

@@ -215,3 +215,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
             process.kill()
             process.wait()
     assert counts(remote) == counts(ldpcgen.ber(**options))
+
+
+def test_a_search_can_prove_its_target_on_long_frames():
+    found = ldpcgen.ber("qc-dec-layered", code="nr-bg1-z384-rows4", ebn0=[7, 8], target_ber=1e-4, jobs=1).target
+    assert (found.value, found.settled) == (7, True)
