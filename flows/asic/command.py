@@ -260,6 +260,14 @@ def measure_asic(
         measured = measure_energy(short, simulated, mapped, ebn0, clock, seed)
     known = {"tools": tools, "library_is_estimate": path == BUNDLED, "critical_path": critical_path}
     report = _synthesis_report(core, mapped, period, clock_mhz, measured, **known)
+    layout_stage = None
+    if logic_only:
+        report = replace(report, rams_left_out=macro_rams(core.design), throughput_mbps_per_mm2=None)
+    else:
+        cascade = find_cascade(core.design, mapped.top, core.lane_grid)
+        estimate = estimate_layout(mapped.top, cascade, library, period, core.info_bits_per_cycle)
+        layout_stage, next_stage = reach.choose(estimate.minutes)
+        report = replace(report, layout_estimate=estimate, next_stage=next_stage)
 
     def save(report: AsicReport, more: dict[str, str | bytes]) -> None:
         if folder:
@@ -272,14 +280,6 @@ def measure_asic(
 
     if folder and (folder / FOLDER).is_dir() and set_aside(folder, EARLIER, f"{FOLDER}/"):
         progress(f"The layout that was in {folder} is now in {folder / EARLIER}")
-    if logic_only:
-        report = replace(report, rams_left_out=macro_rams(core.design), throughput_mbps_per_mm2=None)
-        save(report, {})
-        return report
-    cascade = find_cascade(core.design, mapped.top, core.lane_grid)
-    estimate = estimate_layout(mapped.top, cascade, library, period, core.info_bits_per_cycle)
-    layout_stage, next_stage = reach.choose(estimate.minutes)
-    report = replace(report, layout_estimate=estimate, next_stage=next_stage)
     save(report, {})
     if layout_stage is None:
         return report
