@@ -77,7 +77,8 @@ def unit_sources(design: Design, unit: VerilogModule, clock_mhz: float | None) -
         "opt -nodffe -nosdff",
         "wreduce",
         "alumacc",
-        "memory",
+        # Else a table is taken for a ROM and moved in front of its register, which is then there twice.
+        "memory -nordff",
         "techmap",
         "opt -fast -nodffe -nosdff",
         f"dfflibmap -liberty {LIBERTY}",

@@ -38,6 +38,13 @@ def test_a_cascade(bundled, no_pdk, tmp_path):
     assert CLOCK_GATE in (tmp_path / "out/netlist/pncc_dec_v6_processor.v").read_text()
 
 
+def test_a_table_stays_behind_the_register_that_feeds_it(bundled):
+    core = ldpcgen.make_core("qc-dec-row-parallel", preset="small")
+    unit, plan = map_design(core.design, bundled, None).units["qc_dec_row_parallel_processing_unit"], core.plan.units
+    in_verilog = plan.degree * plan.total_bits + (len(plan.shifts) - 1) * plan.final_state_bits
+    assert sum(n for cell, n in unit.cell_counts.items() if "dfxtp" in cell) == in_verilog
+
+
 def test_logic_only_gives_the_same_logic_without_the_rams(cli, monkeypatch):
     monkeypatch.setattr("ldpcgen.flows.asic.command.SLOW_TO_MAP_BITS", 10)
     command = "asic qc-dec-layered --preset small --liberty bundled"
