@@ -18,8 +18,7 @@ class MacroRam:
 
 
 def _is_macro(module: VerilogModule) -> bool:
-    """No macro is read without a clock, so such a RAM stays cells."""
-    return module.is_memory and module.block != "unclocked_ram"
+    return module.is_memory and not module.is_read_without_clock
 
 
 def macro_rams(design: Design) -> tuple[MacroRam, ...]:

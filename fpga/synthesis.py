@@ -33,11 +33,10 @@ def synthesis_script(design: Design, family: Family, kept: Iterable[str]) -> str
         "memory_collect",
         f'setattr -set ram_style "block" t:$mem_v2 r:SIZE>{family.lut_ram_words} %i',
         f'setattr -set ram_style "block" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i',
-        # No block RAM is read without a clock.
         *(
             f'setattr -set ram_style "{unclocked}" {each.name}/t:$mem_v2'
             for each in design.modules
-            if each.block == "unclocked_ram"
+            if each.is_read_without_clock
         ),
         # So few words would leave dozens of block RAMs all but empty, and pull the lanes apart.
         f'setattr -set ram_style "logic" t:$mem_v2 r:WIDTH>{family.lut_ram_width} %i r:SIZE<={FLIP_FLOP_RAM_WORDS} %i',

@@ -102,6 +102,11 @@ class Core(Configured, StreamBlock):
         return 0
 
     @property
+    def beat_streams(self) -> int:
+        """The independent streams that share a beat."""
+        return 1
+
+    @property
     def interleaves(self) -> bool:
         """Its files and arrays are in the order of the symbols, so a channel must not interleave them again."""
         return False

@@ -44,7 +44,7 @@ class Pair:
         if first is encoder and encoder.beat_in.sizes:
             decoder = make_decoder(decoder, lanes_in=encoder.lanes_out, lanes_out=encoder.lanes_in)
         decoder = make_decoder(decoder, **_port_lanes(make_decoder(decoder)))
-        if _streams_of(encoder) == 1:
+        if encoder.beat_streams == 1:
             encoder = make_core(encoder, lanes_in=decoder.port_out.lanes, lanes_out=decoder.port_in.lanes)
         return cls(encoder, decoder)
 
@@ -106,7 +106,7 @@ class Pair:
     @property
     def streams(self) -> int:
         """If the encoder has several, each gets a share of the data, and the XOR of their codewords is sent."""
-        return _streams_of(self.encoder)
+        return self.encoder.beat_streams
 
     @property
     def data_lanes(self) -> int:
@@ -190,10 +190,6 @@ class Pair:
         texts = [text for core in (self.encoder, self.decoder) for text in core.design.files.values()]
         described = f"{MAGIC}{self.in_modes[0].frame_bits}{''.join(texts)}"
         return int.from_bytes(hashlib.sha256(described.encode()).digest()[:4], "big")
-
-
-def _streams_of(encoder: Core) -> int:
-    return int(getattr(encoder, "beat_streams", 1))
 
 
 def _port_lanes(decoder: Decoder) -> dict[str, int | None]:

@@ -59,6 +59,11 @@ class VerilogModule:
         return self.role is Role.RAM
 
     @property
+    def is_read_without_clock(self) -> bool:
+        """A RAM that neither a macro nor a block RAM can replace."""
+        return self.block == "unclocked_ram"
+
+    @property
     def rom_shape(self) -> tuple[int, int] | None:
         """Words and width, if it is a table with a registered output. Tables in logic do not count."""
         width = sum(port.width for port in self.ports.values() if port.direction == "out")

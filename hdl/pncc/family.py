@@ -56,6 +56,11 @@ class PnccCore(Core):
     def beats_per_cycle(self) -> float:
         return 1.0
 
+    @property
+    def beat_groups(self) -> int:
+        """The groups of data that one beat holds."""
+        return 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class PnccEncoderCore(PnccCore):
@@ -68,14 +73,6 @@ class PnccEncoderCore(PnccCore):
     @property
     def frames_inside(self) -> int:
         return 3
-
-    @property
-    def beat_groups(self) -> int:
-        return 1
-
-    @property
-    def beat_streams(self) -> int:
-        return 1
 
     @property
     def beat_in(self) -> BeatFormat:

@@ -22,12 +22,12 @@ class EncoderArrays(WholeFrames):
     def __post_init__(self) -> None:
         if not self.core.framing:
             raise InputError("An array's rows are frames; leave out --no-framing.")
-        if getattr(self.core, "beat_streams", 1) > 1:
+        if self.core.beat_streams > 1:
             raise InputError(f"{self.core.name} mixes several streams, and a row is one; give another encoder.")
         self.rate = self.core.rate
 
     def data_bits(self, groups: int) -> int:
-        multiple = getattr(self.core, "beat_groups", 1)
+        multiple = self.core.beat_groups
         return -(-groups // multiple) * multiple * self.core.code.info_bits
 
     def check_input(self, length: int, what: str) -> None:
