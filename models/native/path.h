@@ -21,6 +21,10 @@ typedef __m256i intrinsic;
 #endif
 
 #define INLINE PATH static inline __attribute__((always_inline))
+#ifdef __SANITIZE_ADDRESS__ /* GCC cannot unroll a loop whose bound the sanitizers check, and warns. */
+#define UNROLL
+#else
 #define UNROLL _Pragma("GCC unroll 8")
+#endif
 
 static inline char *aligned(char *memory) { return memory + (-(uintptr_t)memory & 63); }
