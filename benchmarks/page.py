@@ -53,7 +53,7 @@ This page is written from `benchmarks/reports/`. The command under each heading 
 `--fresh` it measures only the rows that a report lacks. Error rates are bit-true, on random data.
 
 A row of hardware records the hash of its Verilog. **Stale** marks one that was measured on other Verilog than ldpcgen
-makes today. `--stale` in place of `--fresh` measures those rows again.
+makes today, or with another synthesis script. `--stale` in place of `--fresh` measures those rows again.
 """
 
 

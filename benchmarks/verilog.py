@@ -39,7 +39,7 @@ def of_core(core: str, **options: Any) -> Row:
 
 
 def mark_stale_rows(record: Record) -> None:
-    """A row without a hash is older than the hashes, and stays stale."""
+    """A row without a hash stays stale. Take a row's hash away when a change to a flow outdates it."""
     for verilog in (row["verilog"] for row in record.rows.values() if row.get("verilog", {}).get("sha256")):
         module, _, maker = verilog["maker"].partition(":")
         verilog["stale"] = getattr(import_module(module), maker)(*verilog["arguments"]).sha256 != verilog["sha256"]
