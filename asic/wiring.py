@@ -11,9 +11,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import cg
 
 from ldpcgen.asic.cells import PREFIX
 from ldpcgen.asic.netlist import Cell, Unit
@@ -37,6 +34,10 @@ class Wiring:
 
 def rough_wiring(unit: Unit, joined: Mapping[int, int] = {}) -> Wiring:
     """Of a unit without units inside. A net that is a key of `joined` counts as part of the net that it maps to."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse.linalg import cg
+
     # The flow takes out the buffers before it places.
     merged = np.arange(unit.nets)
     same = [*joined.items(), *((cell.pins["X"][0], cell.pins["A"][0]) for cell in unit.cells if _is_buffer(cell))]

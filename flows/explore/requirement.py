@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from scipy.special import entr
+import scipy
 
 from ldpcgen.flows.channels import require_one_ratio, with_channel
 from ldpcgen.fpga.devices import Device, find_device
@@ -89,6 +89,7 @@ class Requirement:
 
     def least_ebn0(self, rate: float) -> float:
         """Shannon's limit for the modulation. With errors allowed, fewer bits need to get through."""
+        entr = scipy.special.entr
         kept = 1 - float((entr(self.ber) + entr(1 - self.ber)) / (2 * entr(0.5)))
         return limit_of(self.channel, rate * kept) + 10 * math.log10(kept)
 

@@ -9,6 +9,7 @@ import types
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from typing import Any
 from unittest import mock
@@ -22,6 +23,7 @@ from ldpcgen.hdl.convert.wires import Sig, Wires, part, wires
 
 _block: Any = sys.modules["myhdl._block"]
 _instance: Any = sys.modules["myhdl._instance"]
+_util: Any = sys.modules["myhdl._util"]
 _hierarchy: Any = sys.modules["myhdl._extractHierarchy"]
 _analyze: Any = import_module("myhdl.conversion._analyze")
 _verilog: Any = import_module("myhdl.conversion._toVerilog")
@@ -38,10 +40,31 @@ def _caller_frames() -> list[tuple[Any, ...]]:
     return frames
 
 
+@cache
+def _lines_of(code: types.CodeType, _file: str) -> tuple[list[str], int]:
+    """Code objects of different files can be equal, so the file is part of the key."""
+    return inspect.getsourcelines(code)
+
+
+def _source_lines(function: Callable[..., Any]) -> tuple[list[str], int]:
+    """MyHDL asks for a process's source several times for every instance."""
+    code = inspect.unwrap(function).__code__
+    return _lines_of(code, code.co_filename)
+
+
+_QUICK_INSPECT = types.SimpleNamespace(**vars(inspect))
+_QUICK_INSPECT.stack, _QUICK_INSPECT.getsourcelines = _caller_frames, _source_lines
+_QUICK_INSPECT.getsource = lambda function: "".join(_source_lines(function)[0])
+_quick_dedent = cache(_util._dedent)
+
+
 @contextmanager
 def fast_elaboration() -> Iterator[None]:
-    shim = types.SimpleNamespace(**vars(inspect) | {"stack": _caller_frames})
-    with mock.patch.object(_block, "inspect", shim), mock.patch.object(_instance, "inspect", shim):
+    with (
+        mock.patch.object(_block, "inspect", _QUICK_INSPECT),
+        mock.patch.object(_instance, "inspect", _QUICK_INSPECT),
+        mock.patch.multiple(_util, inspect=_QUICK_INSPECT, _dedent=_quick_dedent),
+    ):
         _misc._genUniqueSuffix.reset()
         yield
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel.noise import noise_sigma
@@ -12,7 +12,7 @@ WORKING_MARGIN = 1.8  # dB above the Shannon limit, where a default step is mean
 
 
 def uncoded_ber(ebn0: Values) -> Values:
-    errors: Values = ndtr(-np.sqrt(2 * 10 ** (ebn0 / 10)))
+    errors: Values = scipy.special.ndtr(-np.sqrt(2 * 10 ** (ebn0 / 10)))
     return errors
 
 

@@ -31,30 +31,37 @@ class _Search:
     def __init__(self, delays: Indices, rho: int, free_edges: list[int], rng: np.random.Generator) -> None:
         self._phases, self._rho, self._free_edges, self._rng = delays.shape[1], rho, free_edges, rng
         self._uses, self._weights = _walk_matrix(delays)
+        self._walks = [self._walks_by_count(place) for place in range(delays.size)]
+
+    def _walks_by_count(self, place: int) -> dict[int, Indices]:
+        """The walks through one shift, by how often they add it."""
+        span = slice(self._uses.indptr[place], self._uses.indptr[place + 1])
+        walks, counts = self._uses.indices[span], self._uses.data[span]
+        return {count: walks[counts == count] for count in np.unique(counts).tolist()}
 
     def cost(self, shifts: Indices) -> float:
         return float(self._weights[self._uses @ shifts.ravel() % self._rho == 0].sum())
 
     def descend(self, palette: Indices, sweeps: int) -> Indices:
         """Start at random, and set one shift at a time to the value of its edge's palette that costs least."""
-        phases, rho, rng, uses = self._phases, self._rho, self._rng, self._uses
+        phases, rho, rng = self._phases, self._rho, self._rng
         shifts = np.zeros((len(palette), phases), np.intp)
         picks = rng.integers(palette.shape[1], size=(len(self._free_edges), phases))
         shifts[self._free_edges] = np.take_along_axis(palette[self._free_edges], picks, axis=1)
         flat = shifts.reshape(-1)
-        sums = uses @ flat
+        sums = self._uses @ flat % rho
         free = [edge * phases + phase for edge in self._free_edges for phase in range(phases)]
         for _ in range(sweeps):
             for place in rng.permutation(free):
-                span, values = slice(uses.indptr[place], uses.indptr[place + 1]), palette[place // phases]
-                walks, times = uses.indices[span], uses.data[span]
-                others = sums[walks] - times * flat[place]
+                values = palette[place // phases]
                 cost = rng.random(len(values)) / 2  # breaks ties, so that the search keeps moving
-                for count in np.unique(times):
-                    chosen = times == count
-                    cost += np.bincount(-others[chosen] % rho, self._weights[walks[chosen]], rho)[count * values % rho]
-                flat[place] = values[cost.argmin()]
-                sums[walks] = others + times * flat[place]
+                for count, walks in self._walks[place].items():
+                    weight_by_sum = np.bincount(sums[walks], self._weights[walks], rho)
+                    cost += weight_by_sum[count * (flat[place] - values) % rho]
+                if step := values[cost.argmin()] - flat[place]:
+                    flat[place] += step
+                    for count, walks in self._walks[place].items():
+                        sums[walks] = (sums[walks] + count * step) % rho
         return shifts
 
 

@@ -35,7 +35,9 @@ class Batch:
 @lru_cache(maxsize=8)
 def _encoder_arguments(code: BlockCode) -> dict[str, object]:
     encoder = encoder_of(code)
-    starts, steps = end_to_end(np.append(bit, terms) for bit, terms in encoder.steps)
+    term_starts, terms = end_to_end(terms for _, terms in encoder.steps)
+    steps = np.insert(terms, term_starts[:-1], [bit for bit, _ in encoder.steps])  # each bit, and then its terms
+    starts = term_starts + np.arange(len(term_starts), dtype=np.int32)
     return {"columns": code.n, "encoder_bits": encoder.working_bits, "step_starts": starts, "steps": steps}
 
 

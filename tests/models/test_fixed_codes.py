@@ -80,7 +80,7 @@ def test_info_of_the_built_in_one():
     ],
 )
 def test_a_damaged_file_gets_its_cause(cli, change, words):
-    cli("code design fixed --rho 3 --spacing 1 -o mine.json")
+    cli("code design fixed --rho 3 --spacing 1 --draws 1 -o mine.json")
     assert isinstance(load_code("mine.json"), FixedCode)
     Path("mine.json").write_text(json.dumps(json.loads(Path("mine.json").read_text()) | change))
     cli("code info mine.json").refused(words)
