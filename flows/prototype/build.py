@@ -9,16 +9,17 @@ from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
 from ldpcgen.flows.fpga import fpga_tools
 from ldpcgen.flows.prototype.bitstream import clocked, place_and_route
 from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, PrototypeReport
+from ldpcgen.flows.prototype.host import MAX_BITS_RANGE
 from ldpcgen.flows.prototype.host import board as measure_on_board
 from ldpcgen.flows.reports.report import Progress, silent, subject
 from ldpcgen.flows.tools.output_folder import check_folder, write_folder
 from ldpcgen.fpga.boards import Board, load_board
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.top import TOP
-from ldpcgen.hdl.catalog import CoreLike, core_class
+from ldpcgen.hdl.catalog import CoreLike, core_class, cores
 from ldpcgen.hdl.options import is_given
 from ldpcgen.models.codes.code_file import code_text
-from ldpcgen.models.errors import InputError, require_range
+from ldpcgen.models.errors import InputError, require_range, warn
 from ldpcgen.models.files.storage import json_text
 
 SLOWDOWN = 0.85  # of the fmax that was reached, for a second try
@@ -48,7 +49,8 @@ def prototype(
         suited = (name for name in (board.name, board.chip.family.name) if name in core_class(core).presets)
         options["preset"] = next(suited, None)
     pair = Pair.of(core, partner, **options)
-    require_range("--clock-mhz", clock_mhz or board.clock_mhz, SLOWEST_MHZ, 275)
+    require_range("--clock-mhz", board.clock_mhz if clock_mhz is None else clock_mhz, SLOWEST_MHZ, 275)
+    require_range("--max-bits", 1 if max_bits is None else max_bits, *MAX_BITS_RANGE)
     require_range("--seed", seed, 0, 2**31 - 1)
     if not simulate and (ebn0, max_bits) != (None, None):
         raise InputError("--ebn0 and --max-bits are for --simulate; on a real board give them to `ldpcgen board`.")
@@ -60,9 +62,12 @@ def prototype(
         f"{TOP}.{family.pin_file.lower()}": board.constraints,
     }
     check_folder(folder, [*files, DESCRIPTION, bitstream, *(f"rtl/{name}" for name in top.design.files)])
+    own_classes = [type(each) for each in (pair.encoder, pair.decoder) if type(each) not in cores()]
 
     built: dict[str, Any] = {}
     if not simulate:
+        for warning in pair.warnings:
+            warn(warning)
         routed = place_and_route(pair, board, top, seed, progress)
         if routed.fmax_mhz < top.clock_mhz and clock_mhz is None:
             progress(f"It reaches only {routed.fmax_mhz:g} MHz; building it again with a slower clock")
@@ -83,6 +88,7 @@ def prototype(
         baud=top.baud,
         throughput_mbps=round(top.clock_mhz * pair.info_bits_per_cycle, 3),
         modes=len(pair.in_modes),
+        own_classes={each.name: each.__qualname__ for each in own_classes},
         **built,
     )
 
@@ -92,6 +98,8 @@ def prototype(
 
     write_folder(folder, files | verilog | {DESCRIPTION: json_text(with_bitstream(Path(bitstream)).as_json())})
     if simulate:
-        run = measure_on_board(folder, simulate=True, ebn0=points, max_bits=max_bits, seed=seed, progress=progress)
+        run = measure_on_board(
+            folder, simulate=True, ebn0=points, max_bits=max_bits, seed=seed, classes=own_classes, progress=progress
+        )
         return replace(report, ber=run)
     return with_bitstream(folder.absolute() / bitstream)

@@ -22,14 +22,16 @@ from ldpcgen.fpga.prototype.model import expected_results
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.registers import MAGIC, TAPS, Results, Settings
 from ldpcgen.fpga.prototype.top import PLL
+from ldpcgen.hdl.core import Core
 from ldpcgen.models.channel.noise import noise_sigma
 from ldpcgen.models.channel.statistics import ErrorCounts
-from ldpcgen.models.errors import InputError, ToolError, require_range
+from ldpcgen.models.errors import InputError, ToolError, require_range, warn
 from ldpcgen.models.files.storage import refuse_overwriting, require_file
 from ldpcgen.models.link import batch_seed
 from ldpcgen.models.seeds import check_seed
 
 DEFAULT_MAX_BITS = {"board": 1e10, "simulated board": 1e5}
+MAX_BITS_RANGE = (1, 1e18)
 ANSWER_SECONDS = {"board": 0.25, "simulated board": 20.0}
 SIMULATED_HZ = 200  # a simulation slower than this is taken to hang
 GRACE_SECONDS = 5
@@ -58,7 +60,8 @@ class Tester:
             raise ToolError("The board holds another bitstream; load this folder's.")
 
     def set_noise(self, ebn0: float) -> AliasTable:
-        table = AliasTable.of(self.pair.quantiser, noise_sigma(ebn0, self.pair.rate))
+        sigma = noise_sigma(ebn0, self.pair.rate)
+        table = AliasTable.of(self.pair.quantiser_at(sigma), sigma)
         self.link.write("run", 0)
         for index, entry in enumerate(table.entries):
             self.link.write("noise_entry", index << RANDOM_BITS | entry)
@@ -155,11 +158,15 @@ def board(
     csv: str | Path | None = None,
     plot: str | Path | None = None,
     overlay: Sequence[str | Path] = (),
+    classes: Sequence[type[Core]] = (),
     progress: Progress = silent,
     watch: Watch = silent,
 ) -> BerReport:
-    """Check the bitstream, run its self-test, and measure error rates. What was measured is saved whatever happens."""
-    built, pair = read_prototype(Path(folder))
+    """Check the bitstream, run its self-test, and measure error rates. What was measured is saved whatever happens.
+
+    `classes` are those of your own that the prototype was built from. The self-test needs their models.
+    """
+    built, pair = read_prototype(Path(folder), classes)
     if mode and built.modes < len(pair.in_modes):
         raise InputError("This bitstream runs only its first mode; build it again with `ldpcgen prototype`.")
     require_range("--mode", mode, 0, len(pair.in_modes) - 1)
@@ -179,7 +186,7 @@ def board(
     engine, link = "simulated board" if simulate else "board", pair.link
     points = above_the_limit(link.rate, DEFAULT_MARGINS) if ebn0 is None else ebn0_values(ebn0)
     max_bits = DEFAULT_MAX_BITS[engine] if max_bits is None else max_bits
-    require_range("--max-bits", max_bits, 1, 1e18)
+    require_range("--max-bits", max_bits, *MAX_BITS_RANGE)
     require_range("--frame-errors", frame_errors, 1, 1e18)
     check_seed(seed)
     outputs, limits = Outputs.checked(output, csv, plot, overlay, None), Limits(int(max_bits), int(frame_errors))
@@ -193,8 +200,11 @@ def board(
         points=(),
         mode=mode,
         mode_code=pair.decoder.modes[mode].name,
-        input_step=pair.quantiser.step,
+        input_step=None if pair.takes_llrs else pair.quantiser.step,
     )
+    for warning in pair.warnings:
+        warn(warning)
+    report = replace(report, warnings=[*report.warnings, *pair.warnings])
     with ExitStack() as stack:
         if simulate:
             progress("Compiling the top level with Verilator")

@@ -17,6 +17,7 @@ from ldpcgen.hdl.qc.tdmp.core import TdmpDec
 from ldpcgen.models.channel.noise import Quantiser
 from ldpcgen.models.errors import InputError
 from ldpcgen.models.link import Link
+from ldpcgen.models.nr.link import NrLink
 
 FPGA_ENCODERS = {"pncc": "pncc-enc-shift"}  # flip-flops are free there, and wide multiplexers are not
 FRAMES_IN_FLIGHT = 6  # in the buffers of a block encoder and decoder
@@ -97,6 +98,27 @@ class Pair:
     def quantiser(self) -> Quantiser:
         own = self.decoder.quantiser
         return replace(own, step=self.decoder.step_at(self.rate)) if self.mode else own
+
+    @property
+    def takes_llrs(self) -> bool:
+        """Else the decoder takes samples, with one step at every Eb/N0."""
+        return isinstance(self.link, NrLink)
+
+    def quantiser_at(self, sigma: float) -> Quantiser:
+        """Of the samples. A sample's log-likelihood ratio is 2 / σ² times it."""
+        if self.takes_llrs:
+            return replace(self.quantiser, step=self.decoder.llr_step * sigma**2 / 2)
+        return self.quantiser
+
+    @property
+    def warnings(self) -> list[str]:
+        modulation = self.decoder.options.get("modulation") or "bpsk"
+        if modulation == "bpsk":
+            return []
+        return [
+            f"The cores interleave for {modulation}, but the tester's channel is BPSK. Its error rates are not those"
+            f" of {modulation}, which `ldpcgen ber` gives."
+        ]
 
     @property
     def is_block(self) -> bool:

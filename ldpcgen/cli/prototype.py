@@ -62,7 +62,7 @@ def prototype(as_json: bool, output: Path, **options: Any) -> int:
 @click.option("--port", help="The board's serial port, such as /dev/ttyUSB0.")
 @click.option("--simulate", is_flag=True, help="In place of a board, the folder's Verilog in Verilator.")
 @click.option("--max-bits", type=float, help="Stop a point after this many bits.  [default: 1e10; 1e5 if simulated]")
-@click.option("--mode", default=0, help="Which code of cores with several, as core.json numbers them.")
+@click.option("--mode", default=0, help="Which code of several; `ldpcgen code info DIR/code.json` lists them.")
 @run_options
 @rate_matching_options
 @json_option
@@ -76,6 +76,8 @@ def board(as_json: bool, **options: Any) -> None:
     if as_json:
         print_json(report.as_json())
     else:
+        if report.mode_code != report.code:
+            click.echo(f"Mode {report.mode}: {report.mode_code}")
         print_table(ber_table(report.points))
 
 

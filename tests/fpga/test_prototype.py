@@ -7,11 +7,12 @@ import select
 import threading
 import tty
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import ldpcgen
@@ -22,13 +23,16 @@ from ldpcgen.flows.prototype.folder import read_prototype
 from ldpcgen.flows.prototype.simulation import simulated_board
 from ldpcgen.flows.tools.edalize_run import run_yosys
 from ldpcgen.fpga.boards import FOLDER, load_board
-from ldpcgen.fpga.prototype.alias_noise import AliasTable
+from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS, AliasTable
 from ldpcgen.fpga.prototype.link import open_link
 from ldpcgen.fpga.prototype.model import expected_results
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.registers import Settings, register_table
 from ldpcgen.fpga.prototype.top import TOP, prototype_design
 from ldpcgen.hdl.catalog import CATALOG
+from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck
+from ldpcgen.hdl.qc.layered.core import QcDecLayered
+from ldpcgen.models.channel.noise import noise_sigma
 
 ICE40 = "ice40-hx8k-evn"
 STREAM = {"core": "pncc-dec-layered", "preset": "small", "processors": 2, "lanes_in": 7}
@@ -100,6 +104,51 @@ def test_the_host_chooses_the_mode(cli):
 def test_a_decoder_that_gives_the_parity_too(tmp_path):
     options = {"core": "tdmp-dec", "preset": "small"}
     agrees_with_ber(simulated(tmp_path, **options), options)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(("name", "ebn0"), [("nr-rx", 6), ("dvb-rx", 1)])
+def test_a_whole_receiver_has_the_error_rate_of_its_model(name, ebn0, tmp_path):
+    options = {"core": name, "preset": "small", "ebn0": ebn0}
+    (board,) = ldpcgen.prototype(output=tmp_path, simulate=True, max_bits=1e5, **options).ber.points
+    (model,) = ldpcgen.ber(frame_errors=300, jobs=1, **options).points
+    assert board.ber_low < model.ber < board.ber_high
+
+
+@pytest.mark.parametrize("ebn0", [2, 9])
+def test_a_5g_receiver_gets_the_values_that_ber_gives_it(ebn0):
+    pair, rng = Pair.of("nr-rx", preset="small"), np.random.default_rng(0)
+    link, sigma = pair.link, noise_sigma(ebn0, pair.rate)
+    zeros = np.zeros((3000, link.frame_bits), np.uint8)
+    simulated = link.quantiser(link.received(link.transmissions[0], zeros, ebn0, rng))
+    drawn = AliasTable.of(pair.quantiser_at(sigma), sigma).draw(rng.integers(0, 2, (50_000, RANDOM_BITS)))
+    assert (drawn.mean(), drawn.std()) == pytest.approx((simulated.mean(), simulated.std()), rel=0.02)
+
+
+def test_a_modulation_that_the_tester_lacks_is_warned_of():
+    assert not Pair.of("nr-rx", preset="small").warnings
+    assert "BPSK" in Pair.of("nr-rx", preset="small", modulation="16qam").warnings[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stubborn(QcDecLayered):
+    """Its model and its hardware both differ from those of the core whose name it keeps."""
+
+    @property
+    def check_rule(self):
+        return OffsetMinSumCheck(self.llr_bits, offset=3)
+
+
+def test_a_core_of_the_users_own(tmp_path):
+    assert simulated(tmp_path, core=Stubborn(code="array-7-3-5", iterations=3)).own_classes
+    with pytest.warns(UserWarning, match=r"classes=\[Stubborn\]"), pytest.raises(ToolError, match="self-test"):
+        ldpcgen.board(tmp_path, simulate=True)
+
+
+@pytest.mark.parametrize("option", ["--clock-mhz 0", "--simulate --max-bits 0"])
+def test_nothing_is_written_before_a_refusal(cli, option):
+    cli("prototype qc-dec-layered --preset small -o out", option).refused(option.split()[-2])
+    assert not Path("out").exists()
 
 
 @contextmanager
