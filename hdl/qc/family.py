@@ -23,7 +23,7 @@ from ldpcgen.models.arrays import Indices, Values, columns_of
 from ldpcgen.models.block import quickly
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.block.rate_matching import RateMatching
-from ldpcgen.models.codes import Code
+from ldpcgen.models.codes import Code, is_builtin
 from ldpcgen.models.codes.address_code import AddressCode, form_of
 from ldpcgen.models.codes.block import MAX_SIDE, BlockCode, BlockModes
 from ldpcgen.models.codes.framed import FramedCode, bare
@@ -178,6 +178,8 @@ class BlockCore(Core):
         def cure(code: BlockCode) -> str:
             if isinstance(code, AddressCode) and code.form:
                 return "qc-enc and qc-dec-layered use its circulants, if every mode is such a table of addresses."
+            if is_builtin(code) and not isinstance(code, AddressCode):
+                return "A quasi-cyclic code gives a much smaller and faster core."
             return (
                 "If the code is quasi-cyclic, give its rows and columns in that order; if it is an expanded matrix of"
                 " DVB, give qc-enc or qc-dec-layered --z 360, or --lanes 2 or more."

@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import ldpcgen
 from ldpcgen import BlockCode, InputError, generate, load_code, make_core, verify
 from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, ProgramPlan
 from ldpcgen.hdl.qc.narrow.encoder.substitution_plan import SubstitutionPlan
@@ -67,26 +66,57 @@ def test_encoders(case):
     passes(core)
 
 
+def plain(code):
+    return load_code(load_code(code).matrix, z=1)
+
+
 @pytest.mark.parametrize(
     ("code", "options"),
     [
         ("array-5-3-5", {"target": "asic"}),
+        ("array-5-3-5", {"lanes_in": 3, "lanes_out": 2, "shorten": 2}),
         ("array-rc-5-3-5", {"lanes_in": 3, "shorten": 2}),
         (PARTIAL, {"lanes_out": 4}),
     ],
-    ids=["dependent rows", "no gap", "information among the parity"],
+    ids=["dependent rows", "a gap, shortened and geared", "no gap", "information among the parity"],
 )
-def test_a_plain_matrix_is_encoded_by_substitution(code, options, monkeypatch):
-    """Small codes stand for those whose program and generator would be too large."""
-    monkeypatch.setattr("ldpcgen.hdl.qc.encoder.core.MOST_LUTS_OF_A_GENERATOR", 0)
-    monkeypatch.setattr("ldpcgen.hdl.qc.encoder.program.MAX_OPERATIONS", 0)
-    plain = ldpcgen.load_code(ldpcgen.load_code(code).matrix, z=1)
-    core = make_core("qc-enc", code=plain, **{"target": "fpga"} | options)
+def test_a_plain_matrix_is_encoded_by_substitution(code, options):
+    core = make_core("qc-enc", code=plain(code), form="substitution", **{"target": "fpga"} | options)
     assert type(core.whole.narrow_plan) is SubstitutionPlan
     assert (core.whole.narrow_plan.gap_bits == 0) == (code != "array-5-3-5")
     report = passes(core)
     if core.whole is core and not core.has_gearbox_out:
         assert report.latency_cycles == core.latency_cycles
+
+
+def test_substitution_is_the_last_resort(monkeypatch):
+    monkeypatch.setattr("ldpcgen.hdl.qc.encoder.program.MAX_OPERATIONS", 0)
+    assert type(make_core("qc-enc", code=plain("array-5-3-5")).narrow_plan) is GeneratorPlan
+    monkeypatch.setattr("ldpcgen.hdl.qc.narrow.encoder.plan.MOST_LUTS_OF_A_GENERATOR", 0)
+    assert type(make_core("qc-enc", code=plain("array-5-3-5")).narrow_plan) is SubstitutionPlan
+
+
+@pytest.mark.parametrize(
+    ("form", "options", "plan"), [("program", {"lanes": 2}, ProgramPlan), ("shift-registers", {}, GeneratorPlan)]
+)
+def test_a_form_that_would_not_be_chosen(form, options, plan):
+    usual = make_core("qc-enc", code="array-rc-5-3-5", target="fpga", **options)
+    core = make_core(usual, form=form)
+    assert type(usual.narrow_plan) is not plan and type(core.narrow_plan) is plan
+    passes(core)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--form substitution --code wifi-648-1/2", "z = 1"),
+        ("--form shift-registers --code wifi", "one code"),
+        ("--form program --code array-5-3-5 --lanes 2", "Another --form"),
+        ("--form shift-registers --preset ecp5", "--deep"),
+    ],
+)
+def test_a_form_that_cannot_serve(cli, options, words):
+    cli("generate qc-enc -o out", options).refused(words)
 
 
 @pytest.mark.full

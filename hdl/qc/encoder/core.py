@@ -1,8 +1,8 @@
-"""The encoder for quasi-cyclic codes: its options, and which of its three forms they ask for."""
+"""The encoder for block codes: its options, and which of its forms they ask for."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, get_args
+from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -27,17 +27,18 @@ from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.hidden_form import HiddenForm, is_accumulated
 from ldpcgen.models.errors import InputError
 
+Form: TypeAlias = Literal["auto", "program", "shift-registers", "substitution"]
+
 LOADING_CYCLES = 2  # of a frame, beyond its beats
 NARROW_PORT_CYCLES = 4
 LANES_OF_A_GENERATOR, DVB_ENCODER_LANES = 8, 24  # unless others are given
-MOST_LUTS_OF_A_GENERATOR = 300_000
 MOST_SLOWDOWN = 16  # that the smaller form may cost; a program takes hundreds of times as long for dense circulants
 
 
 @dataclass(frozen=True, kw_only=True)
 class QcEnc(BlockEncoderCore):
     name: ClassVar[str] = "qc-enc"
-    summary: ClassVar[str] = "Block encoder for quasi-cyclic codes, a circulant or a slice a clock"
+    summary: ClassVar[str] = "Block encoder for any sparse matrix, a circulant, a slice or a bit a clock"
     presets: ClassVar = {
         "small": {"code": "nr-bg2-z5-rows6"},
         "ecp5": {"target": "fpga", "deep": True},
@@ -53,6 +54,7 @@ class QcEnc(BlockEncoderCore):
         always_listed=False,
     )
     deep: bool = option(bool, False, "Two more registers round the full-width shifter.", always_listed=False)
+    form: Form = option(str, "auto", "How the parity is computed.", choices=get_args(Form), always_listed=False)
 
     @cached_property
     def hidden_forms(self) -> tuple[HiddenForm, ...]:
@@ -65,6 +67,8 @@ class QcEnc(BlockEncoderCore):
 
     def check(self) -> None:
         super().check()
+        if self.form != "auto" and self.is_narrow and self.deep:
+            raise InputError("--deep is for the program at full width; leave out it and --preset ecp5, or --form.")
         if self.deep and self.lanes and self.is_narrow:
             raise InputError("--deep is for the full width; leave out it and --preset ecp5, or --lanes.")
 
@@ -88,38 +92,40 @@ class QcEnc(BlockEncoderCore):
         return max(self._transposition.stored) if self._transposition else 0
 
     def _narrow(self, lanes_in: int | None, lanes_out: int | None) -> NarrowEncoder | None:
-        """The smaller of the two that take slices. None if all lanes are wanted and the wide program serves."""
+        """None if all lanes are wanted and the wide program serves."""
         codes = tuple(map(_to_encode, self.hidden_forms)) or self.codes
         z = max(code.z for code in codes)
         if self.hidden_forms:
             lanes_in = lanes_out = 1
-        lanes, refusal = min(self.lanes or (DVB_ENCODER_LANES if self.hidden_forms else z), z), None
+        lanes = min(self.lanes or (DVB_ENCODER_LANES if self.hidden_forms else z), z)
         ports = lanes_in, lanes_out, Hold.gated_on(self.target)
-        program = ProgramPlan(codes, lanes, *ports)
-        try:
-            spreads = program.spreads
-        except InputError as error:
-            refusal = error
+        program, substitution = ProgramPlan(codes, lanes, *ports), SubstitutionPlan(codes, 1, *ports)
+        generator = GeneratorPlan(codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
+        if self.form == "shift-registers":
+            return _required(generator)
+        if self.form == "substitution":
+            return _required(substitution)
+        refusal = program.refusal
         if refusal is None and lanes == z and not self.hidden_forms:
             return None
-        choices: list[NarrowEncoder] = [] if refusal or spreads else [program]
-        generator = GeneratorPlan(codes, lanes if self.lanes else min(z, LANES_OF_A_GENERATOR), *ports)
-        if (
-            len(self.codes) == 1
-            and not (choices and self.hidden_forms)
-            and generator.estimated_luts <= MOST_LUTS_OF_A_GENERATOR
-        ):
+        choices: list[ProgramPlan | GeneratorPlan] = [] if refusal or program.spreads else [program]
+        if self.form == "auto" and not (choices and self.hidden_forms) and generator.can_serve:
             choices.append(generator)
         if choices:
             quickest = min(each.encoding_cycles(0) for each in choices)
             quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
             return min(quick, key=lambda each: each.estimated_luts)
-        if (substitution := SubstitutionPlan(codes, 1, *ports)).can_serve:
+        if self.form == "auto" and substitution.can_serve:
             return substitution
-        raise refusal or InputError(
+        reason = refusal or (
             f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
             " size; give one --code, or leave out --lanes."
         )
+        if self.form == "program":
+            raise InputError(f"{reason} Another --form may serve it.")
+        if refusal and len(codes) > 1:
+            raise InputError(f"{reason} Given as the only --code, it may be served.")
+        raise InputError(reason)
 
     @cached_property
     def narrow_plan(self) -> NarrowEncoder | None:
@@ -213,6 +219,12 @@ class QcEnc(BlockEncoderCore):
 
     def dense_datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
         return _narrow_encoder(clk, rst, source, sink, self.narrow_plan)
+
+
+def _required(plan: GeneratorPlan | SubstitutionPlan) -> NarrowEncoder:
+    if not plan.can_serve:
+        raise InputError(f"This --form serves only {plan.serves}; leave it out.")
+    return plan
 
 
 def _to_encode(form: HiddenForm) -> BlockCode:

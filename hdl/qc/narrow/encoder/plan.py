@@ -21,11 +21,13 @@ from ldpcgen.hdl.qc.narrow.tables import Mode, Table
 from ldpcgen.models.arrays import Bits, Indices
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.codes.block import BlockCode
+from ldpcgen.models.errors import InputError
 
 PROGRAM_STAGES = {"address": 0, "fetch": 1, "read": 2, "merge": 3, "resume": 3, "add": 4, "retire": 4, "emit": 5}
 PROGRAM_GAP = PROGRAM_STAGES["retire"] + RETIRE_TO_READ
 GENERATOR_STAGES = ["address", "read", "add", "emit"]
-BITS_A_LUT = 16
+BITS_A_LUT = 16  # estimates of LUTs count tables as logic, and only serve to choose a form
+MOST_LUTS_OF_A_GENERATOR = 300_000
 LUTS_OF_CONTROL, LUTS_OF_A_LANE = 300, 10  # what the program needs, and shift registers do not
 
 
@@ -96,11 +98,6 @@ class NarrowEncoder(ABC):
     @abstractmethod
     def storage_bits(self) -> int: ...
 
-    @property
-    @abstractmethod
-    def estimated_luts(self) -> float:
-        """Rough, with tables counted as logic. It only serves to choose between the two."""
-
 
 @dataclass(frozen=True)
 class SlicedOperation(Operation):
@@ -170,6 +167,15 @@ class ProgramPlan(NarrowEncoder):
     @cached_property
     def programs(self) -> tuple[tuple[list[SlicedOperation], list[int]], ...]:
         return tuple(map(_without_waits, self.modes))
+
+    @property
+    def refusal(self) -> str | None:
+        """Why a mode has no program."""
+        try:
+            _ = self.programs
+        except InputError as error:
+            return str(error)
+        return None
 
     @property
     def spreads(self) -> bool:
@@ -252,9 +258,15 @@ class GeneratorPlan(NarrowEncoder):
     column: the codeword that is zero before the column, and within it has the least degree.
     """
 
+    serves = f"one code, whose shift registers take at most {MOST_LUTS_OF_A_GENERATOR:,} LUTs"
+
     @property
     def code(self) -> BlockCode:
         return self.modes[0]
+
+    @property
+    def can_serve(self) -> bool:
+        return len(self.modes) == 1 and self.estimated_luts <= MOST_LUTS_OF_A_GENERATOR
 
     @cached_property
     def info_counts(self) -> Indices:

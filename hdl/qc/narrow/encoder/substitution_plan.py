@@ -11,8 +11,7 @@ from operator import xor
 
 import numpy as np
 
-from ldpcgen.hdl.convert.wires import counter
-from ldpcgen.hdl.qc.narrow.encoder.plan import BITS_A_LUT, LUTS_OF_CONTROL, NarrowEncoder
+from ldpcgen.hdl.qc.narrow.encoder.plan import NarrowEncoder
 from ldpcgen.hdl.qc.narrow.loader import Entry
 from ldpcgen.models.codes.block import BlockCode
 from ldpcgen.models.codes.elimination import Triangle, triangulate
@@ -42,6 +41,8 @@ class Step:
 
 class SubstitutionPlan(NarrowEncoder):
     """For one code with z = 1, a one of the matrix a cycle."""
+
+    serves = f"one code with z = 1, at most {MOST_ONES:,} ones and a gap of at most {MOST_GAP:,} bits"
 
     @property
     def code(self) -> BlockCode:
@@ -142,8 +143,3 @@ class SubstitutionPlan(NarrowEncoder):
     @property
     def storage_bits(self) -> int:
         return self.code.n + self.gap_bits
-
-    @property
-    def estimated_luts(self) -> float:
-        rom_bits = len(self.steps) * len(counter(self.code.n * len(Action))) + self.gap_bits**2
-        return LUTS_OF_CONTROL + self.gap_bits + (self.storage_bits + rom_bits) / BITS_A_LUT
