@@ -1,5 +1,6 @@
 """Every core, by name. The tests walk this table."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
 from ldpcgen.hdl.core import Core, Decoder
@@ -61,7 +62,18 @@ _CORES: list[type[Core]] = [
     DvbTx,
     DvbRx,
 ]
-CATALOG = {core.name: core for core in _CORES}
+
+
+def by_name(classes: Iterable[type[Core]]) -> dict[str, type[Core]]:
+    """A subclass that keeps its parent's name would silently take its place."""
+    table: dict[str, type[Core]] = {}
+    for core in classes:
+        if table.setdefault(core.name, core) is not core:
+            raise ValueError(f"Two cores are named {core.name}; give {core.__qualname__} a `name` of its own.")
+    return table
+
+
+CATALOG = by_name(_CORES)
 FILE_CODE = "pncc-288-24"
 """The code of `encode`, `channel` and `decode` if none is given."""
 

@@ -39,6 +39,7 @@ from ldpcgen.models.version import VERSION
 FOLDER = "model"
 PARTS = ("model.h", "model.c", "dpi.c", "model_pkg.sv", "mex.c")
 NEVER_REACHED = 1 << 20
+RULES = (MinSum, MaxQuartet, AMinStar, TableRule)  # that the templates have
 
 
 def has_c_model(core: Core) -> bool:
@@ -47,6 +48,10 @@ def has_c_model(core: Core) -> bool:
         return False
     if isinstance(core, PnccEncoderCore):
         return core.encoder_model is PnccEncoder and core.beat_streams == 1
+    if isinstance(core, BlockDecoderCore):
+        return type(core.model().rule) in RULES
+    if isinstance(core, NrDecoding):
+        return type(core.model.rule) in RULES
     return isinstance(core, BlockCore | PnccDecLayered | NrCore)
 
 

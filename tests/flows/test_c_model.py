@@ -11,6 +11,8 @@ import pytest
 import ldpcgen
 from ldpcgen.flows.generate.c_model import c_model_files, has_c_model
 from ldpcgen.hdl.catalog import CATALOG
+from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck
+from ldpcgen.models.check_rules import MinSum
 
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror"]
 SANITISED = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
@@ -65,6 +67,14 @@ def test_the_filter_equals_the_numpy_model(options, tmp_path):
         assert run(program, input=given.tobytes()) == expected.astype(np.uint8).tobytes()
     cut_short = subprocess.run([program], input=given.tobytes()[:-1], capture_output=True, check=False)
     assert cut_short.returncode and b"whole" in cut_short.stderr
+
+
+def test_a_rule_that_the_templates_lack_has_none(monkeypatch):
+    class Halved(MinSum):
+        pass
+
+    monkeypatch.setattr(OffsetMinSumCheck, "model", Halved(15))
+    assert not has_c_model(made("qc-dec-layered"))
 
 
 def test_the_recommended_cores_have_one_and_a_file_name_stays_a_comment(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 from ldpcgen import make_core, verify
 from ldpcgen.flows.tools.cache import digest
-from ldpcgen.hdl.catalog import CATALOG
+from ldpcgen.hdl.catalog import CATALOG, by_name
 
 every_core = pytest.mark.parametrize("name", CATALOG)
 
@@ -29,6 +29,14 @@ def assert_readable(design):
         assert not re.search(rf"\b(u_)?({PRIMITIVES})(_\d+)?(_[a-z]+)?\b", module.code), module.name
     for text in design.files.values():
         assert all(words in text for words in ("`default_nettype none", "ldpcgen generate", "SPDX-License-Identifier"))
+
+
+def test_a_subclass_cannot_take_its_parents_place():
+    class Mine(CATALOG["qc-dec-layered"]):
+        pass
+
+    with pytest.raises(ValueError, match="Mine a `name`"):
+        by_name([*CATALOG.values(), Mine])
 
 
 def test_the_wifi_decoder_is_a_few_boxes(unnamed_nets_show):
