@@ -110,6 +110,7 @@ def explore(
         dominated=tuple(sorted((each for each in found if each not in front), key=lambda design: design.costs)),
         nearest=None if front else search.nearest,
         candidates=len(possible),
+        synthesised=len(search.measured),
         complete=complete,
     )
     if output is not None:
@@ -142,7 +143,8 @@ def _check_outputs(output: str | Path | None, plot: str | Path | None, codes: li
 def _with_judged_mode_first(code: Code | None, mode: int | None) -> Code | None:
     """Links, throughput and energy are those of a core's first mode. The order changes only that of its tables."""
     if not isinstance(code, BlockModes):
-        require_range("--mode", mode or 0, 0, 0)
+        if mode:
+            raise InputError("--mode chooses among a code's modes; give a family such as --code wifi, or leave it out.")
         return code
     if mode is None:
         raise InputError(
@@ -201,6 +203,7 @@ def _design(proof: Outcome, figures: Figures, code_words: list[str], device: str
         **asdict(figures),
         core=core.name,
         code=core.code.name,
+        mode_code=core.modes[0].name,
         rate=float(core.code.rate),
         options=options,
         command=shlex.join(["ldpcgen", "build", *words, "-o", f"{core.name}-{digest(words)[:4]}"]),

@@ -46,6 +46,8 @@ class Figures:
 class ExploredDesign(Figures):
     core: str
     code: str
+    mode_code: str
+    """The code that was judged, where `code` may name many."""
     rate: float
     options: dict[str, Any]
     command: str
@@ -67,6 +69,7 @@ class ExploreReport:
     nearest: str | None
     """If none does."""
     candidates: int
+    synthesised: int
     complete: bool
     """False if the time limit ended the search."""
 

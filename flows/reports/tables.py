@@ -197,7 +197,7 @@ def explore_table(report: ExploreReport) -> Table:
         (
             str(index),
             each.core,
-            each.code,
+            each.mode_code,
             f"{each.ber_high:.1e}",
             *map(number, (*each.costs[:2], each.info_bits_per_cycle, speed(each), each.latency_us)),
         )
@@ -219,9 +219,16 @@ def explore_notes(report: ExploreReport) -> str:
         )
         if first.estimated_core_area_mm2:
             notes.append("mm² and Mb/s are estimates of the core after layout; --json has those of synthesis too.")
+        if report.requirement.mode or report.requirement.channel:
+            notes.append("A datasheet from `build` is for mode 0 in BPSK, so its rates differ from these.")
     else:
         notes.append("Nothing meets the requirement." if report.complete else "Nothing is proven yet.")
         notes += [f"Nearest: {report.nearest}"] if report.nearest else []
+        if report.synthesised:
+            notes.append(
+                f"Rough estimates chose {report.synthesised} of {report.candidates} candidates for synthesis, so"
+                " another may come nearer. A looser limit and more --designs show more of them."
+            )
     if not report.complete:
         notes.append("The time limit ended the search; the same command goes on from here.")
     return "\n".join(notes)

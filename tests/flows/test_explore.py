@@ -20,11 +20,12 @@ EASY = {"ebn0": 5, "ber": 1e-3, "code": "pncc-56-7"}
 
 @pytest.fixture
 def no_synthesis(monkeypatch):
-    """A stand-in whose figures follow from the core: 100 MHz, and an area that is its storage."""
+    """A stand-in whose figures follow from the core: 100 MHz, and cells that are its storage and fill half a layout."""
 
     def figures_of(core, *_):
         speed = {"throughput_mbps": 100 * core.info_bits_per_cycle, "latency_us": core.latency_cycles / 100}
         costs = {"area_mm2": core.storage_bits / 1e4, "energy_pj_per_bit": 100 / core.llr_bits}
+        costs["estimated_core_area_mm2"] = 2 * costs["area_mm2"]
         return Figures(stage="synthesis", fmax_mhz=100, info_bits_per_cycle=1, tools={}, **speed, **costs)
 
     monkeypatch.setattr(search, "figures_of", figures_of)
@@ -119,19 +120,30 @@ def test_what_came_nearest(cli, no_synthesis, options, words):
     assert words in outcome.out
 
 
-def test_a_most_area(cli, no_synthesis):
-    areas = [each.area_mm2 for each in ldpcgen.explore(**EASY, designs=4).designs]
-    limit = (areas[0] + areas[-1]) / 2
+def test_a_most_area_is_that_of_the_layout(cli, no_synthesis):
+    areas = [each.estimated_core_area_mm2 for each in ldpcgen.explore(**EASY, designs=4).designs]
+    limit = 0.99 * areas[-1]
     small = ldpcgen.explore(**EASY, designs=4, max_area=limit)
     assert small.designs
-    assert all(each.area_mm2 <= limit for each in (*small.designs, *small.dominated))
-    assert "mm²" in ldpcgen.explore(**EASY, max_area=1e-4).nearest
+    assert all(each.estimated_core_area_mm2 <= limit for each in (*small.designs, *small.dominated))
+    told = cli("explore --ebn0 5 --ber 1e-3 --code pncc-56-7 --max-area 1e-4").out
+    assert "mm²" in told and "chose 1 of" in told
+
+
+def test_most_luts(monkeypatch):
+    def figures_of(core, *_):
+        speed = {"fmax_mhz": None, "throughput_mbps": None, "latency_us": None, "info_bits_per_cycle": core.llr_bits}
+        return Figures(stage="synthesis", luts=10**5 * core.llr_bits, brams=0, tools={}, **speed)
+
+    monkeypatch.setattr(search, "figures_of", figures_of)
+    found = (ldpcgen.explore(**EASY, device="xc7", designs=6, max_luts=most) for most in (None, 450_000))
+    assert [{each.luts for each in report.designs} for report in found] == [{400_000, 500_000}, {400_000}]
 
 
 def test_one_mode_of_a_core_with_several_is_judged(cli, no_synthesis):
     codes = "--code wifi-648-1/2 --code wifi-648-5/6"
     (row,) = cli(f"explore --ebn0 9 --modulation 16qam --ber 1e-3 --designs 1 --json {codes} --mode 1").json["designs"]
-    assert row["rate"] == 5 / 6
+    assert (row["rate"], row["mode_code"]) == (5 / 6, "wifi-648-5/6")
     assert codes in row["command"]
 
     core = ldpcgen.make_core(row["core"], code=codes.split()[1::2], **row["options"])
