@@ -60,6 +60,7 @@ def section(record: Record) -> str:
         "pJ a bit",
     ]
     return f"""Rate 1/2 at Eb/N0 = {EBN0} dB, each at its own best clock, with every processor simulated for the energy.
+Each BER is from a longer run than the points of [the curve](#error-rates-of-the-layered-decoder).
 {method(base)}
 Brandon's best at this point is 1.05 Gb/s per mm², on IBM's 130 nm with worst-case libraries.
 

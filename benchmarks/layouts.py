@@ -62,21 +62,11 @@ def _speed(row: Row) -> list[str]:
 
 
 def _beside_the_thesis(ours: Row) -> str:
-    thesis = [
-        ["Brandon, after synthesis", "IBM 130 nm, 1.08 V, worst case", 0.254, "", 100],
-        [
-            "Ours, after global route",
-            "SkyWater 130 nm, 1.6 V, 100 °C, slow",
-            f"{ours['processor']['cell_area_mm2']:.3f}",
-            f"{ours['processor']['core_area_mm2']:.3f}",
-            f"{ours['fmax_mhz_by_corner'][SLOW]:.0f}",
-        ],
-    ]
+    processor = ours["processor"]
     return f"""
 
-**One v6 processor for 192/16 beside Brandon's Table 5.8**, with 4-bit LLRs and no framing. Ours is mapped for speed.
-
-{table(["Design", "Process and corner", "Cells, mm²", "Core, mm²", "MHz"], thesis)}"""
+The v6 processor of [Brandon's Table 5.8](#one-v6-processor-beside-brandons-table-58), mapped for speed, has {processor["cell_area_mm2"]:.3f} mm² of cells
+in a core of {processor["core_area_mm2"]:.3f} mm² after global route. It reaches {ours["fmax_mhz_by_corner"][SLOW]:.0f} MHz at the slow corner."""
 
 
 def _left_in_dense(row: Row) -> str:

@@ -51,6 +51,7 @@ INTRODUCTION = """# Results
 
 This page is written from `benchmarks/reports/`. The command under each heading makes its figures again; without
 `--fresh` it measures only the rows that a report lacks. Error rates are bit-true, on random data.
+A pair such as 192/16 is [a convolutional code's period and ρ](glossary.md#codes).
 
 A row of hardware records the hash of its Verilog. **Stale** marks one that was measured on other Verilog than ldpcgen
 makes today, or with another synthesis script. `--stale` in place of `--fresh` measures those rows again.

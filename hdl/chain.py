@@ -25,7 +25,7 @@ PORT_OPTIONS = ("lanes_in", "lanes_out", "tag_bits", "scan", "top")
 
 @module
 def chain(clk: Sig, rst: Sig, source: Stream, sink: Stream, blocks: tuple[StreamBlock, ...]) -> Logic:
-    """Each block's output is the next one's input."""
+    """Joins stream blocks, so that each one's output is the next one's input."""
     beats = [block.beat_out for block in blocks[:-1]]
     link = [Stream.of(beat.lanes * beat.lane_bits, beat.user_bits, source.tlast is not None) for beat in beats]
     return [

@@ -14,11 +14,13 @@ FPGA: dict[str, Any] = {"target": "fpga"}
 CORES: dict[str, dict[str, Any]] = {
     "qc-enc": FPGA | {"code": "wifi"},
     "qc-dec-layered": FPGA | {"code": "wifi"},
+    "qc-dec-row-parallel": FPGA,
     "nr-tx": FPGA,
     "nr-rx": FPGA,
     "dvb-tx": FPGA | {"code": "dvbs2-16200-3/5"},
     "dvb-rx": FPGA | {"code": "dvbs2-16200-3/5"},
     "pncc-enc-v4": {"code": "pncc-512-64-fixed"},
+    "pncc-enc-shift": FPGA | {"code": "pncc-1512-18-fixed"},
     "pncc-dec-layered": {"preset": "dense"},
 }
 LEVELS, MOST_INSTANCES = 3, 7
@@ -27,7 +29,8 @@ INTRODUCTION = f"""# Inside the recommended cores
 
 Each core is shown twice: as the stages that a frame passes, and as the tree of its Verilog modules.
 In a file each name follows `--top`. The trees stop after {LEVELS} levels, and leave out the modules of single lanes,
-small buffers and clock gates.
+small buffers and clock gates. A block decoder's frame goes through the stages between the loader and the output
+once an iteration. `nr-enc` and `nr-dec` are the encoder inside `nr-tx` and the decoder inside `nr-rx`.
 `python -m scripts.core_pictures` writes this page from the Verilog.
 """
 

@@ -32,7 +32,9 @@ def harq_combiner(
     done: Sig,
     hold: Hold,
 ) -> Logic:
-    """A word a clock. For a code block that has passed, the source gives zeros and the buffer its bits.
+    """Adds a transmission to the HARQ buffer, a word a clock.
+
+    For a code block that has passed, the source gives zeros and the buffer its bits.
 
     source: This transmission, in the order of the codeword.
     earlier: From the buffer.

@@ -26,7 +26,9 @@ def _ones(flags: Net) -> Net:
 def evidence_counter(
     clk: Sig, rst: Sig, word: Sig, steps: Sig, is_last: Sig, block_bits: Sig, is_heard: Sig, next_block: Sig
 ) -> Logic:
-    """Fewer values than a block has bits cannot determine it. From those a decoder makes zeros, whose CRC holds.
+    """Counts the values that a code block has received.
+
+    Fewer values than a block has bits cannot determine it. From those a decoder makes zeros, whose CRC holds.
 
     word: Of a code block, on its way into the decoder.
     steps: It is taken.
