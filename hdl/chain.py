@@ -1,7 +1,7 @@
 """A core that is stream blocks in a row. Its hardware and its model both follow from theirs."""
 
 import math
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -34,14 +34,45 @@ def chain(clk: Sig, rst: Sig, source: Stream, sink: Stream, blocks: tuple[Stream
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
-class ChainCore(Core):
-    """It gives only `blocks`. The first is a core, whose family makes the test input."""
+class BlocksInARow(ABC):
+    """What follows for a core from its `blocks` alone."""
 
     @property
     @abstractmethod
     def blocks(self) -> tuple[StreamBlock, ...]:
         """Hashable, as frozen dataclasses are."""
+
+    @property
+    def beat_in(self) -> BeatFormat:
+        return self.blocks[0].beat_in
+
+    @property
+    def beat_out(self) -> BeatFormat:
+        return self.blocks[-1].beat_out
+
+    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
+        return chain(clk, rst, source, sink, tuple(self.blocks))
+
+    @property
+    def latency_cycles(self) -> int:
+        return sum(block.latency_cycles for block in self.blocks)
+
+    @property
+    def storage_bits(self) -> int:
+        return sum(block.storage_bits for block in self.blocks)
+
+    @property
+    def frames_inside(self) -> int:
+        return sum(block.frames_inside for block in self.blocks)
+
+    @property
+    def block_diagram(self) -> list[str]:
+        return [stage for block in self.blocks for stage in block.block_diagram]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChainCore(BlocksInARow, Core):
+    """It gives only `blocks`. The first is a core, whose family makes the test input."""
 
     @property
     def _first(self) -> Core:
@@ -84,17 +115,6 @@ class ChainCore(Core):
     def framed(self) -> bool:
         return all(core.framed for core in self._cores)
 
-    @property
-    def beat_in(self) -> BeatFormat:
-        return self.blocks[0].beat_in
-
-    @property
-    def beat_out(self) -> BeatFormat:
-        return self.blocks[-1].beat_out
-
-    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
-        return chain(clk, rst, source, sink, tuple(self.blocks))
-
     def respond(self, frame: Frame) -> Frame:
         for block in self.blocks:
             frame = block.respond(frame)
@@ -108,22 +128,6 @@ class ChainCore(Core):
     @property
     def info_share(self) -> float:
         return self._first.info_share
-
-    @property
-    def latency_cycles(self) -> int:
-        return sum(block.latency_cycles for block in self.blocks)
-
-    @property
-    def storage_bits(self) -> int:
-        return sum(block.storage_bits for block in self.blocks)
-
-    @property
-    def frames_inside(self) -> int:
-        return sum(block.frames_inside for block in self.blocks)
-
-    @property
-    def block_diagram(self) -> list[str]:
-        return [stage for block in self.blocks for stage in block.block_diagram]
 
     @property
     def frame_gap_cycles(self) -> int:

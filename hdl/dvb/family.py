@@ -5,14 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from ldpcgen.hdl.beats import BeatFormat
-from ldpcgen.hdl.blocks.streams import Stream
-from ldpcgen.hdl.chain import chain
-from ldpcgen.hdl.convert import Logic
-from ldpcgen.hdl.convert.wires import Sig
+from ldpcgen.hdl.chain import BlocksInARow
 from ldpcgen.hdl.options import option
 from ldpcgen.hdl.qc.family import BlockCore
-from ldpcgen.hdl.stream_block import StreamBlock
 from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.dvb.bch import Bch
 from ldpcgen.models.dvb.standard import MODULATIONS, MOST_PLAIN_BITS, bch_of
@@ -23,7 +18,7 @@ SMALL_CODE = "dvbs2-16200-8/9"
 
 
 @dataclass(frozen=True, kw_only=True)
-class DvbCore(BlockCore):
+class DvbCore(BlocksInARow, BlockCore):
     default_code: ClassVar[str] = "dvbs2-64800-1/2"
 
     modulation: str | None = option(
@@ -33,10 +28,6 @@ class DvbCore(BlockCore):
     @property
     @abstractmethod
     def ldpc(self) -> BlockCore: ...
-
-    @property
-    @abstractmethod
-    def blocks(self) -> tuple[StreamBlock, ...]: ...
 
     def check(self) -> None:
         _ = self.bch_codes
@@ -70,17 +61,6 @@ class DvbCore(BlockCore):
     def hidden_forms(self) -> tuple[HiddenForm, ...]:
         return self.ldpc.hidden_forms
 
-    @property
-    def beat_in(self) -> BeatFormat:
-        return self.blocks[0].beat_in
-
-    @property
-    def beat_out(self) -> BeatFormat:
-        return self.blocks[-1].beat_out
-
-    def datapath(self, clk: Sig, rst: Sig, source: Stream, sink: Stream) -> Logic:
-        return chain(clk, rst, source, sink, self.blocks)
-
     def respond(self, frame: Frame) -> Frame:
         if not frame.ended:
             return super().respond(frame)
@@ -105,22 +85,6 @@ class DvbCore(BlockCore):
         return max(round(block.beat_out.sizes[0].beats / block.beats_per_cycle) for block in self.blocks)
 
     @property
-    def latency_cycles(self) -> int:
-        return sum(block.latency_cycles for block in self.blocks)
-
-    @property
     def frame_gap_cycles(self) -> int:
         """The stages round the core hold a frame for at most three times its length."""
         return self.ldpc.frame_gap_cycles + 3 * max(code.n for code in self.codes)
-
-    @property
-    def storage_bits(self) -> int:
-        return sum(block.storage_bits for block in self.blocks)
-
-    @property
-    def frames_inside(self) -> int:
-        return sum(block.frames_inside for block in self.blocks)
-
-    @property
-    def block_diagram(self) -> list[str]:
-        return [stage for block in self.blocks for stage in block.block_diagram]
