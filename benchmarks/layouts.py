@@ -109,7 +109,6 @@ def section(record: Record) -> str:
     lacking = "; ".join(name for name in (*WHOLE, *SCALED, THESIS) if name not in rows)
     return f"""By [this method](layout.md), with {tools_of(next(iter(rows.values())))}.
 Figures are at `tt_025C_1v80`, where timing was repaired, and in brackets at `{SLOW}`. No row has overflow.
-The default decoder was laid out without [buffers built on the placement](layout.md#floorplan), so it is no fair baseline for the others.
 {lacking and f"Not measured: {lacking}."}
 
 **Whole cores.** Each final netlist equals its model. The energy is at Eb/N0 = {EBN0} dB. The small decoders' densities were
