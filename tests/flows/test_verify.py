@@ -33,6 +33,7 @@ def broken(core, block, good, bad):
         ("credit_queue", " && sink_tready", "", "changed while it waited"),
         ("frame_tracker", "(undecided != 0) || spacing", "spacing", "never came"),
         ("frame_tracker", "in_frame <= !group_is_filler && !last;", "in_frame <= 0;", ""),
+        ("credit_queue", "level <= level - 1;", "", "never stops"),
     ],
 )
 def test_cocotb_catches_broken_verilog(block, good, bad, words):
@@ -40,12 +41,6 @@ def test_cocotb_catches_broken_verilog(block, good, bad, words):
     report = verify(core, design=broken(core, block, good, bad))
     assert not report.passed
     assert any(words in each.problem for each in report.scenarios if each.problem)
-
-
-def test_cocotb_ends_a_core_that_never_falls_silent():
-    core = make_core("pncc-dec-v6", code=CODE, processors=3)
-    report = verify(core, design=broken(core, "credit_queue", "level <= level - 1;", ""), bits=30)
-    assert any("never stops" in each.problem for each in report.scenarios if each.problem)
 
 
 def test_a_mismatch_names_its_place_and_leaves_a_waveform(tmp_path):
