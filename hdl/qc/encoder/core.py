@@ -105,27 +105,37 @@ class QcEnc(BlockEncoderCore):
             return _required(generator)
         if self.form == "substitution":
             return _required(substitution)
-        refusal = program.refusal
-        if refusal is None and lanes == z and not self.hidden_forms:
+        if program.refusal is None and lanes == z and not self.hidden_forms:
             return None
-        choices: list[ProgramPlan | GeneratorPlan] = [] if refusal or program.spreads else [program]
-        if self.form == "auto" and not (choices and self.hidden_forms) and generator.can_serve:
+        usable = None if program.refusal or program.spreads else program
+        chosen = self._automatic(usable, generator, substitution) if self.form == "auto" else usable
+        if chosen is None:
+            raise InputError(self._why_unserved(program))
+        return chosen
+
+    def _automatic(
+        self, program: ProgramPlan | None, generator: GeneratorPlan, substitution: SubstitutionPlan
+    ) -> NarrowEncoder | None:
+        """The smaller of program and shift registers, unless it is far slower. Substitution is the last resort."""
+        choices: list[ProgramPlan | GeneratorPlan] = [program] if program else []
+        if not (program and self.hidden_forms) and generator.can_serve:
             choices.append(generator)
-        if choices:
-            quickest = min(each.encoding_cycles(0) for each in choices)
-            quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
-            return min(quick, key=lambda each: each.estimated_luts)
-        if self.form == "auto" and substitution.can_serve:
-            return substitution
-        reason = refusal or (
+        if not choices:
+            return substitution if substitution.can_serve else None
+        quickest = min(each.encoding_cycles(0) for each in choices)
+        quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
+        return min(quick, key=lambda each: each.estimated_luts)
+
+    def _why_unserved(self, program: ProgramPlan) -> str:
+        reason = program.refusal or (
             f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
             " size; give one --code, or leave out --lanes."
         )
         if self.form == "program":
-            raise InputError(f"{reason} Another --form may serve it.")
-        if refusal and len(codes) > 1:
-            raise InputError(f"{reason} Given as the only --code, it may be served.")
-        raise InputError(reason)
+            return f"{reason} Another --form may serve it."
+        if program.refusal and len(self.codes) > 1:
+            return f"{reason} Given as the only --code, it may be served."
+        return reason
 
     @cached_property
     def narrow_plan(self) -> NarrowEncoder | None:
