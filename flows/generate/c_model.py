@@ -22,7 +22,7 @@ from ldpcgen.hdl.pncc.layered.core import PnccDecLayered
 from ldpcgen.hdl.qc.decoder_family import BlockDecoderCore
 from ldpcgen.hdl.qc.family import BlockCore
 from ldpcgen.models.arrays import Indices, runs_of
-from ldpcgen.models.block.decoders import BlockDecoder, LayeredBlockDecoder, block_layers
+from ldpcgen.models.block.decoders import BlockDecoder, FloodingBlockDecoder, LayeredBlockDecoder, block_layers
 from ldpcgen.models.block.encoder import encoder_of
 from ldpcgen.models.channel.noise import full_scale
 from ldpcgen.models.check_rules import AMinStar, CheckRule, MaxQuartet, MinSum, TableRule
@@ -31,15 +31,20 @@ from ldpcgen.models.codes.hidden_form import HiddenForm
 from ldpcgen.models.codes.pncc_fixed import FixedCode
 from ldpcgen.models.dvb.standard import MODULATIONS, column_order
 from ldpcgen.models.nr.code_block import CodeBlock
+from ldpcgen.models.nr.decoder import NrDecoder
 from ldpcgen.models.nr.receiver import PAGE_VALUES, SYMBOLS_AT_ONCE
 from ldpcgen.models.nr.segmentation import MOST_INFO_BITS
 from ldpcgen.models.pncc.encoder import PnccEncoder
+from ldpcgen.models.pncc.layered import LayeredDecoder
 from ldpcgen.models.version import VERSION
 
 FOLDER = "model"
 PARTS = ("model.h", "model.c", "dpi.c", "model_pkg.sv", "mex.c")
 NEVER_REACHED = 1 << 20
-RULES = (MinSum, MaxQuartet, AMinStar, TableRule)  # that the templates have
+
+# The arithmetic that the templates have.
+RULES = (MinSum, MaxQuartet, AMinStar, TableRule)
+DECODERS = (LayeredBlockDecoder, FloodingBlockDecoder, NrDecoder)
 
 
 def has_c_model(core: Core) -> bool:
@@ -48,11 +53,12 @@ def has_c_model(core: Core) -> bool:
         return False
     if isinstance(core, PnccEncoderCore):
         return core.encoder_model is PnccEncoder and core.beat_streams == 1
-    if isinstance(core, BlockDecoderCore):
-        return type(core.model().rule) in RULES
-    if isinstance(core, NrDecoding):
-        return type(core.model.rule) in RULES
-    return isinstance(core, BlockCore | PnccDecLayered | NrCore)
+    if isinstance(core, BlockDecoderCore | NrDecoding):
+        model = core.model() if isinstance(core, BlockDecoderCore) else core.model
+        return type(model) in DECODERS and type(model.rule) in RULES
+    if isinstance(core, PnccDecLayered):
+        return type(core.model) is LayeredDecoder
+    return isinstance(core, BlockCore | NrCore)
 
 
 def c_model_names(core: Core) -> list[str]:

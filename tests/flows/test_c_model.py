@@ -12,6 +12,7 @@ import ldpcgen
 from ldpcgen.flows.generate.c_model import c_model_files, has_c_model
 from ldpcgen.hdl.catalog import CATALOG
 from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck
+from ldpcgen.models.block.decoders import LayeredBlockDecoder
 from ldpcgen.models.check_rules import MinSum
 
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror"]
@@ -74,6 +75,14 @@ def test_a_rule_that_the_templates_lack_has_none(monkeypatch):
         pass
 
     monkeypatch.setattr(OffsetMinSumCheck, "model", Halved(15))
+    assert not has_c_model(made("qc-dec-layered"))
+
+
+def test_a_decoder_that_the_templates_lack_has_none(monkeypatch):
+    class Shuffled(LayeredBlockDecoder):
+        pass
+
+    monkeypatch.setattr("ldpcgen.hdl.qc.layered.core.LayeredBlockDecoder", Shuffled)
     assert not has_c_model(made("qc-dec-layered"))
 
 
