@@ -14,6 +14,7 @@ from ldpcgen.flows.ber.checkpoint import Checkpoint
 from ldpcgen.flows.ber.pools import Pool
 from ldpcgen.flows.ber.results import BerPoint
 from ldpcgen.models.channel.statistics import ErrorCounts
+from ldpcgen.models.errors import require_range
 from ldpcgen.models.link import Link, run_batch
 
 RESIZE_BATCHES = 64
@@ -25,6 +26,12 @@ class Limits:
 
     max_bits: int
     frame_errors: int
+
+    @classmethod
+    def checked(cls, max_bits: float, frame_errors: int = 1) -> "Limits":
+        require_range("--max-bits", max_bits, 1, 1e18)
+        require_range("--frame-errors", frame_errors, 1, 1e18)
+        return cls(int(max_bits), int(frame_errors))
 
     def max_frames(self, link: Link) -> int:
         return -(-self.max_bits // link.frame_bits)

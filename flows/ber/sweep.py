@@ -97,12 +97,10 @@ def ber(
         raise InputError("--find needs a --target-ber; give one, such as 1e-6.")
     if max_bits is None:
         max_bits = DEFAULT_MAX_BITS[source_of(link)] if target_ber is None else _bits_to_prove(target_ber, link)
-    require_range("--max-bits", max_bits, 1, 1e18)
-    require_range("--frame-errors", frame_errors, 1, 1e18)
+    limits = Limits.checked(max_bits, frame_errors)
     check_seed(seed)
     if scheduler is not None:
         require_sendable(link)
-    limits = Limits(int(max_bits), int(frame_errors))
 
     defaults = {each.name: each.default for each in options_of(decoder) if each.always_listed}
     # A user's channel may have changed in ways that nothing shows, so its unnamed runs are never resumed.

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-import scipy
-
 from ldpcgen.flows.channels import require_one_ratio, with_channel
 from ldpcgen.fpga.devices import Device, find_device
 from ldpcgen.hdl.blocks.registers import Target
@@ -89,7 +87,8 @@ class Requirement:
 
     def least_ebn0(self, rate: float) -> float:
         """Shannon's limit for the modulation. With errors allowed, fewer bits need to get through."""
-        entr = scipy.special.entr
+        from scipy.special import entr
+
         kept = 1 - float((entr(self.ber) + entr(1 - self.ber)) / (2 * entr(0.5)))
         return limit_of(self.channel, rate * kept) + 10 * math.log10(kept)
 

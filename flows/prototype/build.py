@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ldpcgen.flows.ber.ranges import Ebn0Like, ebn0_values
+from ldpcgen.flows.ber.simulation import Limits
 from ldpcgen.flows.fpga import fpga_tools
 from ldpcgen.flows.prototype.bitstream import clocked, place_and_route
 from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, PrototypeReport
-from ldpcgen.flows.prototype.host import MAX_BITS_RANGE
 from ldpcgen.flows.prototype.host import board as measure_on_board
 from ldpcgen.flows.reports.report import Progress, silent, subject
 from ldpcgen.flows.tools.output_folder import check_folder, write_folder
@@ -50,7 +50,8 @@ def prototype(
         options["preset"] = next(suited, None)
     pair = Pair.of(core, partner, **options)
     require_range("--clock-mhz", board.clock_mhz if clock_mhz is None else clock_mhz, SLOWEST_MHZ, 275)
-    require_range("--max-bits", 1 if max_bits is None else max_bits, *MAX_BITS_RANGE)
+    if max_bits is not None:
+        Limits.checked(max_bits)
     require_range("--seed", seed, 0, 2**31 - 1)
     if not simulate and (ebn0, max_bits) != (None, None):
         raise InputError("--ebn0 and --max-bits are for --simulate; on a real board give them to `ldpcgen board`.")

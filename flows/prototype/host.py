@@ -31,7 +31,6 @@ from ldpcgen.models.link import batch_seed
 from ldpcgen.models.seeds import check_seed
 
 DEFAULT_MAX_BITS = {"board": 1e10, "simulated board": 1e5}
-MAX_BITS_RANGE = (1, 1e18)
 ANSWER_SECONDS = {"board": 0.25, "simulated board": 20.0}
 SIMULATED_HZ = 200  # a simulation slower than this is taken to hang
 GRACE_SECONDS = 5
@@ -185,11 +184,9 @@ def board(
         raise InputError(f"Give either --port or --simulate. To load the board: {loading or 'build its bitstream'}")
     engine, link = "simulated board" if simulate else "board", pair.link
     points = above_the_limit(link.rate, DEFAULT_MARGINS) if ebn0 is None else ebn0_values(ebn0)
-    max_bits = DEFAULT_MAX_BITS[engine] if max_bits is None else max_bits
-    require_range("--max-bits", max_bits, *MAX_BITS_RANGE)
-    require_range("--frame-errors", frame_errors, 1, 1e18)
+    limits = Limits.checked(DEFAULT_MAX_BITS[engine] if max_bits is None else max_bits, frame_errors)
     check_seed(seed)
-    outputs, limits = Outputs.checked(output, csv, plot, overlay, None), Limits(int(max_bits), int(frame_errors))
+    outputs = Outputs.checked(output, csv, plot, overlay, None)
     report = BerReport(
         **subject(pair.decoder),
         tools=built.tools,

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-import scipy
 
 from ldpcgen.models.arrays import Values
 from ldpcgen.models.channel.noise import noise_sigma
@@ -12,7 +11,9 @@ WORKING_MARGIN = 1.8  # dB above the Shannon limit, where a default step is mean
 
 
 def uncoded_ber(ebn0: Values) -> Values:
-    errors: Values = scipy.special.ndtr(-np.sqrt(2 * 10 ** (ebn0 / 10)))
+    from scipy.special import ndtr
+
+    errors: Values = ndtr(-np.sqrt(2 * 10 ** (ebn0 / 10)))
     return errors
 
 

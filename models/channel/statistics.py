@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 CONFIDENCE = 0.95
@@ -45,7 +44,9 @@ class ErrorCounts:
             variance = max(spread, total / 2)  # never below that of independent bits
 
         def quantile(level: float, mean: float, variance: float) -> float:
-            return float(scipy.special.gammaincinv(mean**2 / variance, level)) * variance / mean / bits
+            from scipy.special import gammaincinv
+
+            return float(gammaincinv(mean**2 / variance, level)) * variance / mean / bits
 
         burst = max(self.largest_burst, unseen_burst)
         low = quantile(tail, total, variance) if total else 0.0
