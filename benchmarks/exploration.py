@@ -24,16 +24,21 @@ def measure(record: Record) -> None:
 
 def section(record: Record) -> str:
     report, cost = record.rows["default"]["report"], record.rows["default"]["cost"]
+    least_energy = min(each["energy_pj_per_bit"] for each in report["designs"])
     lines = [
         [
             f"`{each['command'].removeprefix('ldpcgen build ').partition(' --flows')[0]}`",
             f"{each['ber_high']:.1e}",
+            f"{each['estimated_core_area_mm2']:.1f}",
+            f"{each['estimated_throughput_mbps']:,.0f}",
+            f"{each['energy_pj_per_bit'] / least_energy:.2f}",
         ]
         for each in report["designs"]
     ]
     return f"""`ldpcgen {COMMAND}` took {cost["seconds"]:.0f} s from an empty cache ({record.machine}).
 That leaves out the [first start of Yosys](commands.md#cache) after its installation.
 It screened {report["candidates"]} candidates and synthesised {len(report["designs"]) + len(report["dominated"])}, with `{report["designs"][0]["library"]}`.
-It offered these designs, none of which beats another in area, energy and throughput at once.
+It offered these designs, none of which beats another in area, energy and throughput at once. Area and throughput are
+[estimates of a layout](layout.md#the-estimate), and energy is that of synthesis.
 
-{table(["`ldpcgen build`", "BER below"], lines)}"""
+{table(["`ldpcgen build`", "BER below", "Estimated core, mm²", "Estimated Mb/s", "Energy, over the least"], lines)}"""

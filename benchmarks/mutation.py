@@ -24,6 +24,7 @@ CORES = ["pncc-enc-v4", "pncc-dec-v6", "pncc-dec-layered", "serial-dec", "qc-enc
 MORE_SEEDS, MORE_BITS = range(1, 4), SHORT_BITS
 WHY_MISSED = {  # by a part of the mutant
     "if (rst)": "A missing reset shows only if the register is wrong at power-up or at a reset. In Icarus it is X, and the bench fails",
+    "if (stop)": "`stop` is also the walker's reset, so this is a missing reset. In Icarus the bench fails",
     "if (takes_write)": "The response is never loaded, and powers up as OKAY. In Icarus it is X, and the bench fails",
     "if (!in_tail)": "More known zeros follow a frame, which seldom changes a decision. In Icarus their count is X, and the bench fails",
     "held_bank == 2": "It needs the sink asleep on the third bank while the next frame iterates twice",
