@@ -63,7 +63,7 @@ def prototype(
         f"{TOP}.{family.pin_file.lower()}": board.constraints,
     }
     check_folder(folder, [*files, DESCRIPTION, bitstream, *(f"rtl/{name}" for name in top.design.files)])
-    own_classes = [type(each) for each in (pair.encoder, pair.decoder) if type(each) not in cores()]
+    own_cores = [each for each in (pair.encoder, pair.decoder) if type(each) not in cores()]
 
     built: dict[str, Any] = {}
     if not simulate:
@@ -89,7 +89,7 @@ def prototype(
         baud=top.baud,
         throughput_mbps=round(top.clock_mhz * pair.info_bits_per_cycle, 3),
         modes=len(pair.in_modes),
-        own_classes={each.name: each.__qualname__ for each in own_classes},
+        own_classes={each.name: type(each).__qualname__ for each in own_cores},
         **built,
     )
 
@@ -100,7 +100,7 @@ def prototype(
     write_folder(folder, files | verilog | {DESCRIPTION: json_text(with_bitstream(Path(bitstream)).as_json())})
     if simulate:
         run = measure_on_board(
-            folder, simulate=True, ebn0=points, max_bits=max_bits, seed=seed, classes=own_classes, progress=progress
+            folder, simulate=True, ebn0=points, max_bits=max_bits, seed=seed, classes=own_cores, progress=progress
         )
         return replace(report, ber=run)
     return with_bitstream(folder.absolute() / bitstream)

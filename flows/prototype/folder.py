@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ldpcgen.flows.reports.report import FORMAT_VERSION, Report
 from ldpcgen.fpga.prototype.plan import Pair
@@ -16,6 +16,9 @@ from ldpcgen.models.errors import InputError, warn
 from ldpcgen.models.files.storage import read_json
 
 DESCRIPTION, CODE = "prototype.json", "code.json"
+
+OwnCore: TypeAlias = Core | type[Core]
+"""Only the object has the fields that are no options, since prototype.json does not record them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,11 +50,12 @@ class PrototypeReport(Report):
     """With `simulate`, the BerReport of the simulated board."""
 
 
-def _class_of(name: str, report: PrototypeReport, classes: Sequence[type[Core]]) -> type[Core]:
+def _core_of(name: str, report: PrototypeReport, own_cores: Sequence[OwnCore]) -> OwnCore:
     if (own := report.own_classes.get(name)) is None:
         return core_class(name)
-    if given := next((each for each in classes if each.__qualname__ == own), None):
-        return given
+    for given in own_cores:
+        if (given if isinstance(given, type) else type(given)).__qualname__ == own:
+            return given
     lack = f"This prototype was built from your class {own}; give it to ldpcgen.board as classes=[{own}]."
     if name not in CATALOG:
         raise InputError(lack)
@@ -59,20 +63,27 @@ def _class_of(name: str, report: PrototypeReport, classes: Sequence[type[Core]])
     return core_class(name)
 
 
-def read_prototype(folder: Path, classes: Sequence[type[Core]] = ()) -> tuple[PrototypeReport, Pair]:
-    if not (folder / DESCRIPTION).is_file():
-        raise InputError(f"{folder} has no {DESCRIPTION}; give the folder that `ldpcgen prototype` wrote.")
-    document = read_json(folder / DESCRIPTION, "the file that `ldpcgen prototype` wrote", FORMAT_VERSION)
-    with suppress(TypeError, AttributeError):
+def _read_report(path: Path) -> PrototypeReport:
+    document = read_json(path, "the file that `ldpcgen prototype` wrote", FORMAT_VERSION)
+    with suppress(TypeError):  # a key is missing
         report = PrototypeReport(
             **{key: document[key] for key in document.keys() & PrototypeReport.__dataclass_fields__}
         )
-        code = replace(load_code(folder / CODE), name=report.code)
-        if all(
-            type(number) in (int, float) and number > 0
-            for number in (report.baud, report.clock_mhz, report.throughput_mbps, report.modes)
+        numbers = report.baud, report.clock_mhz, report.throughput_mbps, report.modes
+        if (
+            all(type(number) in (int, float) and number > 0 for number in numbers)
+            and all(isinstance(name, str) for name in (report.core, report.encoder))
+            and all(isinstance(table, dict) for table in (report.options, report.encoder_options, report.own_classes))
         ):
-            encoder = configure(_class_of(report.encoder, report, classes), code=code, **report.encoder_options)
-            decoder = configure(_class_of(report.core, report, classes), code=code, **report.options)
-            return report, Pair(make_core(encoder), make_decoder(decoder))
-    raise InputError(f"{folder / DESCRIPTION} is damaged; run `ldpcgen prototype` again.")
+            return report
+    raise InputError(f"{path} is damaged; run `ldpcgen prototype` again.")
+
+
+def read_prototype(folder: Path, own_cores: Sequence[OwnCore] = ()) -> tuple[PrototypeReport, Pair]:
+    if not (folder / DESCRIPTION).is_file():
+        raise InputError(f"{folder} has no {DESCRIPTION}; give the folder that `ldpcgen prototype` wrote.")
+    report = _read_report(folder / DESCRIPTION)
+    code = replace(load_code(folder / CODE), name=report.code)
+    encoder = configure(_core_of(report.encoder, report, own_cores), code=code, **report.encoder_options)
+    decoder = configure(_core_of(report.core, report, own_cores), code=code, **report.options)
+    return report, Pair(make_core(encoder), make_decoder(decoder))

@@ -14,7 +14,7 @@ from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
 from ldpcgen.flows.ber.results import BerPoint, BerReport, Trial
 from ldpcgen.flows.ber.simulation import Limits
 from ldpcgen.flows.ber.sweep import DEFAULT_MARGINS, Watch
-from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, PrototypeReport, read_prototype
+from ldpcgen.flows.prototype.folder import CODE, DESCRIPTION, OwnCore, PrototypeReport, read_prototype
 from ldpcgen.flows.reports.report import Progress, silent, subject
 from ldpcgen.fpga.prototype.alias_noise import RANDOM_BITS, AliasTable
 from ldpcgen.fpga.prototype.link import BoardLink, open_link
@@ -22,7 +22,6 @@ from ldpcgen.fpga.prototype.model import expected_results
 from ldpcgen.fpga.prototype.plan import Pair
 from ldpcgen.fpga.prototype.registers import MAGIC, TAPS, Results, Settings
 from ldpcgen.fpga.prototype.top import PLL
-from ldpcgen.hdl.core import Core
 from ldpcgen.models.channel.noise import noise_sigma
 from ldpcgen.models.channel.statistics import ErrorCounts
 from ldpcgen.models.errors import InputError, ToolError, require_range, warn
@@ -91,7 +90,7 @@ class Tester:
         if not holds:
             raise ToolError("The board was reset during a run. Check its power, and run again.")
 
-    def self_test(self, ebn0: float, seed: int) -> None:
+    def self_test(self, ebn0: float, seed: int, cure: str) -> None:
         """Each stage alone, and then all together, must equal the model."""
         noise = self.set_noise(ebn0)
         for name, test in SELF_TESTS.items():
@@ -104,7 +103,7 @@ class Tester:
             if wrong := [key for key, value in vars(expected).items() if getattr(got, key) != value]:
                 raise ToolError(
                     f"The self-test of {name} fails: {wrong[0]} is {getattr(got, wrong[0])}, and the model has"
-                    f" {getattr(expected, wrong[0])}. Build again with a lower --clock-mhz."
+                    f" {getattr(expected, wrong[0])}. {cure}"
                 )
 
     def counts(self, ebn0: float, seed: int, limits: Limits) -> Iterator[ErrorCounts]:
@@ -141,6 +140,12 @@ def simulated_port(folder: Path, built: PrototypeReport, stack: ExitStack) -> st
     return stack.enter_context(simulated_board(verilog, 1e6 * built.clock_mhz / built.baud))
 
 
+def _cure_of_a_self_test(built: PrototypeReport, simulate: bool) -> str:
+    own = ["give `classes=` the very core that it was built from"] if built.own_classes else []
+    last = "build it again, and `verify` its cores" if simulate else "build again with a lower --clock-mhz"
+    return f"To cure it, {', or else '.join([*own, last])}."
+
+
 def board(
     folder: str | Path,
     *,
@@ -157,15 +162,15 @@ def board(
     csv: str | Path | None = None,
     plot: str | Path | None = None,
     overlay: Sequence[str | Path] = (),
-    classes: Sequence[type[Core]] = (),
+    classes: OwnCore | Sequence[OwnCore] = (),
     progress: Progress = silent,
     watch: Watch = silent,
 ) -> BerReport:
     """Check the bitstream, run its self-test, and measure error rates. What was measured is saved whatever happens.
 
-    `classes` are those of your own that the prototype was built from. The self-test needs their models.
+    `classes` are your own cores, or their classes, that the prototype was built from. The self-test needs their models.
     """
-    built, pair = read_prototype(Path(folder), classes)
+    built, pair = read_prototype(Path(folder), classes if isinstance(classes, Sequence) else [classes])
     if mode and built.modes < len(pair.in_modes):
         raise InputError("This bitstream runs only its first mode; build it again with `ldpcgen prototype`.")
     require_range("--mode", mode, 0, len(pair.in_modes) - 1)
@@ -212,7 +217,7 @@ def board(
         clock_hz = SIMULATED_HZ if simulate else 1e6 * built.clock_mhz
         tester = Tester(connection, pair, built.identity, clock_hz, built.modes > 1)
         tester.check_identity()
-        tester.self_test(above_the_limit(link.rate, [0.5])[0], seed)
+        tester.self_test(above_the_limit(link.rate, [0.5])[0], seed, _cure_of_a_self_test(built, simulate))
         progress("The self-test has passed")
         try:
             for value in points:

@@ -112,13 +112,15 @@ class Pair:
 
     @property
     def warnings(self) -> list[str]:
-        modulation = self.decoder.options.get("modulation") or "bpsk"
-        if modulation == "bpsk":
-            return []
-        return [
-            f"The cores interleave for {modulation}, but the tester's channel is BPSK. Its error rates are not those"
-            f" of {modulation}, which `ldpcgen ber` gives."
-        ]
+        found = []
+        if (modulation := self.decoder.options.get("modulation") or "bpsk") != "bpsk":
+            found.append(
+                f"The cores interleave for {modulation}, but the tester's channel is BPSK. Its error rates are not"
+                f" those of {modulation}, which `ldpcgen ber` gives."
+            )
+        if isinstance(self.link, NrLink) and len(self.link.transmissions) > 1:
+            found.append("The tester sends only the first --rv. `ldpcgen ber` measures retransmissions.")
+        return found
 
     @property
     def is_block(self) -> bool:

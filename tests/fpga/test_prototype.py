@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -32,7 +33,6 @@ from ldpcgen.fpga.prototype.top import TOP, prototype_design
 from ldpcgen.hdl.catalog import CATALOG
 from ldpcgen.hdl.qc.arithmetic.check_rules import OffsetMinSumCheck
 from ldpcgen.hdl.qc.layered.core import QcDecLayered
-from ldpcgen.models.channel.noise import noise_sigma
 
 ICE40 = "ice40-hx8k-evn"
 STREAM = {"core": "pncc-dec-layered", "preset": "small", "processors": 2, "lanes_in": 7}
@@ -118,31 +118,43 @@ def test_a_whole_receiver_has_the_error_rate_of_its_model(name, ebn0, tmp_path):
 @pytest.mark.parametrize("ebn0", [2, 9])
 def test_a_5g_receiver_gets_the_values_that_ber_gives_it(ebn0):
     pair, rng = Pair.of("nr-rx", preset="small"), np.random.default_rng(0)
-    link, sigma = pair.link, noise_sigma(ebn0, pair.rate)
+    link = pair.link
     zeros = np.zeros((3000, link.frame_bits), np.uint8)
     simulated = link.quantiser(link.received(link.transmissions[0], zeros, ebn0, rng))
-    drawn = AliasTable.of(pair.quantiser_at(sigma), sigma).draw(rng.integers(0, 2, (50_000, RANDOM_BITS)))
+    drawn = host.Tester(Mock(), pair, 0, 1).set_noise(ebn0).draw(rng.integers(0, 2, (50_000, RANDOM_BITS)))
     assert (drawn.mean(), drawn.std()) == pytest.approx((simulated.mean(), simulated.std()), rel=0.02)
 
 
-def test_a_modulation_that_the_tester_lacks_is_warned_of():
+@pytest.mark.parametrize(("option", "words"), [({"modulation": "16qam"}, "is BPSK"), ({"rv": "0,2"}, "first --rv")])
+def test_what_the_tester_lacks_is_warned_of(option, words):
     assert not Pair.of("nr-rx", preset="small").warnings
-    assert "BPSK" in Pair.of("nr-rx", preset="small", modulation="16qam").warnings[0]
+    (warning,) = Pair.of("nr-rx", preset="small", **option).warnings
+    assert words in warning
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stubborn(QcDecLayered):
     """Its model and its hardware both differ from those of the core whose name it keeps."""
 
+    no_option: int = 0
+
     @property
     def check_rule(self):
-        return OffsetMinSumCheck(self.llr_bits, offset=3)
+        return OffsetMinSumCheck(self.llr_bits, offset=self.no_option)
 
 
-def test_a_core_of_the_users_own(tmp_path):
-    assert simulated(tmp_path, core=Stubborn(code="array-7-3-5", iterations=3)).own_classes
+def test_a_core_of_the_users_own(tmp_path, monkeypatch):
+    core = Stubborn(code="array-7-3-5", iterations=3, no_option=3)
+    assert simulated(tmp_path, core=core).own_classes
     with pytest.warns(UserWarning, match=r"classes=\[Stubborn\]"), pytest.raises(ToolError, match="self-test"):
         ldpcgen.board(tmp_path, simulate=True)
+    with pytest.raises(ToolError, match="the very core") as failure:
+        ldpcgen.board(tmp_path, simulate=True, classes=Stubborn)
+    assert "clock" not in str(failure.value)
+
+    monkeypatch.setattr(Pair, "warnings", ["Mind this."])
+    with pytest.warns(UserWarning, match="Mind this"):
+        assert ldpcgen.board(tmp_path, simulate=True, classes=core, ebn0=3, max_bits=1).warnings == ["Mind this."]
 
 
 @pytest.mark.parametrize("option", ["--clock-mhz 0", "--simulate --max-bits 0"])
