@@ -109,7 +109,8 @@ def test_a_form_that_would_not_be_chosen(form, options, plan):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--form substitution --code wifi-648-1/2", "z = 1"),
+        ("--form substitution --code wifi-648-1/2", "circulants of 27 bits"),
+        ("--form substitution --code array-5-3-5 --lanes 2", "leave out --lanes"),
         ("--form shift-registers --code wifi", "one code"),
         ("--form program --code array-5-3-5 --lanes 2", "Another --form"),
         ("--form shift-registers --preset ecp5", "--deep"),
@@ -117,6 +118,18 @@ def test_a_form_that_would_not_be_chosen(form, options, plan):
 )
 def test_a_form_that_cannot_serve(cli, options, words):
     cli("generate qc-enc -o out", options).refused(words)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"code": "ccsds-ar4ja-1024-1/2", "lanes": 1, "form": "program"}, "cycles a frame, as a program"),
+        ({"code": PARTIAL, "deep": True}, "does nothing"),
+    ],
+)
+def test_an_option_that_does_no_good_is_warned_of(options, words):
+    with pytest.warns(UserWarning, match=words):
+        make_core("qc-enc", **options)
 
 
 @pytest.mark.full

@@ -67,21 +67,35 @@ class QcEnc(BlockEncoderCore):
 
     def check(self) -> None:
         super().check()
-        if self.form != "auto" and self.is_narrow and self.deep:
-            raise InputError("--deep is for the program at full width; leave out it and --preset ecp5, or --form.")
-        if self.deep and self.lanes and self.is_narrow:
-            raise InputError("--deep is for the full width; leave out it and --preset ecp5, or --lanes.")
+        if self.form == "substitution" and (self.lanes or 1) > 1:
+            raise InputError("--form substitution takes one bit a clock; leave out --lanes.")
+        if self.deep and (self.lanes or self.form != "auto") and self.is_narrow:
+            raise InputError("--deep is only for the program at full width; leave out it and --preset ecp5.")
 
     @property
     def warnings(self) -> list[str]:
-        plan = self.narrow_plan if self.lanes and len(self.codes) > 1 else None
-        slow = [
-            f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, since shift registers serve only a"
-            " single code; give one --code, or more --lanes."
+        found = self._slowness[:1]
+        if self.deep and self.is_narrow:
+            found.append(
+                f"--deep, which --preset ecp5 has, does nothing here: {self.code.name} has no program at full width."
+            )
+        return [*found, *super().warnings]
+
+    @property
+    def _slowness(self) -> list[str]:
+        """Where the options forbid shift registers, a narrow program for dense circulants is very slow."""
+        if self.lanes and len(self.codes) > 1:
+            cause = "since shift registers serve only a single code; give one --code, or more --lanes"
+        elif self.form == "program":
+            cause = "as a program; leave out --form"
+        else:
+            return []
+        plan = self.narrow_plan
+        return [
+            f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, {cause}."
             for mode, code in enumerate(self.codes)
             if plan and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
         ]
-        return [*slow[:1], *super().warnings]
 
     @property
     def _transposition(self) -> Transposition | None:
@@ -118,24 +132,21 @@ class QcEnc(BlockEncoderCore):
     ) -> NarrowEncoder | None:
         """The smaller of program and shift registers, unless it is far slower. Substitution is the last resort."""
         choices: list[ProgramPlan | GeneratorPlan] = [program] if program else []
-        if not (program and self.hidden_forms) and generator.can_serve:
+        if not (program and self.hidden_forms) and not generator.refusal:
             choices.append(generator)
         if not choices:
-            return substitution if substitution.can_serve else None
+            return None if substitution.refusal else substitution
         quickest = min(each.encoding_cycles(0) for each in choices)
         quick = [each for each in choices if each.encoding_cycles(0) <= MOST_SLOWDOWN * quickest]
         return min(quick, key=lambda each: each.estimated_luts)
 
     def _why_unserved(self, program: ProgramPlan) -> str:
         reason = program.refusal or (
-            f"{self.code.name} has dependent rows, which fewer lanes than z serve only in a single code of moderate"
-            " size; give one --code, or leave out --lanes."
+            f"{self.code.name} has dependent rows, so its program needs the full width; leave out --lanes."
         )
-        if self.form == "program":
-            return f"{reason} Another --form may serve it."
-        if program.refusal and len(self.codes) > 1:
+        if len(self.codes) > 1:
             return f"{reason} Given as the only --code, it may be served."
-        return reason
+        return f"{reason} Another --form may serve it." if self.form == "program" else reason
 
     @cached_property
     def narrow_plan(self) -> NarrowEncoder | None:
@@ -232,8 +243,8 @@ class QcEnc(BlockEncoderCore):
 
 
 def _required(plan: GeneratorPlan | SubstitutionPlan) -> NarrowEncoder:
-    if not plan.can_serve:
-        raise InputError(f"This --form serves only {plan.serves}; leave it out.")
+    if plan.refusal:
+        raise InputError(plan.refusal)
     return plan
 
 

@@ -258,15 +258,20 @@ class GeneratorPlan(NarrowEncoder):
     column: the codeword that is zero before the column, and within it has the least degree.
     """
 
-    serves = f"one code, whose shift registers take at most {MOST_LUTS_OF_A_GENERATOR:,} LUTs"
-
     @property
     def code(self) -> BlockCode:
         return self.modes[0]
 
     @property
-    def can_serve(self) -> bool:
-        return len(self.modes) == 1 and self.estimated_luts <= MOST_LUTS_OF_A_GENERATOR
+    def refusal(self) -> str | None:
+        if len(self.modes) > 1:
+            return "Shift registers serve only one code; give one --code, or leave out --form."
+        if self.estimated_luts > MOST_LUTS_OF_A_GENERATOR:
+            return (
+                f"Shift registers for {self.code.name} would take an estimated {self.estimated_luts:,.0f} LUTs, and the"
+                f" limit is {MOST_LUTS_OF_A_GENERATOR:,}; give fewer --lanes, or leave out --form."
+            )
+        return None
 
     @cached_property
     def info_counts(self) -> Indices:

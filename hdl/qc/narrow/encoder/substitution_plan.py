@@ -42,16 +42,27 @@ class Step:
 class SubstitutionPlan(NarrowEncoder):
     """For one code with z = 1, a one of the matrix a cycle."""
 
-    serves = f"one code with z = 1, at most {MOST_ONES:,} ones and a gap of at most {MOST_GAP:,} bits"
-
     @property
     def code(self) -> BlockCode:
         return self.modes[0]
 
     @property
-    def can_serve(self) -> bool:
-        is_plain = len(self.modes) == 1 and self.code.z == 1 and not self.code.subcode
-        return is_plain and self.code.ones <= MOST_ONES and self.gap_bits <= MOST_GAP
+    def refusal(self) -> str | None:
+        code = self.code
+        if len(self.modes) > 1:
+            return "Substitution serves only one code; give one --code, or leave out --form."
+        if code.z > 1:
+            return (
+                f"Substitution is for a plain matrix, and {code.name} has circulants of {code.z} bits; give the code as"
+                " an .alist file with --z 1, or leave out --form."
+            )
+        if code.subcode:
+            return f"Substitution cannot serve {code.name}, which uses only some of its codewords; leave out --form."
+        if code.ones > MOST_ONES:
+            return f"Substitution serves {MOST_ONES:,} ones, and {code.name} has {code.ones:,}; leave out --form."
+        if self.gap_bits > MOST_GAP:
+            return f"Substitution serves a gap of {MOST_GAP:,} bits, and this is {self.gap_bits:,}; leave out --form."
+        return None
 
     @cached_property
     def _parity_columns(self) -> tuple[int, ...]:
