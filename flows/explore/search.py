@@ -121,7 +121,8 @@ class Search:
             if figures.fmax_mhz is None:
                 return f"{proof.candidate} meets the BER, in {size}."
             speed = f"{figures.throughput_mbps:,.0f} Mb/s and a latency of {figures.latency_us:.3g} µs"
-            return f"{proof.candidate} meets the BER, in {size}, with {speed}."
+            when = " before layout" if figures.estimated_throughput_mbps else ""
+            return f"{proof.candidate} meets the BER, in {size}, with {speed}{when}."
         if best := min(self.failed, key=lambda outcome: outcome.point.ber_high, default=None):
             return f"{best.candidate} has BER {best.point.ber_text}, with an upper bound of {best.point.ber_high:.1e}."
         return None

@@ -219,6 +219,8 @@ def explore_notes(report: ExploreReport) -> str:
         )
         if first.estimated_core_area_mm2:
             notes.append("mm² and Mb/s are estimates of the core after layout; --json has those of synthesis too.")
+            if report.requirement.min_throughput_mbps:
+                notes.append("--min-throughput is checked before layout, so a row's Mb/s can be under it.")
         if report.requirement.mode or report.requirement.channel:
             notes.append("A datasheet from `build` is for mode 0 in BPSK, so its rates differ from these.")
     else:
