@@ -141,11 +141,16 @@ class QcEnc(BlockEncoderCore):
         return min(quick, key=lambda each: each.estimated_luts)
 
     def _why_unserved(self, program: ProgramPlan) -> str:
+        if len(self.codes) > 1:
+            if program.refusal:
+                return f"{program.refusal} Given as the only --code, it may be served."
+            return (
+                "One of these codes has dependent rows, which fewer lanes than z serve only in a core of one code;"
+                " give one --code, or leave out --lanes."
+            )
         reason = program.refusal or (
             f"{self.code.name} has dependent rows, so its program needs the full width; leave out --lanes."
         )
-        if len(self.codes) > 1:
-            return f"{reason} Given as the only --code, it may be served."
         return f"{reason} Another --form may serve it." if self.form == "program" else reason
 
     @cached_property
