@@ -1,3 +1,4 @@
+import re
 import subprocess
 from dataclasses import replace
 
@@ -113,7 +114,10 @@ def test_a_form_that_would_not_be_chosen(form, options, plan):
         ("--form substitution --code array-5-3-5 --lanes 2", "leave out --lanes"),
         ("--form shift-registers --code wifi", "one code"),
         ("--form program --code array-5-3-5 --lanes 2", "Another --form"),
-        ("--form shift-registers --preset ecp5", "--deep"),
+        ("--form shift-registers --preset ecp5", "--no-deep"),
+        ("--form shift-registers --code ccsds-ar4ja-16384-1/2 --lanes 32", "or fewer, or leave out --form"),
+        ("--form shift-registers --code dvbs2-64800-1/2 --lanes 1", "300,000; leave out --form"),
+        ("--form substitution --code ccsds-ar4ja-1024-1/2", "bits; leave out --form"),
     ],
 )
 def test_a_form_that_cannot_serve(cli, options, words):
@@ -130,6 +134,16 @@ def test_a_form_that_cannot_serve(cli, options, words):
 def test_an_option_that_does_no_good_is_warned_of(options, words):
     with pytest.warns(UserWarning, match=words):
         make_core("qc-enc", **options)
+
+
+@pytest.mark.parametrize("form", ["auto", "program"])
+def test_too_many_lanes_for_shift_registers_are_warned_of_and_the_cure_works(form):
+    with pytest.warns(UserWarning, match="too large") as caught:
+        slow = make_core("qc-enc", code="ccsds-c2", lanes=510, form=form)
+    lanes = int(re.search(r"--lanes (\d+)", str(caught[0].message))[1])
+    cured = make_core("qc-enc", code="ccsds-c2", lanes=lanes)
+    assert not cured.warnings
+    assert cured.info_bits_per_cycle > 100 * slow.info_bits_per_cycle
 
 
 @pytest.mark.full

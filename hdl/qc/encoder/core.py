@@ -70,7 +70,10 @@ class QcEnc(BlockEncoderCore):
         if self.form == "substitution" and (self.lanes or 1) > 1:
             raise InputError("--form substitution takes one bit a clock; leave out --lanes.")
         if self.deep and (self.lanes or self.form != "auto") and self.is_narrow:
-            raise InputError("--deep is only for the program at full width; leave out it and --preset ecp5.")
+            raise InputError(
+                "--deep, which --preset ecp5 has, is only for the program at full width; give --no-deep, or leave out"
+                " --lanes and --form."
+            )
 
     @property
     def warnings(self) -> list[str]:
@@ -83,18 +86,28 @@ class QcEnc(BlockEncoderCore):
 
     @property
     def _slowness(self) -> list[str]:
-        """Where the options forbid shift registers, a narrow program for dense circulants is very slow."""
-        if self.lanes and len(self.codes) > 1:
-            cause = "since shift registers serve only a single code; give one --code, or more --lanes"
-        elif self.form == "program":
-            cause = "as a program; leave out --form"
-        else:
-            return []
+        """A narrow program for dense circulants is very slow, and shift registers cannot always take its place."""
         plan = self.narrow_plan
+        if not isinstance(plan, ProgramPlan):
+            return []
+        if len(self.codes) > 1:
+            return [
+                f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, since shift registers serve only a"
+                " single code; give one --code, or more --lanes."
+                for mode, code in enumerate(self.codes)
+                if self.lanes and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
+            ]
+        if self.hidden_forms:
+            return []
+        registers = GeneratorPlan(plan.modes, plan.lanes, plan.lanes_in, plan.lanes_out, plan.hold).within_limit()
+        if not registers or plan.encoding_cycles(0) <= MOST_SLOWDOWN * registers.encoding_cycles(0):
+            return []
+        cures = ["leave out --form"] if self.form == "program" else []
+        if registers.lanes < plan.lanes:
+            cures.append(f"give --lanes {registers.lanes}, as wider shift registers would be too large")
         return [
-            f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, {cause}."
-            for mode, code in enumerate(self.codes)
-            if plan and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
+            f"{self.code.name} takes {plan.encoding_cycles(0):,} cycles a frame, as a program. Shift registers take"
+            f" {registers.encoding_cycles(0):,}; {' and '.join(cures)}."
         ]
 
     @property

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -267,11 +267,17 @@ class GeneratorPlan(NarrowEncoder):
         if len(self.modes) > 1:
             return "Shift registers serve only one code; give one --code, or leave out --form."
         if self.estimated_luts > MOST_LUTS_OF_A_GENERATOR:
+            fewer = f"give --lanes {fitting.lanes} or fewer, or " if (fitting := self.within_limit()) else ""
             return (
                 f"Shift registers for {self.code.name} would take an estimated {self.estimated_luts:,.0f} LUTs, and the"
-                f" limit is {MOST_LUTS_OF_A_GENERATOR:,}; give fewer --lanes, or leave out --form."
+                f" limit is {MOST_LUTS_OF_A_GENERATOR:,}; {fewer}leave out --form."
             )
         return None
+
+    def within_limit(self) -> "GeneratorPlan | None":
+        """With as many of these lanes as the limit of LUTs allows."""
+        narrower = (replace(self, lanes=lanes) for lanes in range(self.lanes, 0, -1))
+        return next((plan for plan in narrower if plan.estimated_luts <= MOST_LUTS_OF_A_GENERATOR), None)
 
     @cached_property
     def info_counts(self) -> Indices:

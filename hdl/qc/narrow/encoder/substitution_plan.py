@@ -51,13 +51,14 @@ class SubstitutionPlan(NarrowEncoder):
         code = self.code
         if len(self.modes) > 1:
             return "Substitution serves only one code; give one --code, or leave out --form."
-        if code.z > 1:
-            return (
-                f"Substitution is for a plain matrix, and {code.name} has circulants of {code.z} bits; give the code as"
-                " an .alist file with --z 1, or leave out --form."
-            )
         if code.subcode:
             return f"Substitution cannot serve {code.name}, which uses only some of its codewords; leave out --form."
+        if code.z > 1:
+            as_plain = "" if code.punctured else "give the code as an .alist file with --z 1, or "
+            return (
+                f"Substitution is for a plain matrix, and {code.name} has circulants of {code.z} bits;"
+                f" {as_plain}leave out --form."
+            )
         if code.ones > MOST_ONES:
             return f"Substitution serves {MOST_ONES:,} ones, and {code.name} has {code.ones:,}; leave out --form."
         if self.gap_bits > MOST_GAP:
