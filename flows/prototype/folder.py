@@ -1,6 +1,7 @@
 """A prototype's folder: its Verilog, its bitstream, and prototype.json, which tells the host what to expect."""
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -50,7 +51,7 @@ class PrototypeReport(Report):
     """With `simulate`, the BerReport of the simulated board."""
 
 
-def _core_of(name: str, report: PrototypeReport, own_cores: Sequence[OwnCore]) -> OwnCore:
+def _core_of(name: str, report: PrototypeReport, own_cores: Collection[OwnCore]) -> OwnCore:
     if (own := report.own_classes.get(name)) is None:
         return core_class(name)
     for given in own_cores:
@@ -63,23 +64,30 @@ def _core_of(name: str, report: PrototypeReport, own_cores: Sequence[OwnCore]) -
     return core_class(name)
 
 
+def _is_sound(report: PrototypeReport) -> bool:
+    numbers = report.baud, report.clock_mhz, report.throughput_mbps, report.modes
+    texts = report.core, report.code, report.encoder, report.bitstream or "", report.load_command or "", *report.files
+    tables = report.options, report.encoder_options, report.own_classes
+    return (
+        all(type(number) in (int, float) and number > 0 for number in numbers)
+        and all(isinstance(text, str) for text in texts)
+        and all(isinstance(table, dict) and "code" not in table for table in tables)
+        and (not report.load_command or bool(shlex.split(report.load_command)))
+    )
+
+
 def _read_report(path: Path) -> PrototypeReport:
     document = read_json(path, "the file that `ldpcgen prototype` wrote", FORMAT_VERSION)
-    with suppress(TypeError):  # a key is missing
+    with suppress(TypeError, ValueError):  # a key is missing, `files` is no list, or a quotation has no end
         report = PrototypeReport(
             **{key: document[key] for key in document.keys() & PrototypeReport.__dataclass_fields__}
         )
-        numbers = report.baud, report.clock_mhz, report.throughput_mbps, report.modes
-        if (
-            all(type(number) in (int, float) and number > 0 for number in numbers)
-            and all(isinstance(name, str) for name in (report.core, report.encoder))
-            and all(isinstance(table, dict) for table in (report.options, report.encoder_options, report.own_classes))
-        ):
+        if _is_sound(report):
             return report
     raise InputError(f"{path} is damaged; run `ldpcgen prototype` again.")
 
 
-def read_prototype(folder: Path, own_cores: Sequence[OwnCore] = ()) -> tuple[PrototypeReport, Pair]:
+def read_prototype(folder: Path, own_cores: Collection[OwnCore] = ()) -> tuple[PrototypeReport, Pair]:
     if not (folder / DESCRIPTION).is_file():
         raise InputError(f"{folder} has no {DESCRIPTION}; give the folder that `ldpcgen prototype` wrote.")
     report = _read_report(folder / DESCRIPTION)

@@ -2,7 +2,7 @@
 
 import shlex
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -40,6 +40,12 @@ SELF_TESTS = {
     "the decoder": Settings(bypass_encoder=1, bypass_channel=1, tap=TAPS.index("decoder")),
     "the whole chain": Settings(tap=TAPS.index("decoder")),
 }
+# The self-test is too short to tell all cores apart. This is no refusal, since a later release may write other Verilog.
+OTHER_VERILOG = (
+    "The prototype was built from other Verilog than its cores give now: by another release, from other `classes`, or"
+    f" before {DESCRIPTION} was edited. The counts are the board's, but the report's options may not be; build it again"
+    " to be sure."
+)
 
 
 @dataclass(frozen=True)
@@ -162,7 +168,7 @@ def board(
     csv: str | Path | None = None,
     plot: str | Path | None = None,
     overlay: Sequence[str | Path] = (),
-    classes: OwnCore | Sequence[OwnCore] = (),
+    classes: OwnCore | Collection[OwnCore] = (),
     progress: Progress = silent,
     watch: Watch = silent,
 ) -> BerReport:
@@ -170,7 +176,8 @@ def board(
 
     `classes` are your own cores, or their classes, that the prototype was built from. The self-test needs their models.
     """
-    built, pair = read_prototype(Path(folder), classes if isinstance(classes, Sequence) else [classes])
+    built, pair = read_prototype(Path(folder), classes if isinstance(classes, Collection) else [classes])
+    doubts = [OTHER_VERILOG] if pair.identity != built.identity else []
     if mode and built.modes < len(pair.in_modes):
         raise InputError("This bitstream runs only its first mode; build it again with `ldpcgen prototype`.")
     require_range("--mode", mode, 0, len(pair.in_modes) - 1)
@@ -204,9 +211,9 @@ def board(
         mode_code=pair.decoder.modes[mode].name,
         input_step=None if pair.takes_llrs else pair.quantiser.step,
     )
-    for warning in pair.warnings:
+    for warning in (*doubts, *pair.warnings):
         warn(warning)
-    report = replace(report, warnings=[*report.warnings, *pair.warnings])
+    report = replace(report, warnings=[*report.warnings, *doubts, *pair.warnings])
     with ExitStack() as stack:
         if simulate:
             progress("Compiling the top level with Verilator")

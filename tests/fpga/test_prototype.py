@@ -42,6 +42,7 @@ BLOCK = {"core": "qc-dec-layered", "preset": "small", "lanes_in": 2, "lanes_out"
 def simulated(folder, **options):
     report = ldpcgen.prototype(output=folder, board=ICE40, simulate=True, ebn0=2, max_bits=2e5, **options)
     assert (report.bitstream, report.ber.engine) == (None, "simulated board")
+    assert host.OTHER_VERILOG not in report.ber.warnings
     return report
 
 
@@ -151,6 +152,12 @@ def test_a_core_of_the_users_own(tmp_path, monkeypatch):
     with pytest.raises(ToolError, match="the very core") as failure:
         ldpcgen.board(tmp_path, simulate=True, classes=Stubborn)
     assert "clock" not in str(failure.value)
+
+    # A model that is nearly right can pass the self-test.
+    with monkeypatch.context() as patch, pytest.warns(UserWarning, match="other Verilog"):
+        patch.setattr(host.Tester, "self_test", Mock())
+        near = ldpcgen.board(tmp_path, simulate=True, classes={replace(core, no_option=2)}, ebn0=3, max_bits=1)
+    assert near.warnings == [host.OTHER_VERILOG]
 
     monkeypatch.setattr(Pair, "warnings", ["Mind this."])
     with pytest.warns(UserWarning, match="Mind this"):
@@ -284,6 +291,25 @@ def test_a_wrong_board_file(cli, change, words):
 def test_bad_input(cli, command, words):
     cli(command).refused(words)
     assert not list(Path().iterdir())
+
+
+def test_a_damaged_description_is_refused(cli, monkeypatch):
+    monkeypatch.setattr("ldpcgen.flows.prototype.build.measure_on_board", Mock())
+    built = ldpcgen.prototype("qc-dec-layered", "out", preset="small", simulate=True)
+    path = Path("out/prototype.json")
+    sound = json.loads(path.read_text())
+    assert read_prototype(path.parent)[1].identity == built.identity
+    for damage in (
+        {"options": sound["options"] | {"code": "wifi"}},
+        {"files": None},
+        {"files": [1]},
+        {"bitstream": 5},
+        {"load_command": "a 'b"},
+        {"code": [1]},
+        {"baud": 0},
+    ):
+        path.write_text(json.dumps(sound | damage))
+        cli("board out --simulate").refused("is damaged")
 
 
 @pytest.mark.full
