@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ldpcgen import BlockCode, InputError, generate, load_code, make_core, verify
-from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, ProgramPlan
+from ldpcgen.hdl.qc.narrow.encoder.generator_plan import GeneratorPlan
+from ldpcgen.hdl.qc.narrow.encoder.plan import ProgramPlan
 from ldpcgen.hdl.qc.narrow.encoder.substitution_plan import SubstitutionPlan
 from ldpcgen.hdl.qc.narrow.shifts import stored_shifts
 from tests.hdl.test_block_cores import MIXED, STACKED, SUMS, UNEVEN_ROWS
@@ -93,7 +94,7 @@ def test_a_plain_matrix_is_encoded_by_substitution(code, options):
 def test_substitution_is_the_last_resort(monkeypatch):
     monkeypatch.setattr("ldpcgen.hdl.qc.encoder.program.MAX_OPERATIONS", 0)
     assert type(make_core("qc-enc", code=plain("array-5-3-5")).narrow_plan) is GeneratorPlan
-    monkeypatch.setattr("ldpcgen.hdl.qc.narrow.encoder.plan.MOST_LUTS_OF_A_GENERATOR", 0)
+    monkeypatch.setattr("ldpcgen.hdl.qc.narrow.encoder.generator_plan.MOST_LUTS_OF_A_GENERATOR", 0)
     assert type(make_core("qc-enc", code=plain("array-5-3-5")).narrow_plan) is SubstitutionPlan
 
 

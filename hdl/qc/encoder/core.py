@@ -18,7 +18,8 @@ from ldpcgen.hdl.qc.encoder.program import DEEP_STAGES, STAGES, encoder_program
 from ldpcgen.hdl.qc.family import BlockEncoderCore
 from ldpcgen.hdl.qc.frames.loader import Intake
 from ldpcgen.hdl.qc.narrow.encoder.generator_encoder import generator_encoder
-from ldpcgen.hdl.qc.narrow.encoder.plan import GeneratorPlan, NarrowEncoder, ProgramPlan
+from ldpcgen.hdl.qc.narrow.encoder.generator_plan import GeneratorPlan
+from ldpcgen.hdl.qc.narrow.encoder.plan import NarrowEncoder, ProgramPlan
 from ldpcgen.hdl.qc.narrow.encoder.program_encoder import program_encoder
 from ldpcgen.hdl.qc.narrow.encoder.substitution_encoder import substitution_encoder
 from ldpcgen.hdl.qc.narrow.encoder.substitution_plan import SubstitutionPlan
@@ -90,13 +91,17 @@ class QcEnc(BlockEncoderCore):
         plan = self.narrow_plan
         if not isinstance(plan, ProgramPlan):
             return []
-        if len(self.codes) > 1:
-            return [
-                f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, since shift registers serve only a"
-                " single code; give one --code, or more --lanes."
-                for mode, code in enumerate(self.codes)
-                if self.lanes and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
-            ]
+        return self._slow_modes(plan) if len(self.codes) > 1 else self._slow_beside_registers(plan)
+
+    def _slow_modes(self, plan: ProgramPlan) -> list[str]:
+        return [
+            f"{code.name} takes {plan.encoding_cycles(mode):,} cycles a frame, since shift registers serve only a"
+            " single code; give one --code, or more --lanes."
+            for mode, code in enumerate(self.codes)
+            if self.lanes and plan.encoding_cycles(mode) > MOST_SLOWDOWN * code.n
+        ]
+
+    def _slow_beside_registers(self, plan: ProgramPlan) -> list[str]:
         if self.hidden_forms:
             return []
         registers = GeneratorPlan(plan.modes, plan.lanes, plan.lanes_in, plan.lanes_out, plan.hold).within_limit()

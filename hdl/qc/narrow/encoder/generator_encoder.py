@@ -31,8 +31,8 @@ from ldpcgen.hdl.blocks.streams import Stream
 from ldpcgen.hdl.blocks.tables import looked_up
 from ldpcgen.hdl.convert import Logic, module
 from ldpcgen.hdl.convert.wires import Net, Sig, bit, bits, constant, counter, flag, join, low, named, rotated
+from ldpcgen.hdl.qc.narrow.encoder.generator_plan import GENERATOR_STAGES, GeneratorPlan
 from ldpcgen.hdl.qc.narrow.encoder.input_banks import Banks, input_banks
-from ldpcgen.hdl.qc.narrow.encoder.plan import GENERATOR_STAGES, GeneratorPlan
 from ldpcgen.hdl.qc.narrow.loader import Extent, Frame, slice_loader, word_position
 from ldpcgen.hdl.qc.narrow.packer import slice_packer
 from ldpcgen.models.arrays import Bits, Indices
