@@ -9,6 +9,7 @@ from ldpcgen.asic.pdk import find_liberty
 from ldpcgen.flows.asic.command import asic_tools, measure_asic
 from ldpcgen.flows.ber.pools import MAX_JOBS
 from ldpcgen.flows.ber.ranges import Ebn0Like, above_the_limit, ebn0_values
+from ldpcgen.flows.ber.simulation import Limits
 from ldpcgen.flows.ber.sweep import ber
 from ldpcgen.flows.fpga import DEFAULT_DEVICE, fpga_tools, measure_fpga
 from ldpcgen.flows.generate.command import core_files, describe
@@ -72,7 +73,8 @@ def build(
     if with_fpga:
         fpga_tools(chip, route)
     points = above_the_limit(core.rate, CURVE_FROM_LIMIT) if ebn0 is None else ebn0_values(ebn0)
-    require_range("--max-bits", 1 if max_bits is None else max_bits, 1, 1e18)
+    if max_bits is not None:
+        Limits.checked(max_bits)
     require_range("--jobs", 1 if jobs is None else jobs, 1, MAX_JOBS)
     files = core_files(core, seed)
     check_folder(folder, [*files, DATASHEET, REPORT])

@@ -177,7 +177,6 @@ def board(
     `classes` are your own cores, or their classes, that the prototype was built from. The self-test needs their models.
     """
     built, pair = read_prototype(Path(folder), classes if isinstance(classes, Collection) else [classes])
-    doubts = [OTHER_VERILOG] if pair.identity != built.identity else []
     if mode and built.modes < len(pair.in_modes):
         raise InputError("This bitstream runs only its first mode; build it again with `ldpcgen prototype`.")
     require_range("--mode", mode, 0, len(pair.in_modes) - 1)
@@ -211,9 +210,10 @@ def board(
         mode_code=pair.decoder.modes[mode].name,
         input_step=None if pair.takes_llrs else pair.quantiser.step,
     )
-    for warning in (*doubts, *pair.warnings):
+    warnings = pair.warnings if pair.identity == built.identity else [OTHER_VERILOG, *pair.warnings]
+    for warning in warnings:
         warn(warning)
-    report = replace(report, warnings=[*report.warnings, *doubts, *pair.warnings])
+    report = replace(report, warnings=[*report.warnings, *warnings])
     with ExitStack() as stack:
         if simulate:
             progress("Compiling the top level with Verilator")
