@@ -32,6 +32,7 @@ DEFAULT_BITS = {"icarus": SHORT_BITS, "verilator": 100_000}
 LEAST_OF_CLAIM = 0.95  # a gearbox makes the measured throughput a little uneven
 MAX_BITS = 20_000_000
 ICARUS_UP_TO_BITS = 6_000  # of storage; above this Verilator is sooner done, compilation included
+ICARUS_UP_TO_LINES = 100_000  # a core of little storage can still have long tables, which Icarus searches word by word
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +76,7 @@ def verify(
         require_writable(Path(waveform))
     require_range("--bits", 1 if bits is None else bits, 1, MAX_BITS)
     if simulator == "auto":
-        simulator = "icarus" if core.storage_bits <= ICARUS_UP_TO_BITS and (bits or 0) < 20_000 else "verilator"
+        simulator = "icarus" if (bits or 0) < 20_000 and _is_small(core) else "verilator"
     if simulator not in BENCHES:
         raise InputError(f"--simulator is {simulator!r}; give auto, icarus or verilator.")
     bench, parts = BENCHES[simulator], simplified(design or core.design)
@@ -110,6 +111,11 @@ def verify(
         scenarios=tuple(results),
         first_frame=first_frame(plan[1].passes[0].sent, back_to_back.taken, back_to_back.output),
     )
+
+
+def _is_small(core: Core) -> bool:
+    lines = sum(text.count("\n") for text in core.design.files.values())
+    return core.storage_bits <= ICARUS_UP_TO_BITS and lines <= ICARUS_UP_TO_LINES
 
 
 def _record(core: Core, design: Design, scenario: Scenario, bench: ModuleType, seed: int, waveform: Path) -> None:

@@ -163,3 +163,10 @@ def test_lint_fails_a_core_if_it_could_change_behaviour(addition, passed):
 @pytest.mark.parametrize("name", ["tdmp-dec", "qc-dec-row-parallel", "joint-dec"])
 def test_large_decoders_with_gated_units_pass_in_verilator(name):
     assert verify(name, simulator="verilator", bits=100).passed
+
+
+def test_long_verilog_goes_to_verilator_however_little_it_stores(monkeypatch):
+    core = make_core("pncc-enc-v4", code=CODE)
+    assert verify(core, bits=1).simulator == "icarus"
+    monkeypatch.setattr("ldpcgen.flows.verify.command.ICARUS_UP_TO_LINES", 10)
+    assert verify(core, bits=1).simulator == "verilator"
